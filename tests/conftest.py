@@ -1,0 +1,12 @@
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of public research data that sits beside the checkout."""
+    folder = Path(__file__).parents[2] / "shared" / "data"
+    if not (folder / "COIL20.mat").exists():
+        pytest.skip("the research data (COIL-20, Yale B, Hopkins) is not in ../shared/data")
+    return folder

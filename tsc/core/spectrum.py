@@ -1,0 +1,69 @@
+"""Step 2: the spectrum of the normalised Laplacian I − D^(−1/2) A D^(−1/2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse.csgraph import connected_components
+
+from tsc.core.eigensolver import smallest_eigenpairs
+from tsc.core.types import Floats, Ints, Progress, Sparse, silent
+
+#: Up to this many points a dense solver is the faster one.
+DENSE_POINTS = 300
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """The low end of a graph's spectrum."""
+
+    #: Ascending.
+    eigenvalues: Floats
+    #: N×k, a column per eigenvalue.
+    eigenvectors: Floats
+    #: The connected piece of each point, numbered from the largest.
+    pieces: Ints
+
+    @property
+    def n_pieces(self) -> int:
+        return int(self.pieces.max()) + 1
+
+
+def laplacian_spectrum(
+    adjacency: Sparse, count: int, tolerance: float = 1e-4, progress: Progress = silent
+) -> Spectrum:
+    """The `count` smallest eigenpairs. The zero ones come exactly from the connected pieces, largest first.
+
+    A point without edges is a piece of its own.
+    """
+    n_points = adjacency.shape[0]
+    count = min(count, n_points)
+    pieces = _pieces_by_size(adjacency)
+    n_pieces = int(pieces.max()) + 1
+    degrees = np.asarray(adjacency.sum(axis=1), dtype=np.float64)
+    mass = np.where(degrees > 0, degrees, 1)
+    null_space = sparse.csr_array(
+        (np.sqrt(mass / np.bincount(pieces, mass)[pieces]), (np.arange(n_points), pieces))
+    )
+    if n_pieces >= count:
+        return Spectrum(np.zeros(count), null_space[:, :count].toarray(), pieces)
+
+    scale = sparse.diags_array(mass**-0.5)
+    laplacian = (sparse.diags_array(degrees / mass) - scale @ adjacency @ scale).tocsr()
+    if n_points <= DENSE_POINTS or count > n_points // 4:
+        # Lifting the null space above the top of the spectrum, 2, leaves the other pairs as they are.
+        lifted = laplacian.toarray() + 3 * (null_space @ null_space.T).toarray()
+        values, vectors = linalg.eigh(lifted, driver="evd", overwrite_a=True, check_finite=False)
+        values, vectors = np.maximum(values[: count - n_pieces], 0), vectors[:, : count - n_pieces]
+    else:
+        values, vectors = smallest_eigenpairs(laplacian, null_space, count - n_pieces, tolerance, progress)
+    return Spectrum(
+        np.concatenate([np.zeros(n_pieces), values]),
+        np.hstack([null_space.astype(vectors.dtype).toarray(), vectors]),
+        pieces,
+    )
+
+
+def _pieces_by_size(adjacency: Sparse) -> Ints:
+    pieces = connected_components(adjacency > 0, directed=False)[1]
+    return np.argsort(np.argsort(-np.bincount(pieces), kind="stable"))[pieces]

@@ -1,0 +1,27 @@
+"""Names shared by every stage."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+#: A SciPy CSR array. SciPy ships no type information.
+Sparse: TypeAlias = Any
+#: A point per row, dense or CSR.
+Matrix: TypeAlias = Any
+#: Called with the running stage and the share of it that is done. Raising from it abandons the work.
+Progress: TypeAlias = Callable[[str, float], None]
+
+OUTLIER = -1
+
+
+class InputError(ValueError):
+    """Data or settings that cannot be used. The message names the cause and the remedy."""
+
+
+def silent(stage: str, done: float) -> None:
+    """The progress callback of callers that want none."""

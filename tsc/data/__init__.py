@@ -1,0 +1,1 @@
+"""Where points come from: the generator, the examples and the file readers."""
