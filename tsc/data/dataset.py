@@ -10,9 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from tsc.core.types import Floats, Ints, Matrix
+from tsc.core.types import Floats, InputError, Ints, Matrix
 
 Role: TypeAlias = Literal["feature", "label", "name", "ignored"]
+
+#: What exporting adds to the user's own columns. Readers know them again, and keep them out of the features.
+RESULT_COLUMNS = ("cluster", "outlier", "outlier_score", "residual")
+#: Put before the name of an added column while the user has a column of that name.
+RESULT_PREFIX = "tsc_"
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,7 @@ class Dataset:
     name: str = "data"
     #: How the source spells class 0, 1, 2, …; None where the numbers are the names.
     class_names: tuple[str, ...] | None = None
-    #: (height, width) such that `row.reshape(image_shape)` is an upright picture, where rows are images.
+    #: (height, width) where rows are pictures; `image` lays them out.
     image_shape: tuple[int, int] | None = None
     #: Every data row of the source in its order, left-out rows included; None for bare arrays.
     table: pd.DataFrame | None = None
@@ -49,10 +54,21 @@ class Dataset:
     #: For each point, its position among the source's rows; None where no row was left out.
     rows: Ints | None = None
     decisions: tuple[Decision, ...] = ()
+    #: "F" where a picture's pixels run down its columns, as in MATLAB.
+    image_order: Literal["C", "F"] = "C"
+    #: How many of the source's rows are not in X.
+    n_left_out: int = 0
 
     def __repr__(self) -> str:
         known = "no labels" if self.labels is None else f"{self.labels.max() + 1} classes"
         return f"Dataset({self.name!r}, {self.X.shape[0]} points, {self.X.shape[1]} features, {known})"
+
+    def image(self, vector: Matrix) -> Floats:
+        """A row of X, or any other vector of that length such as a basis vector, as an upright picture."""
+        if self.image_shape is None:
+            raise InputError(f"The points of {self.name} are not pictures. Read it with an image_shape.")
+        values = vector.toarray() if sparse.issparse(vector) else np.asarray(vector)
+        return values.reshape(self.image_shape, order=self.image_order)
 
     @cached_property
     def digest(self) -> str:

@@ -1,0 +1,157 @@
+"""From the named arrays of an NPY, NPZ or MAT file to points."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from tsc.core.types import Matrix
+from tsc.data.readers.reading import Points, Reading, listing
+from tsc.data.readers.roles import label_rank
+
+DATA_NAMES = ("x", "fea", "data", "features", "images")
+
+
+@dataclass(frozen=True)
+class Variable:
+    """An array of which only the header has been read."""
+
+    shape: tuple[int, ...]
+    load: Callable[[], Matrix]
+    is_numeric: bool = True
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def n_axes(self) -> int:
+        """Axes longer than 1, since MATLAB stores a vector as a matrix."""
+        return sum(length > 1 for length in self.shape)
+
+
+def array_points(reading: Reading, variables: Mapping[str, Variable], *, matlab: bool = False) -> Points:
+    name = _data_name(reading, variables)
+    X = as_floats(reading, variables[name].load())
+    if X.ndim > 2:
+        X = X.squeeze()
+    if X.ndim > 3:
+        raise reading.refuse(f"{name!r} has {X.ndim} axes. Save a matrix, or a stack of grey pictures.")
+    tracks = X.ndim == 3 and len(X) == 3 and bool((X[2] == 1).all())
+    if tracks:
+        text = f"Took {name!r} as {X.shape[1]:,} points tracked over {X.shape[2]:,} frames."
+        reading.decide("variable", text + " Each is its two coordinates in every frame.", [name])
+        X = X[:2].transpose(1, 0, 2).reshape(X.shape[1], -1)
+
+    labels = _labels(reading, variables, (X.shape[0], X.shape[-1]))
+    n_labels = reading.n_labels if labels is None else len(labels)
+    # MATLAB stacks pictures along the last axis.
+    X = oriented(reading, X, n_labels, "columns" if matlab and X.ndim == 3 else "rows")
+    points = Points(X, labels, column_major=matlab)
+    if X.ndim == 3:
+        return replace(points, X=X.reshape(len(X), -1), image_shape=X.shape[1:], column_major=False)
+    return points
+
+
+def oriented(reading: Reading, X: Matrix, n_labels: int | None, usual: str = "rows") -> Matrix:
+    """X with its points along the first axis."""
+    matching = [axis for axis, size in (("rows", X.shape[0]), ("columns", X.shape[-1])) if size == n_labels]
+    if reading.options.points_in:
+        points_in, why = reading.options.points_in, "as given"
+    elif len(matching) == 1:
+        points_in, why = matching[0], f"to match the {n_labels:,} labels"
+    else:
+        points_in, why = usual, "as is usual"
+    slices = "picture along the " + ("first axis" if points_in == "rows" else "last axis")
+    reading.decide("points_in", f"Took each {points_in[:-1] if X.ndim == 2 else slices} as a point, {why}.")
+    if points_in == "rows":
+        return X
+    return X.T.tocsr() if sparse.issparse(X) else np.moveaxis(X, -1, 0)
+
+
+def as_floats(reading: Reading, X: Matrix) -> Matrix:
+    """Single precision where that loses nothing, else double."""
+    if X.dtype.kind not in "biuf":
+        kind = "complex numbers" if X.dtype.kind == "c" else f"values of type {X.dtype}"
+        raise reading.refuse(f"it holds {kind}. Save the points as real numbers.")
+    dtype = np.float32 if np.can_cast(X.dtype, np.float32) else np.float64
+    if sparse.issparse(X):
+        # Rows and columns cost memory even where they are empty.
+        reading.check_values(max(X.nnz, *X.shape))
+        X = sparse.csr_array(X, dtype=dtype)
+        X.sum_duplicates()
+    return X.astype(dtype, copy=False)
+
+
+def _data_name(reading: Reading, variables: Mapping[str, Variable]) -> str:
+    matrices = [name for name, each in variables.items() if each.is_numeric and each.n_axes > 1 and each.size]
+    if not matrices:
+        found = "; ".join(f"{name!r} is {_size(each)}" for name, each in list(variables.items())[:5])
+        raise reading.refuse(
+            f"it has no numeric matrix ({found or 'no arrays of numbers at all'}). "
+            "Save one with two rows or more and two columns or more."
+        )
+    name = reading.options.variable
+    if name is None:
+        name = max(matrices, key=lambda name: (_stem(name) in DATA_NAMES, variables[name].size))
+    elif name not in matrices:
+        message = f"it has no matrix {name!r}. Set variable to one of {listing(matrices)}."
+        raise reading.ask("variable", message, matrices)
+    if len(variables) > 1:
+        reading.decide("variable", f"Took the points from {name!r}, {_size(variables[name])}.", matrices)
+    return name
+
+
+def _labels(
+    reading: Reading, variables: Mapping[str, Variable], lengths: tuple[int, int]
+) -> pd.Series | None:
+    if reading.n_labels is not None or (len(variables) == 1 and not reading.options.labels):
+        return None
+    vectors = [name for name, each in variables.items() if each.n_axes == 1]
+    fitting = [name for name in vectors if variables[name].size in lengths]
+    name = reading.options.labels
+    if name is None:
+        named = [name for name in fitting if label_rank(_stem(name)) is not None or _stem(name) == "y"]
+        # A vector without a telling name may as well be weights or times.
+        unnamed = [name for name in fitting if not named and _repeats(load_vector(variables[name]))]
+        name = named[0] if named else unnamed[0] if len(unnamed) == 1 else False
+    elif name is not False and name not in vectors:
+        remedy = f"Set labels to one of {listing(vectors)}." if vectors else "Give labels in a second file."
+        raise reading.ask("labels", f"it has no vector {name!r}. {remedy}", vectors)
+    text = f"Took the labels from {name!r}." if name else "Took no variable as labels."
+    reading.decide("labels", text, fitting)
+    labels = load_vector(variables[name]) if name else None
+    if reading.options.labels is None and labels is not None and not _is_discrete(labels):
+        reading.decisions.pop()
+        reading.decide("labels", f"Took no variable as labels, since {name!r} has fractions.", fitting)
+        return None
+    return labels
+
+
+def load_vector(variable: Variable) -> pd.Series:
+    values = variable.load()
+    values = np.ravel(values.toarray() if sparse.issparse(values) else values)
+    if values.dtype.kind in "iuf":
+        return pd.Series(values.astype(np.float64 if values.dtype.kind == "f" else np.int64))
+    text = [each.decode(errors="replace") if isinstance(each, bytes) else str(each) for each in values]
+    return pd.Series([each.encode(errors="replace").decode() for each in text], dtype="str")
+
+
+def _is_discrete(labels: pd.Series) -> bool:
+    return labels.dtype.kind != "f" or bool((labels.dropna() % 1 == 0).all())
+
+
+def _repeats(labels: pd.Series) -> bool:
+    return _is_discrete(labels) and labels.nunique() <= len(labels) / 2
+
+
+def _stem(name: str) -> str:
+    """The field's own name, without the structs that hold it."""
+    return name.rpartition(".")[2].lower()
+
+
+def _size(variable: Variable) -> str:
+    return "×".join(map(str, variable.shape)) if variable.is_numeric and variable.shape else "not a matrix"

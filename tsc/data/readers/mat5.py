@@ -1,0 +1,136 @@
+"""MATLAB files up to version 7, which SciPy decodes."""
+
+import math
+import struct
+import zlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy import io, sparse
+
+from tsc.data.readers.arrays import Variable
+from tsc.data.readers.options import MEGABYTE
+from tsc.data.readers.reading import Reading
+
+# The format's codes for types of element,
+MATRIX, COMPRESSED = 14, 15
+VALUES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
+# and for classes of array.
+CELL, STRUCT, CHAR, SPARSE, LAST_NUMERIC = 1, 2, 4, 5, 15
+COMPLEX_FLAG = 0x800
+
+
+def read_mat5(reading: Reading) -> dict[str, Variable]:
+    with reading.decoding("a MAT file"):
+        # Version 4 has no header, and neither compression nor nesting.
+        names = None if 0 in reading.peek(4) else _Inspection(reading).readable_names()
+        if names is None:
+            reading.check_values(sum(math.prod(shape) for _, shape, _ in io.whosmat(reading.file)))
+        reading.file.seek(0)
+        content = io.loadmat(reading.file, variable_names=names, spmatrix=False)
+        return {
+            path: variable
+            for name, value in content.items()
+            if not name.startswith("__")
+            for path, variable in _flattened(name, value)
+        }
+
+
+def _flattened(name: str, value: Any) -> Iterator[tuple[str, Variable]]:
+    """The arrays in a value, with the fields of structs as `outer.inner`."""
+    if sparse.issparse(value):
+        if value.format == "csc":
+            value.check_format(full_check=True)  # SciPy's compiled code trusts the indices.
+        yield name, Variable(value.shape, lambda: value)
+    elif not isinstance(value, np.ndarray):
+        return
+    elif value.dtype.names:
+        for field in value.dtype.names if value.size == 1 else ():
+            yield from _flattened(f"{name}.{field}", value[field].item())
+    elif value.dtype.hasobject:
+        if all(np.size(cell) <= 1 for cell in value.flat):
+            text = np.array(["".join(map(str, np.ravel(cell))) for cell in value.flat])
+            yield name, Variable(text.shape, lambda: text, is_numeric=False)
+    else:
+        yield name, Variable(value.shape, lambda: value, is_numeric=value.dtype.kind in "biufc")
+
+
+class _Inspection:
+    """A walk over the file's tags before SciPy sees them.
+
+    SciPy trusts the tags: an unknown type crashes the interpreter, and a stated size is allocated at once.
+    """
+
+    def __init__(self, reading: Reading) -> None:
+        self.reading = reading
+        self.order = "<" if reading.peek(128)[126:] == b"IM" else ">"
+        self.n_values = self.n_bytes = 0
+
+    def readable_names(self) -> list[str]:
+        """The variables made of plain arrays, cells and structs. Objects and functions are left unread."""
+        readable: dict[str, bool] = {}
+        self.reading.file.seek(128)
+        for kind, body in self._elements(memoryview(self.reading.file.read()), padded=False):
+            if kind == COMPRESSED:
+                kind, body = next(self._elements(self._inflated(body)))
+            if kind != MATRIX:
+                raise ValueError("a variable is not an array")
+            name, plain = self._array(body)
+            readable[name] = readable.get(name, True) and plain
+        return [name for name, plain in readable.items() if plain and name]
+
+    def _inflated(self, packed: memoryview) -> memoryview:
+        start = zlib.decompressobj().decompress(packed[:MEGABYTE], 64)
+        size = 8 + self._integers(start[4:8])[0]
+        # An array starts with its class and its shape, so a large one is refused before it is unpacked.
+        if len(start) == 64 and CHAR != self._integers(start[16:20])[0] & 0xFF > SPARSE:
+            n_axes = min(self._integers(start[28:32])[0] // 4, 8)
+            self.reading.check_values(math.prod(self._integers(start[32 : 32 + 4 * n_axes])))
+        self.n_bytes += size
+        self.reading.check_unpacked(4 * self.n_bytes)  # Binary values take 16 bytes at most.
+        return memoryview(zlib.decompressobj().decompress(packed, size))
+
+    def _array(self, body: memoryview) -> tuple[str, bool]:
+        if not body:
+            return "", True
+        elements = self._elements(body)
+        flags = self._integers(next(elements)[1])
+        array_class = flags[0] & 0xFF
+        if len(flags) != 2 or self._integers(body[:8]) != (6, 8):
+            raise ValueError("an array has no flags")
+        if array_class not in (CELL, STRUCT) and not CHAR <= array_class <= LAST_NUMERIC:
+            return "", False
+        shape, name = self._integers(next(elements)[1]), bytes(next(elements)[1]).decode("latin-1")
+        parts = list(elements)
+        size = math.prod(shape)
+        self.n_values += len(parts[0][1]) // 4 if array_class == SPARSE else size
+        self.reading.check_values(max(self.n_values, *shape))
+
+        if array_class == CELL:
+            expected, kinds = size, {MATRIX}
+        elif array_class == STRUCT:
+            (_, name_length), (_, fields), *parts = parts
+            expected, kinds = size * (len(fields) // max(self._integers(name_length)[0], 1)), {MATRIX}
+        else:
+            imaginary = array_class != CHAR and bool(flags[0] & COMPLEX_FLAG)
+            expected, kinds = (3 if array_class == SPARSE else 1) + imaginary, VALUES
+        if len(shape) < 2 or len(parts) != expected or any(kind not in kinds for kind, _ in parts):
+            raise ValueError(f"the parts of the array {name!r} do not match its header")
+        nested = [self._array(part)[1] for kind, part in parts if kind == MATRIX]
+        return name, all(nested)
+
+    def _elements(self, data: memoryview, padded: bool = True) -> Iterator[tuple[int, memoryview]]:
+        at = 0
+        while at < len(data):
+            kind, size = self._integers(data[at : at + 8])
+            if kind >> 16:  # Up to four bytes share the tag's eight.
+                kind, size, start, at = kind & 0xFFFF, kind >> 16, at + 4, at + 8
+            else:
+                start, at = at + 8, at + 8 + size + (-size % 8 if padded else 0)
+            if start + size > min(at, len(data)):
+                raise EOFError("an array ends early")
+            yield kind, data[start : start + size]
+
+    def _integers(self, data: bytes | memoryview) -> tuple[int, ...]:
+        return struct.unpack(f"{self.order}{len(data) // 4}I", data)

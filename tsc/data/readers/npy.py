@@ -1,0 +1,73 @@
+"""NumPy's NPY and NPZ files, and SciPy's sparse NPZ. Nothing is ever unpickled."""
+
+import math
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
+from typing import IO
+
+import numpy as np
+from numpy.lib import format as npy
+from scipy import sparse
+
+from tsc.core.types import Sparse
+from tsc.data.readers.arrays import Variable
+from tsc.data.readers.reading import Reading
+
+
+def read_npy(reading: Reading) -> dict[str, Variable]:
+    size = reading.file.seek(0, 2)
+    return {"array": _variable(reading, lambda: nullcontext(reading.file), size)}
+
+
+def read_npz(reading: Reading) -> dict[str, Variable]:
+    with reading.decoding("an NPZ file"):
+        archive = reading.open_zip()
+    variables = {
+        member.filename.removesuffix(".npy"): _variable(
+            reading, partial(archive.open, member), member.file_size
+        )
+        for member in archive.infolist()
+        if member.filename.endswith(".npy")
+    }
+    if {"format", "shape", "data"} <= set(variables):
+        matrix = _sparse_matrix(reading, variables)
+        return {"matrix": Variable(matrix.shape, lambda: matrix)}
+    return variables
+
+
+def _variable(
+    reading: Reading, open_file: Callable[[], AbstractContextManager[IO[bytes]]], n_bytes: int
+) -> Variable:
+    with reading.decoding("a NumPy array"), open_file() as file:
+        file.seek(0)
+        old = npy.read_magic(file) == (1, 0)
+        shape, _, dtype = npy.read_array_header_1_0(file) if old else npy.read_array_header_2_0(file)
+
+    def load() -> np.ndarray:
+        if dtype.hasobject:
+            raise reading.refuse(
+                "it holds pickled Python objects, which are never loaded because they can run code. "
+                "Save arrays of numbers or strings."
+            )
+        reading.check_values(math.prod(shape))
+        with reading.decoding("a NumPy array"), open_file() as file:
+            if math.prod(shape) * max(dtype.itemsize, 1) > n_bytes:
+                raise EOFError("the header promises more values than follow")
+            file.seek(0)
+            return npy.read_array(file, allow_pickle=False)
+
+    # Objects count as numeric so that loading them gives the real reason for the refusal.
+    return Variable(shape, load, is_numeric=dtype.kind in "biufcO")
+
+
+def _sparse_matrix(reading: Reading, parts: dict[str, Variable]) -> Sparse:
+    with reading.decoding("a sparse matrix"):
+        for part in parts.values():
+            reading.check_values(part.size)
+        reading.check_values(int(parts["shape"].load().max()))
+        reading.file.seek(0)
+        matrix = sparse.load_npz(reading.file)
+        if hasattr(matrix, "check_format"):
+            matrix.check_format(full_check=True)  # SciPy's compiled code trusts the indices.
+        return matrix

@@ -1,0 +1,60 @@
+"""Whether points are pictures, and how to lay out their pixels."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from scipy import sparse
+
+from tsc.core.types import Floats, Matrix
+from tsc.data.readers.reading import Points, Reading
+
+SMALLEST_SIDE = 8
+SAMPLE_VALUES = 500_000
+
+
+def picture_layout(reading: Reading, points: Points) -> tuple[tuple[int, int] | None, Literal["C", "F"]]:
+    """The shape and the order with which a point reshapes to an upright picture."""
+    options, n_features = reading.options, points.X.shape[1]
+    if options.image_shape == "none":
+        shape, text = None, "Did not take the points as pictures, as given."
+    elif options.picture_size:
+        shape, text = options.picture_size, "Took the points as {}×{} pictures, as given."
+        if math.prod(shape) != n_features:
+            raise reading.ask(
+                "image_shape",
+                f"a picture of {shape[0]}×{shape[1]} has {math.prod(shape):,} pixels, but a point has "
+                f"{n_features:,} values. Set image_shape to a size with that many.",
+            )
+    elif points.image_shape:
+        shape, text = points.image_shape, "Took the points as {}×{} pictures, as the file has them."
+    elif side := square_side(points.X):
+        shape, text = (side, side), "Took the points as {}×{} pictures, since adjacent pixels are alike."
+    else:
+        return None, "C"
+    if not any(decision.option == "image_shape" for decision in reading.decisions):
+        reading.decide("image_shape", text.format(*shape or ()))
+    order = options.image_order or ("columns" if points.column_major else "rows")
+    if shape:
+        reading.decide("image_order", f"Laid out the pixels {order[:-1]} by {order[:-1]}.")
+    return shape, "F" if order == "columns" else "C"
+
+
+def square_side(X: Matrix) -> int | None:
+    """The side of the square pictures that the rows look like, if they do.
+
+    In a picture a value is like the next one, and like the one a whole line on, which lies below it.
+    In a smooth signal the value half a line on would be more alike still.
+    """
+    side = math.isqrt(X.shape[1])
+    if side < SMALLEST_SIDE or side**2 != X.shape[1] or X.shape[1] > SAMPLE_VALUES:
+        return None
+    sample = X[:: max(1, math.prod(X.shape) // SAMPLE_VALUES)]
+    sample = (sample.toarray() if sparse.issparse(sample) else sample).astype(np.float64)
+    sample /= np.abs(sample).max() or 1
+    beside, below, far = (_roughness(sample, lag) for lag in (1, side, side // 2))
+    return side if max(beside, below) < 0.7 * far else None
+
+
+def _roughness(rows: Floats, lag: int) -> float:
+    return float(np.mean((rows[:, lag:] - rows[:, :-lag]) ** 2))

@@ -1,0 +1,162 @@
+"""One read in progress: the file, its limits, what was decided and what was found."""
+
+import io
+import os
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path, PurePath
+from typing import IO, TypeAlias
+
+import pandas as pd
+
+from tsc.core.types import InputError, Ints, Matrix
+from tsc.data.dataset import Decision, Role
+from tsc.data.readers.options import MEGABYTE, OPTIONS, OptionError, Options, upload_limit, value_limit
+
+Source: TypeAlias = str | os.PathLike[str] | IO[bytes]
+
+#: Room for a double written out in full, with the markup that a workbook puts around it.
+BYTES_PER_VALUE = 64
+
+
+@dataclass(frozen=True)
+class Points:
+    """What a format's reader finds, before gaps are filled and labels are coded."""
+
+    #: A point per row, with NaN for missing values.
+    X: Matrix
+    #: A label per point, as the file spells it.
+    labels: pd.Series | None = None
+    table: pd.DataFrame | None = None
+    roles: Mapping[str, Role] = field(default_factory=dict)
+    #: The line of the file on which each row starts.
+    lines: Ints | None = None
+    image_shape: tuple[int, int] | None = None
+    #: Whether pictures would be stored column by column, as MATLAB does.
+    column_major: bool = False
+
+
+@dataclass
+class Reading:
+    """An open file, the caller's options and the decisions taken so far."""
+
+    name: str
+    file: IO[bytes]
+    options: Options
+    #: How many labels came in a second file, which tells rows from columns.
+    n_labels: int | None = None
+    decisions: list[Decision] = field(default_factory=list)
+
+    @property
+    def max_values(self) -> int:
+        return value_limit() if self.options.max_values is None else self.options.max_values
+
+    def decide(self, option: str, text: str, choices: Sequence[str] = ()) -> None:
+        self.decisions.append(Decision(option, text, _choices(option, choices)))
+
+    def ask(self, option: str, message: str, choices: Sequence[str] = ()) -> OptionError:
+        """The error for a read that `option` can mend."""
+        return OptionError(f"{self.name}: {message}", option, _choices(option, choices))
+
+    def refuse(self, message: str) -> InputError:
+        return InputError(f"{self.name}: {message}")
+
+    def check_values(self, n_values: int) -> None:
+        if n_values > self.max_values:
+            raise self._too_large(f"it holds {n_values:,} values or more")
+
+    def check_unpacked(self, n_bytes: int) -> None:
+        if n_bytes > BYTES_PER_VALUE * self.max_values + MEGABYTE:
+            raise self._too_large(f"it unpacks to {n_bytes // MEGABYTE:,} MB or more")
+
+    def _too_large(self, cause: str) -> InputError:
+        return self.refuse(
+            f"{cause}, and the limit is {self.max_values:,} values. "
+            "Use a part of the data, or raise max_values (TSC_MAX_VALUES)."
+        )
+
+    def peek(self, n_bytes: int) -> bytes:
+        """The start of the file, which is left rewound."""
+        self.file.seek(0)
+        start = self.file.read(n_bytes)
+        self.file.seek(0)
+        return start
+
+    def open_zip(self) -> zipfile.ZipFile:
+        """The file as an archive. Its stated sizes can be trusted, since zipfile stops reading at them."""
+        archive = zipfile.ZipFile(self.file)
+        self.check_unpacked(sum(member.file_size for member in archive.infolist()))
+        return archive
+
+    @contextmanager
+    def decoding(self, kind: str) -> Iterator[None]:
+        """Report a library's failure as a damaged file. Decoders raise every type of exception on those."""
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                yield
+        except InputError:
+            raise
+        except Exception as error:
+            detail = shorten(str(error) or type(error).__name__, 120)
+            raise self.refuse(
+                f"it is truncated, damaged or not {kind} ({detail}). Save or download it again."
+            ) from error
+
+
+@contextmanager
+def opened(source: Source, options: Options) -> Iterator[Reading]:
+    """Start on a path or an upload. An upload's name is only shown, and never opened."""
+    if not isinstance(source, str | os.PathLike):
+        if isinstance(source, io.TextIOBase) or not hasattr(source, "read"):
+            raise InputError(f"Cannot read a {type(source).__name__}. Give a path or a binary file object.")
+        name = PurePath(str(getattr(source, "name", "upload"))).name
+        limit = upload_limit() if options.max_bytes is None else options.max_bytes
+        yield _started(name, source, options, limit)
+        return
+    try:
+        file = Path(source).expanduser().open("rb")
+    except (OSError, ValueError, RuntimeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"Cannot read {source}: {cause}. Give the path of a data file.") from error
+    with file:
+        yield _started(Path(source).name, file, options, options.max_bytes)
+
+
+def _started(name: str, file: IO[bytes], options: Options, max_bytes: int | None) -> Reading:
+    if not file.seekable():  # A pipe: every reader goes back to the start.
+        file = io.BytesIO(file.read(-1 if max_bytes is None else max_bytes + 1))
+    reading = Reading(name, file, options)
+    file.seek(0, os.SEEK_END)
+    size = file.tell()
+    file.seek(0)
+    if size == 0:
+        raise reading.refuse("the file is empty. Choose a file with a point in each row.")
+    if max_bytes is not None and size > max_bytes:
+        raise reading.refuse(
+            f"its {size:,} bytes are over the limit of {max_bytes / MEGABYTE:.4g} MB. "
+            "Use a part of the data, or raise max_bytes (TSC_MAX_UPLOAD_MB)."
+        )
+    return reading
+
+
+def _choices(option: str, given: Sequence[str]) -> tuple[str, ...]:
+    return tuple(given) or next((each.choices for each in OPTIONS if each.name == option), ())
+
+
+def shorten(text: str, length: int = 40) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def listing(names: Iterable[str], most: int = 8) -> str:
+    """Names for a message, quoted and cut short."""
+    names = list(names)
+    shown = ", ".join(repr(shorten(name)) for name in names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
