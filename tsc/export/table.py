@@ -1,0 +1,101 @@
+"""The user's own rows with their results, as CSV or Parquet."""
+
+import io
+import math
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from tsc.core.types import OUTLIER, Floats, InputError, Ints
+from tsc.data.dataset import RESULT_COLUMNS, RESULT_PREFIX, Dataset
+
+#: Above this many values, the results of a bare array come without its features.
+MOST_VALUES = 5_000_000
+#: The most that Excel opens, less room for the results.
+MOST_COLUMNS = 16_000
+
+# Spreadsheets trim a cell before they look at its first character.
+_FORMULA = r"[\t\r]|\s*[-=+@＝＋－＠]"
+_NUMBER = r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?|-+"
+
+
+def results_table(dataset: Dataset, labels: Ints, scores: Floats, residuals: Floats) -> pd.DataFrame:
+    """Every row of the source in its order: `row`, its own columns, then the results.
+
+    `row` counts the data rows from 1. Rows that were left out have empty results. An added column whose
+    name the user has taken gets the prefix `tsc_`.
+    """
+    n_points = dataset.X.shape[0]
+    if not len(labels) == len(scores) == len(residuals) == n_points:
+        raise InputError(f"The results are not those of these {n_points:,} points. Cluster them again.")
+    rows = np.arange(n_points) if dataset.rows is None else dataset.rows
+    if dataset.table is not None:
+        own = dataset.table.reset_index(drop=True)
+    else:
+        fits = math.prod(dataset.X.shape) <= MOST_VALUES and dataset.X.shape[1] <= MOST_COLUMNS
+        own = _bare_table(dataset, with_features=fits and not sparse.issparse(dataset.X))
+        own = own.set_axis(rows).reindex(range(n_points + dataset.n_left_out))
+
+    labels = np.asarray(labels)
+    values = pd.array(labels, "Int64"), pd.array(labels == OUTLIER, "boolean"), scores, residuals
+    names = [_free(name, own) for name in RESULT_COLUMNS]
+    results = pd.DataFrame(dict(zip(names, values, strict=True))).set_axis(rows).reindex(own.index)
+    numbers = pd.DataFrame({_free("row", own): np.arange(1, len(own) + 1)})
+    return pd.concat([numbers, own, results], axis=1)
+
+
+def dataset_table(dataset: Dataset) -> pd.DataFrame:
+    """The points as x1, x2, … and their `label`, which `read_dataset` reads back."""
+    if sparse.issparse(dataset.X) and math.prod(dataset.X.shape) > MOST_VALUES:
+        raise InputError(f"{dataset.name} is too large to write with all its zeros. Keep it as NPZ or MAT.")
+    return _bare_table(dataset, with_features=True)
+
+
+def _bare_table(dataset: Dataset, with_features: bool) -> pd.DataFrame:
+    table = pd.DataFrame(index=range(dataset.X.shape[0]))
+    if with_features:
+        X = dataset.X.toarray() if sparse.issparse(dataset.X) else dataset.X
+        table = pd.DataFrame(X, columns=[f"x{number}" for number in range(1, X.shape[1] + 1)])
+    if dataset.labels is not None:
+        table["label"] = _spelled_labels(dataset.labels, dataset.class_names)
+    return table
+
+
+def _spelled_labels(labels: Ints, class_names: tuple[str, ...] | None) -> pd.Series:
+    if class_names is None:
+        return pd.Series(labels, dtype="Int64")
+    names = pd.Series([*class_names, str(OUTLIER)])  # The code −1 picks the last.
+    if names.str.fullmatch(r"0|-?[1-9][0-9]{0,14}").all():
+        names = names.astype("Int64")
+    return names.iloc[labels].reset_index(drop=True)
+
+
+def _free(name: str, table: pd.DataFrame) -> str:
+    while name in table.columns:
+        name = RESULT_PREFIX + name
+    return name
+
+
+def to_csv(frame: pd.DataFrame) -> bytes:
+    """UTF-8 with the mark by which Excel knows it. Text that would run as a formula gets a leading quote."""
+    safe = frame.copy(deep=False)
+    for position, dtype in enumerate(frame.dtypes):
+        if dtype.kind not in "biufM":
+            safe.isetitem(position, _defused(frame.iloc[:, position]))
+    header = list(_defused(pd.Series(frame.columns)))
+    # With this line ending the writer quotes both characters, so that neither can start a row of its own.
+    return safe.to_csv(index=False, header=header, lineterminator="\r\n").encode("utf-8-sig")
+
+
+def _defused(cells: pd.Series) -> pd.Series:
+    text = cells.astype("str")
+    runs = text.str.match(_FORMULA) & ~text.str.fullmatch(_NUMBER)
+    return text.mask(runs, "'" + text)
+
+
+def to_parquet(frame: pd.DataFrame) -> bytes:
+    """Every value as it is, since nothing runs the cells of a Parquet file."""
+    buffer = io.BytesIO()
+    frame.to_parquet(buffer, index=False)
+    return buffer.getvalue()
