@@ -1,0 +1,104 @@
+"""What the three methods share: checked points in, spectral clustering of |C| + |C|ᵀ out."""
+
+import math
+from abc import ABC, abstractmethod
+from numbers import Integral, Real
+from typing import ClassVar, Self
+
+import numpy as np
+from scipy import sparse
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils.validation import validate_data
+
+from tsc.baselines.geometry import unit_rows
+from tsc.core.partition import spectral_clustering
+from tsc.core.types import OUTLIER, Floats, InputError, Ints, Matrix, Progress, Sparse, silent
+
+
+class SelfExpression(ClusterMixin, BaseEstimator, ABC):
+    """Base of SSC, RSSC and LRR.
+
+    Attributes
+    ----------
+    labels_ : (N,) clusters 0…L−1, and −1 for a row of zeros.
+    coefficients_ : N×N CSR. Row j is c_j, so that X ≈ coefficients_ @ X for rows of unit length.
+    adjacency_ : N×N CSR, |C| + |C|ᵀ.
+    """
+
+    #: The most points that `fit` accepts.
+    max_points: ClassVar[int]
+    #: The most entries, N·m, that `fit` accepts: the solvers work on dense arrays.
+    max_entries: ClassVar[int] = 20_000_000
+
+    n_clusters: int
+    random_state: int | None
+
+    @abstractmethod
+    def _express(self, points: Floats, progress: Progress) -> Sparse:
+        """The coefficients, a row per point, for points of unit length."""
+
+    def fit(self, X: Matrix, y: object = None, progress: Progress = silent) -> Self:
+        """Cluster the rows of X (N×m, dense or sparse). `y` is ignored."""
+        points = unit_rows(self._checked(X))
+        kept = np.flatnonzero(points.any(axis=1))
+        if len(kept) < max(self.n_clusters, 2):
+            raise InputError(
+                f"Only {len(kept)} points are not all zero, too few for {self.n_clusters} clusters. "
+                "Give more points or ask for fewer clusters."
+            )
+        coefficients = self._express(points[kept], progress)
+        progress("Clustering the graph", 0.0)
+        adjacency = (abs(coefficients) + abs(coefficients).T).tocsr()
+        labels = np.full(len(points), OUTLIER)
+        labels[kept] = self._cluster(adjacency, points[kept])
+
+        spread = sparse.eye_array(len(points), format="csr")[:, kept]
+        self.coefficients_, self.adjacency_ = (spread @ each @ spread.T for each in (coefficients, adjacency))
+        self.labels_ = labels
+        return self
+
+    def _checked(self, X: Matrix) -> Floats:
+        if not isinstance(self.n_clusters, Integral) or self.n_clusters < 1:
+            raise InputError(f"n_clusters is {self.n_clusters!r}. Give a whole number from 1 up.")
+        seed = self.random_state
+        if seed is not None and (not isinstance(seed, Integral) or seed < 0):
+            raise InputError(f"random_state is {seed!r}. Give a whole number from 0 up, or None.")
+        try:
+            X = validate_data(self, X, accept_sparse="csr", dtype=np.float64, ensure_min_samples=2)
+        except (TypeError, ValueError) as error:
+            cause = str(error).splitlines()[0].rstrip(".:")
+            raise InputError(f"{cause}. Give a table of finite numbers with a point per row.") from error
+        n_points, ambient_dim = X.shape
+        if n_points > self.max_points or n_points * ambient_dim > self.max_entries:
+            raise InputError(
+                f"{type(self).__name__} takes at most {self.max_points:,} points and {self.max_entries:,} "
+                f"entries, and the data is {n_points:,} × {ambient_dim:,}. Run it on a sample, or use TSC."
+            )
+        return X.toarray() if sparse.issparse(X) else X
+
+    def _cluster(self, adjacency: Sparse, points: Floats) -> Ints:
+        """A point without edges would use up a cluster, so it follows its most correlated linked point."""
+        linked = adjacency.sum(axis=1) > 0
+        if linked.sum() < self.n_clusters:
+            raise InputError(
+                f"{type(self).__name__} linked only {linked.sum()} points, too few for {self.n_clusters} "
+                "clusters. Change its parameter, or give more points per subspace."
+            )
+        seed = (
+            int(np.random.default_rng().integers(2**32)) if self.random_state is None else self.random_state
+        )
+        found = spectral_clustering(adjacency[linked][:, linked], self.n_clusters, seed)
+        labels, anchors = np.empty(len(points), int), points[linked]
+        labels[linked] = found
+        for lone in np.flatnonzero(~linked):
+            labels[lone] = found[np.abs(anchors @ points[lone]).argmax()]
+        return labels
+
+
+def given_penalty(penalty: float | str) -> float | None:
+    """The λ that the caller set, or None for "auto"."""
+    if isinstance(penalty, str) and penalty == "auto":
+        return None
+    if not isinstance(penalty, Real) or not 0 < float(penalty) < math.inf:
+        raise InputError(f"The penalty λ is {penalty!r}. Give a finite number above 0, or 'auto'.")
+    return float(penalty)
