@@ -1,0 +1,126 @@
+"""The paper's two applications, simulated: tracks of moving objects, and images under varying light."""
+
+import math
+from numbers import Integral
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from tsc.core.types import Floats, InputError, Ints
+from tsc.data.dataset import Dataset
+
+
+def moving_objects(
+    seed: int = 0, *, n_objects: int = 3, n_per_object: int = 80, n_frames: int = 30, noise: float = 0.002
+) -> Dataset:
+    """Tracks of features on rigid boxes that travel and turn in front of an affine camera.
+
+    A row is x_1…x_F, then y_1…y_F, with the picture spanning about −1…1 and y pointing up. A feature p is
+    seen at the first two coordinates of R_f p + t_f, which is linear in (p, 1): the tracks of one object
+    span at most 4 dimensions. `noise` is the standard deviation of the tracking error.
+    """
+    _check(
+        noise,
+        seed=(seed, 0),
+        n_objects=(n_objects, 1),
+        n_per_object=(n_per_object, 1),
+        n_frames=(n_frames, 2),
+    )
+    rng = np.random.default_rng(seed)
+    time = np.linspace(0, 1, n_frames)
+    blocks = []
+    for index in range(n_objects):
+        features = rng.uniform(-1, 1, (n_per_object, 3))
+        features *= rng.uniform(0.1, 0.18, 3) / np.abs(features).max(axis=1, keepdims=True)
+        axis = Rotation.random(rng=rng).apply([0, 0, 1])
+        turns = Rotation.from_rotvec(np.outer(time, rng.uniform(1.5, 2.5) * axis)) * Rotation.random(rng=rng)
+        # Each object sweeps along its own arc around the middle of the picture, drifting in or out.
+        bearing = 2 * math.pi * (index + rng.uniform(0.6, 0.8) * time) / n_objects
+        distance = np.interp(time, [0, 1], rng.permutation([0.45, 0.8]))
+        path = distance * np.array([np.cos(bearing), np.sin(bearing)])
+        seen = np.einsum("fcd,nd->ncf", turns.as_matrix()[:, :2], features) + path
+        blocks.append(seen.reshape(n_per_object, -1))
+    X, labels = _shuffled(blocks, noise, rng)
+    names = tuple(f"object {index + 1}" for index in range(n_objects))
+    return Dataset(X, labels, name="Moving objects (simulated)", class_names=names)
+
+
+def lit_objects(seed: int = 0, *, n_per_object: int = 60, size: int = 32, noise: float = 0.01) -> Dataset:
+    """Images of five matt objects, each lit by one distant lamp from up to 70° off the camera's axis.
+
+    A pixel is albedo · max(0, ⟨normal, light⟩), Lambert's law with attached shadows, which keeps the images
+    of one object close to 9 dimensions. `noise` is the standard deviation of the sensor's error.
+    """
+    _check(noise, seed=(seed, 0), n_per_object=(n_per_object, 1), size=(size, 8))
+    rng = np.random.default_rng(seed)
+    x, y = np.meshgrid(np.linspace(-1, 1, size), np.linspace(1, -1, size))
+    surfaces = {"ball": _ball, "ring": _ring, "pyramid": _pyramid, "face": _face, "star": _star}
+    blocks = []
+    for surface in surfaces.values():
+        height, albedo = surface(x, y)
+        down, right = np.gradient(height, 2 / (size - 1))
+        normals = np.stack([-right, down, np.ones_like(height)]).reshape(3, -1)
+        normals /= np.linalg.norm(normals, axis=0)
+        blocks.append(albedo.ravel() * np.maximum(_lights(n_per_object, rng) @ normals, 0))
+    X, labels = _shuffled(blocks, noise, rng)
+    return Dataset(
+        X, labels, name="Lit objects (simulated)", class_names=tuple(surfaces), image_shape=(size, size)
+    )
+
+
+def _check(noise: float, **counts: tuple[int, int]) -> None:
+    """Each count comes with its least value."""
+    for name, (value, least) in counts.items():
+        if not isinstance(value, Integral) or value < least:
+            raise InputError(f"{name} is {value!r}. Give a whole number from {least} up.")
+    if not 0 <= noise < math.inf:
+        raise InputError(f"The noise is {noise}. Give a finite number from 0 up.")
+
+
+def _shuffled(blocks: list[Floats], noise: float, rng: np.random.Generator) -> tuple[Floats, Ints]:
+    """The noisy points of all classes in random order, and their labels."""
+    X = np.concatenate(blocks)
+    order = rng.permutation(len(X))
+    labels = np.repeat(np.arange(len(blocks)), [len(block) for block in blocks])
+    return X[order] + noise * rng.standard_normal(X.shape), labels[order]
+
+
+def _lights(count: int, rng: np.random.Generator) -> Floats:
+    """Directions uniform on a cap around the camera's axis."""
+    forward = rng.uniform(math.cos(math.radians(70)), 1, count)
+    bearing = rng.uniform(0, 2 * math.pi, count)
+    sideways = np.sqrt(1 - forward**2)
+    return np.column_stack([sideways * np.cos(bearing), sideways * np.sin(bearing), forward])
+
+
+# Each surface gives its height towards the camera and its albedo, which is 0 off the object.
+
+
+def _ball(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    height = np.sqrt(np.maximum(0.85**2 - x**2 - y**2, 0))
+    return height, (height > 0) * np.where(np.abs(x + y) < 0.25, 0.45, 1)
+
+
+def _ring(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    height = np.sqrt(np.maximum(0.26**2 - (np.hypot(x, y) - 0.66) ** 2, 0))
+    return height, (height > 0) * 1.0
+
+
+def _pyramid(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    height = np.maximum(0.78 - np.maximum(np.abs(x), np.abs(y)), 0)
+    return height, (height > 0) * 1.0
+
+
+def _face(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    head = 0.6 * np.sqrt(np.maximum(1 - (x / 0.72) ** 2 - (y / 0.94) ** 2, 0))
+    nose = 0.25 * np.exp(-((x / 0.12) ** 2) - ((y + 0.05) / 0.2) ** 2)
+    eyes = np.hypot(np.abs(x) - 0.3, 1.3 * (y - 0.28)) < 0.15
+    mouth = (np.abs(y + 0.55 - 1.2 * x**2) < 0.07) & (np.abs(x) < 0.36)
+    return head + nose, (head > 0) * np.where(eyes | mouth, 0.15, 1)
+
+
+def _star(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    fifth = 2 * math.pi / 5
+    off_arm = np.abs((np.arctan2(x, y) + fifth / 2) % fifth - fifth / 2)
+    height = np.maximum(0.4 - np.hypot(x, y) * (0.38 * np.cos(off_arm) + 0.95 * np.sin(off_arm)), 0)
+    return height, (height > 0) * 1.0
