@@ -9,6 +9,8 @@ from tsc import make_subspaces
 from tsc.baselines import LRR, RSSC, SSC
 from tsc.data.simulations import moving_objects
 
+pytestmark = pytest.mark.filterwarnings("error")
+
 
 def unit(data):
     return data.X / np.linalg.norm(data.X, axis=1, keepdims=True)
@@ -22,13 +24,14 @@ def least_l1_norm(others, target):
     "data",
     [
         make_subspaces(3, 30, 4, 15),
+        make_subspaces(4, 30, 2, 30),
         make_subspaces(5, 10, 4, 12),
         make_subspaces(3, 15, 3, 50, sigma=0.3),
         make_subspaces(2, 40, 3, 8, sigma=0.3),
         make_subspaces(2, 20, 3, 12, n_outliers=2),
         moving_objects(n_per_object=20, n_frames=8),
     ],
-    ids=["independent", "dependent", "noisy", "m > N", "outliers", "nearly parallel"],
+    ids=["independent", "planes", "dependent", "noisy", "m > N", "outliers", "nearly parallel"],
 )
 def test_ssc_matches_a_linear_program(data):
     X = unit(data)

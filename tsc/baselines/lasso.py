@@ -17,6 +17,8 @@ from tsc.core.types import Floats, Ints, Progress, Sparse
 #: The fewest points that a round adds to the working set, if that many violate optimality.
 BATCH = 40
 MAX_ROUNDS = 100
+#: Smaller violations are rounding, and chasing them never ends.
+ROUNDING = 1e-13
 
 
 def lasso(atoms: Floats, target: Floats, penalty: float, barred: Ints) -> Floats:
@@ -29,7 +31,7 @@ def lasso(atoms: Floats, target: Floats, penalty: float, barred: Ints) -> Floats
         # c is optimal once no atom's correlation with the residual exceeds λ.
         pull = atoms @ residual
         pull[barred] = pull[working] = 0
-        violators = np.flatnonzero(np.abs(pull) > penalty * (1 + 1e-6))
+        violators = np.flatnonzero(np.abs(pull) > penalty + ROUNDING)
         if not len(violators):
             break
         worst = violators[np.argsort(-np.abs(pull[violators]))[: max(BATCH, 2 * len(working))]]

@@ -11,7 +11,7 @@ from tsc.baselines.lasso import lasso, stack_rows
 from tsc.core.types import Floats, InputError, Ints, Progress, Sparse
 
 #: A λ on the last straight piece of the LASSO's path, for whitened points.
-VANISHING_PENALTY = 1e-9
+VANISHING_PENALTY = 1e-8
 
 
 class SSC(SelfExpression):
