@@ -98,7 +98,8 @@ def _lights(count: int, rng: np.random.Generator) -> Floats:
 
 def _ball(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     height = np.sqrt(np.maximum(0.85**2 - x**2 - y**2, 0))
-    return height, (height > 0) * np.where(np.abs(x + y) < 0.25, 0.45, 1)
+    stripe = np.abs(x + y) < 0.25
+    return height, np.where(height > 0, np.where(stripe, 0.45, 1), 0)
 
 
 def _ring(x: Floats, y: Floats) -> tuple[Floats, Floats]:
