@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from tsc.core.types import Matrix
+from tsc.core.types import Matrix, Sparse
 from tsc.data.readers.reading import Points, Reading, listing
 from tsc.data.readers.roles import label_rank
 
@@ -40,10 +40,10 @@ def array_points(reading: Reading, variables: Mapping[str, Variable], *, matlab:
         X = X.squeeze()
     if X.ndim > 3:
         raise reading.refuse(f"{name!r} has {X.ndim} axes. Save a matrix, or a stack of grey pictures.")
-    tracks = X.ndim == 3 and len(X) == 3 and bool((X[2] == 1).all())
-    if tracks:
-        text = f"Took {name!r} as {X.shape[1]:,} points tracked over {X.shape[2]:,} frames."
-        reading.decide("variable", text + " Each is its two coordinates in every frame.", [name])
+    # Hopkins 155 holds homogeneous coordinates: 3 × points × frames, with ones in the third plane.
+    if X.ndim == 3 and len(X) == 3 and (X[2] == 1).all():
+        text = f"Took each of the {X.shape[1]:,} tracks in {name!r} as a point: its x and y in every frame."
+        reading.decide("variable", text, _matrices(variables))
         X = X[:2].transpose(1, 0, 2).reshape(X.shape[1], -1)
 
     labels = _labels(reading, variables, (X.shape[0], X.shape[-1]))
@@ -86,8 +86,23 @@ def as_floats(reading: Reading, X: Matrix) -> Matrix:
     return X.astype(dtype, copy=False)
 
 
+def checked_sparse(matrix: Sparse) -> Sparse:
+    """SciPy's compiled code trusts the indices, so a damaged file could crash it."""
+    if hasattr(matrix, "indptr"):
+        matrix.check_format(full_check=True)
+        if (np.diff(matrix.indptr) < 0).any():  # The full check passes over matrices with no entries.
+            raise ValueError("the indices of a sparse matrix are out of order")
+    if matrix.ndim != 2:
+        raise ValueError("a sparse array is not a matrix")
+    return matrix
+
+
+def _matrices(variables: Mapping[str, Variable]) -> list[str]:
+    return [name for name, each in variables.items() if each.is_numeric and each.n_axes > 1 and each.size]
+
+
 def _data_name(reading: Reading, variables: Mapping[str, Variable]) -> str:
-    matrices = [name for name, each in variables.items() if each.is_numeric and each.n_axes > 1 and each.size]
+    matrices = _matrices(variables)
     if not matrices:
         found = "; ".join(f"{name!r} is {_size(each)}" for name, each in list(variables.items())[:5])
         raise reading.refuse(
@@ -110,25 +125,29 @@ def _labels(
 ) -> pd.Series | None:
     if reading.n_labels is not None or (len(variables) == 1 and not reading.options.labels):
         return None
-    vectors = [name for name, each in variables.items() if each.n_axes == 1]
+    vectors = [name for name, each in variables.items() if each.n_axes == 1 and each.size]
     fitting = [name for name in vectors if variables[name].size in lengths]
     name = reading.options.labels
     if name is None:
-        named = [name for name in fitting if label_rank(_stem(name)) is not None or _stem(name) == "y"]
-        # A vector without a telling name may as well be weights or times.
-        unnamed = [name for name in fitting if not named and _repeats(load_vector(variables[name]))]
-        name = named[0] if named else unnamed[0] if len(unnamed) == 1 else False
+        name = _likeliest_labels({name: variables[name] for name in fitting}) or False
     elif name is not False and name not in vectors:
         remedy = f"Set labels to one of {listing(vectors)}." if vectors else "Give labels in a second file."
         raise reading.ask("labels", f"it has no vector {name!r}. {remedy}", vectors)
     text = f"Took the labels from {name!r}." if name else "Took no variable as labels."
+    if not name and vectors and not fitting:
+        text += f" The length of {listing(vectors)} matches neither the rows nor the columns."
     reading.decide("labels", text, fitting)
-    labels = load_vector(variables[name]) if name else None
-    if reading.options.labels is None and labels is not None and not _is_discrete(labels):
-        reading.decisions.pop()
-        reading.decide("labels", f"Took no variable as labels, since {name!r} has fractions.", fitting)
-        return None
-    return labels
+    return load_vector(variables[name]) if name else None
+
+
+def _likeliest_labels(vectors: Mapping[str, Variable]) -> str | None:
+    ranks = {name: label_rank("label" if _stem(name) == "y" else _stem(name)) for name in vectors}
+    for _, name in sorted((rank, name) for name, rank in ranks.items() if rank is not None):
+        if _is_discrete(load_vector(vectors[name])):
+            return name
+    # A vector without a telling name may as well be weights or times.
+    classes = [name for name, each in vectors.items() if each.is_numeric and _repeats(load_vector(each))]
+    return classes[0] if len(classes) == 1 else None
 
 
 def load_vector(variable: Variable) -> pd.Series:

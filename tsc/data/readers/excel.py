@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, TypeAlias
 
-from tsc.data.readers.grid import SAMPLE_ROWS, Grid, Row, collect
+from tsc.data.readers.grid import SAMPLE_ROWS, Grid, collect
+from tsc.data.readers.margins import Row
 from tsc.data.readers.numerals import is_number
 from tsc.data.readers.reading import Reading, listing
 
@@ -64,7 +65,10 @@ def _read_sheet(reading: Reading, sheets: Sheets) -> Grid:
 
 
 def _rows(reading: Reading, rows: Iterable[Sequence[Any]]) -> Iterator[Row]:
+    n_cells = 0
     for line, values in enumerate(rows, 1):
+        n_cells += len(values)
+        reading.check_values(n_cells)
         if line > 2**20:
             raise ValueError("a row lies past the last one that Excel has")
         yield Row(line, [_text(value, reading.options.decimal or ".") for value in values])

@@ -15,6 +15,7 @@ from tsc.data.readers.text import read_text
 
 TEXT_EXTENSIONS = (".csv", ".tsv", ".tab", ".txt", ".dat", ".data", ".gz")
 EXTENSIONS = (*TEXT_EXTENSIONS, ".xlsx", ".xlsm", ".xls", ".parquet", ".npy", ".npz", ".mat", ".zip")
+HDF5 = b"\x89HDF\r\n\x1a\n"
 
 
 def decode(reading: Reading) -> Grid | pd.DataFrame | dict[str, Variable] | Points:
@@ -26,7 +27,7 @@ def decode(reading: Reading) -> Grid | pd.DataFrame | dict[str, Variable] | Poin
         return read_parquet(reading)
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         return read_xls(reading)
-    if start[512:] == b"\x89HDF\r\n\x1a\n":
+    if start[512:] == HDF5 or (start[:8] == HDF5 and name.endswith(".mat")):
         return read_mat73(reading)
     if is_matlab(reading):
         return read_mat5(reading)

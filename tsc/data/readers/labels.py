@@ -1,5 +1,7 @@
 """Labels as a file spells them, turned into 0, 1, 2, … and −1."""
 
+import unicodedata
+
 import numpy as np
 import pandas as pd
 
@@ -25,17 +27,29 @@ def encode(reading: Reading, labels: pd.Series) -> tuple[Ints, tuple[str, ...]]:
         reading.decide("outlier_label", "Took -1 as a class like the others, and not as outliers.")
     if UNLABELLED in names:
         n_blank = int((codes == code_of[UNLABELLED]).sum())
-        reading.decide("outlier_label", f"Made a class {UNLABELLED!r} of {count(n_blank, 'point')}.")
+        text = f"Made a class {UNLABELLED!r} of {count(n_blank, 'point')} without a label."
+        reading.decide("outlier_label", text, ["none", UNLABELLED])
+    _report_lookalikes(reading, names)
     return codes, tuple(names)
 
 
+def _report_lookalikes(reading: Reading, names: list[str]) -> None:
+    """'A' and 'a' can be two classes or a slip, and only the user knows which."""
+    seen: dict[str, str] = {}
+    for name in names:
+        other = seen.setdefault(name.casefold().rstrip(". "), name)
+        if other != name:
+            reading.decide("labels", f"Kept {other!r} and {name!r} as two classes. Mend one if it is a slip.")
+            return
+
+
 def spell(value: object) -> str:
-    """1 and 1.0 are one label."""
+    """1 and 1.0 are one label, and so are the ways in which Unicode can write é."""
     if pd.isna(value):
         return UNLABELLED
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return str(int(value))
-    return str(value).strip() or UNLABELLED
+    return unicodedata.normalize("NFKC", str(value)).strip() or UNLABELLED
 
 
 def _order(name: str) -> tuple[float, str]:

@@ -6,8 +6,10 @@ import pandas as pd
 
 from tsc.data.readers.arrays import load_vector
 from tsc.data.readers.formats import decode
-from tsc.data.readers.grid import Grid, distinct, to_frame
+from tsc.data.readers.grid import Grid
+from tsc.data.readers.header import distinct, to_frame
 from tsc.data.readers.labels import spell
+from tsc.data.readers.numerals import is_number, is_word
 from tsc.data.readers.reading import Points, Reading, listing
 from tsc.data.readers.roles import guess_labels, is_known_name, label_rank
 from tsc.data.readers.tables import find_column, to_column, typed
@@ -28,6 +30,7 @@ def read_labels(reading: Reading) -> pd.DataFrame:
         return pd.DataFrame({name: load_vector(content[name])})
 
     frame = _frame(reading, content) if isinstance(content, Grid) else content
+    frame = frame.reset_index(drop=frame.index.names == [None])
     if frame.empty:
         raise reading.refuse("it has no labels. Give a file with one label for each point.")
     columns = {str(name): to_column(str(name), cells, ".") for name, cells in frame.items()}
@@ -44,6 +47,7 @@ def _frame(reading: Reading, grid: Grid) -> pd.DataFrame:
     # Words are as likely to be labels as names. `attach` drops a first label that is one too many.
     header = any(map(is_known_name, grid.row(0))) or reading.options.labels in grid.row(0)
     header = header and not set(grid.row(0)) & set(grid.row(1))
+    header = header or (is_word(grid.row(0)[-1]) and any(map(is_number, grid.row(1)[-1:])))
     frame, _ = to_frame(replace(reading, options=replace(reading.options, header=header)), grid)
     return frame
 

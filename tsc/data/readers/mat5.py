@@ -1,5 +1,6 @@
 """MATLAB files up to version 7, which SciPy decodes."""
 
+import io
 import math
 import struct
 import zlib
@@ -7,9 +8,10 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from scipy import io, sparse
+from scipy import sparse
+from scipy.io import loadmat, whosmat
 
-from tsc.data.readers.arrays import Variable
+from tsc.data.readers.arrays import Variable, checked_sparse
 from tsc.data.readers.options import MEGABYTE
 from tsc.data.readers.reading import Reading
 
@@ -23,12 +25,12 @@ COMPLEX_FLAG = 0x800
 
 def read_mat5(reading: Reading) -> dict[str, Variable]:
     with reading.decoding("a MAT file"):
-        # Version 4 has no header, and neither compression nor nesting.
-        names = None if 0 in reading.peek(4) else _Inspection(reading).readable_names()
-        if names is None:
-            reading.check_values(sum(math.prod(shape) for _, shape, _ in io.whosmat(reading.file)))
-        reading.file.seek(0)
-        content = io.loadmat(reading.file, variable_names=names, spmatrix=False)
+        if 0 in reading.peek(4):  # Version 4 has no header, and neither compression nor nesting.
+            file = io.BytesIO(reading.file.read())
+            reading.check_values(sum(math.prod(shape) for _, shape, _ in whosmat(file)))
+        else:
+            file = _Inspection(reading).plain_file()
+        content = loadmat(file, spmatrix=False)
         return {
             path: variable
             for name, value in content.items()
@@ -40,9 +42,8 @@ def read_mat5(reading: Reading) -> dict[str, Variable]:
 def _flattened(name: str, value: Any) -> Iterator[tuple[str, Variable]]:
     """The arrays in a value, with the fields of structs as `outer.inner`."""
     if sparse.issparse(value):
-        if value.format == "csc":
-            value.check_format(full_check=True)  # SciPy's compiled code trusts the indices.
-        yield name, Variable(value.shape, lambda: value)
+        checked = checked_sparse(value)
+        yield name, Variable(value.shape, lambda: checked)
     elif not isinstance(value, np.ndarray):
         return
     elif value.dtype.names:
@@ -67,40 +68,43 @@ class _Inspection:
         self.order = "<" if reading.peek(128)[126:] == b"IM" else ">"
         self.n_values = self.n_bytes = 0
 
-    def readable_names(self) -> list[str]:
-        """The variables made of plain arrays, cells and structs. Objects and functions are left unread."""
-        readable: dict[str, bool] = {}
-        self.reading.file.seek(128)
+    def plain_file(self) -> io.BytesIO:
+        """The file unpacked, with its arrays, cells and structs but without objects and functions."""
+        parts: list[bytes | memoryview] = [self.reading.file.read(128)]
         for kind, body in self._elements(memoryview(self.reading.file.read()), padded=False):
             if kind == COMPRESSED:
                 kind, body = next(self._elements(self._inflated(body)))
             if kind != MATRIX:
                 raise ValueError("a variable is not an array")
-            name, plain = self._array(body)
-            readable[name] = readable.get(name, True) and plain
-        return [name for name, plain in readable.items() if plain and name]
+            if self._is_plain(body):
+                parts += [struct.pack(f"{self.order}2I", MATRIX, len(body)), body]
+        return io.BytesIO(b"".join(parts))
 
     def _inflated(self, packed: memoryview) -> memoryview:
         start = zlib.decompressobj().decompress(packed[:MEGABYTE], 64)
         size = 8 + self._integers(start[4:8])[0]
         # An array starts with its class and its shape, so a large one is refused before it is unpacked.
-        if len(start) == 64 and CHAR != self._integers(start[16:20])[0] & 0xFF > SPARSE:
+        if len(start) == 64 and SPARSE < self._integers(start[16:20])[0] & 0xFF <= LAST_NUMERIC:
             n_axes = min(self._integers(start[28:32])[0] // 4, 8)
             self.reading.check_values(math.prod(self._integers(start[32 : 32 + 4 * n_axes])))
         self.n_bytes += size
         self.reading.check_unpacked(4 * self.n_bytes)  # Binary values take 16 bytes at most.
-        return memoryview(zlib.decompressobj().decompress(packed, size))
+        inflater = zlib.decompressobj()
+        unpacked = inflater.decompress(packed, size + 8)  # Past the array, so as to reach the checksum.
+        if not inflater.eof:
+            raise EOFError("a compressed array does not end where it should")
+        return memoryview(unpacked)
 
-    def _array(self, body: memoryview) -> tuple[str, bool]:
+    def _is_plain(self, body: memoryview) -> bool:
         if not body:
-            return "", True
+            return True
         elements = self._elements(body)
         flags = self._integers(next(elements)[1])
         array_class = flags[0] & 0xFF
-        if len(flags) != 2 or self._integers(body[:8]) != (6, 8):
+        if self._integers(body[:8]) != (6, 8):
             raise ValueError("an array has no flags")
         if array_class not in (CELL, STRUCT) and not CHAR <= array_class <= LAST_NUMERIC:
-            return "", False
+            return False
         shape, name = self._integers(next(elements)[1]), bytes(next(elements)[1]).decode("latin-1")
         parts = list(elements)
         size = math.prod(shape)
@@ -117,8 +121,7 @@ class _Inspection:
             expected, kinds = (3 if array_class == SPARSE else 1) + imaginary, VALUES
         if len(shape) < 2 or len(parts) != expected or any(kind not in kinds for kind, _ in parts):
             raise ValueError(f"the parts of the array {name!r} do not match its header")
-        nested = [self._array(part)[1] for kind, part in parts if kind == MATRIX]
-        return name, all(nested)
+        return all(self._is_plain(part) for kind, part in parts if kind == MATRIX)
 
     def _elements(self, data: memoryview, padded: bool = True) -> Iterator[tuple[int, memoryview]]:
         at = 0

@@ -1,5 +1,6 @@
 """MATLAB files of version 7.3, which are HDF5."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from tsc.core.types import Matrix
-from tsc.data.readers.arrays import Variable
+from tsc.data.readers.arrays import Variable, checked_sparse
 from tsc.data.readers.reading import Reading
 
 KIND = "a MAT file of version 7.3"
@@ -18,7 +19,8 @@ def read_mat73(reading: Reading) -> dict[str, Variable]:
     import h5py
 
     with reading.decoding(KIND):
-        return dict(_variables(reading, h5py.File(reading.file, "r"), "", set()))
+        file = reading.resources.enter_context(h5py.File(reading.file, "r"))
+        return dict(_variables(reading, file, "", set()))
 
 
 def _variables(reading: Reading, group: Any, prefix: str, seen: set[Any]) -> Iterator[tuple[str, Variable]]:
@@ -61,20 +63,16 @@ def _is_text(node: Any) -> bool:
 
 
 def _values(reading: Reading, node: Any) -> np.ndarray:
+    import h5py
+
     with reading.decoding(KIND):
         if node.is_virtual or node.external:
             raise reading.refuse("its values are in other files, which are never read. Save them in it.")
         # Compression works by the chunk, and a chunk can be larger than its array.
-        reading.check_values(max(node.size, int(np.prod(node.chunks or 1, dtype=object))))
-        if node.dtype.kind not in "biuf" and not node.dtype.metadata == {"ref": _reference()}:
+        reading.check_values(max(node.size, math.prod(node.chunks or ())))
+        if node.dtype.kind not in "biuf" and h5py.check_ref_dtype(node.dtype) is not h5py.Reference:
             raise reading.refuse("it holds values that are not real numbers. Save the points as those.")
         return node[()]
-
-
-def _reference() -> type:
-    import h5py
-
-    return h5py.Reference
 
 
 def _cells(reading: Reading, node: Any) -> np.ndarray:
@@ -95,6 +93,5 @@ def _sparse(reading: Reading, group: Any, shape: tuple[int, int]) -> Matrix:
         if "data" not in group:
             return sparse.csc_array(shape)
         data, rows, starts = (_values(reading, _child(reading, group, part)) for part in ("data", "ir", "jc"))
-        matrix = sparse.csc_array((data, rows.astype(np.int64), starts.astype(np.int64)), shape=shape)
-        matrix.check_format(full_check=True)  # SciPy's compiled code trusts the indices.
-        return matrix
+        parts = data, rows.astype(np.int64), starts.astype(np.int64)
+        return checked_sparse(sparse.csc_array(parts, shape=shape))

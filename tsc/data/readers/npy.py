@@ -11,13 +11,15 @@ from numpy.lib import format as npy
 from scipy import sparse
 
 from tsc.core.types import Sparse
-from tsc.data.readers.arrays import Variable
+from tsc.data.readers.arrays import Variable, checked_sparse
 from tsc.data.readers.reading import Reading
 
 
 def read_npy(reading: Reading) -> dict[str, Variable]:
     size = reading.file.seek(0, 2)
-    return {"array": _variable(reading, lambda: nullcontext(reading.file), size)}
+    variable = _variable(reading, lambda: nullcontext(reading.file), size)
+    array = variable.load()
+    return {"array": Variable(array.shape, lambda: array, variable.is_numeric)}
 
 
 def read_npz(reading: Reading) -> dict[str, Variable]:
@@ -57,8 +59,8 @@ def _variable(
             file.seek(0)
             return npy.read_array(file, allow_pickle=False)
 
-    # Objects count as numeric so that loading them gives the real reason for the refusal.
-    return Variable(shape, load, is_numeric=dtype.kind in "biufcO")
+    # A matrix of objects counts as numeric so that loading it gives the real reason for the refusal.
+    return Variable(shape, load, is_numeric=dtype.kind in "biufc" or (dtype.hasobject and len(shape) > 1))
 
 
 def _sparse_matrix(reading: Reading, parts: dict[str, Variable]) -> Sparse:
@@ -67,7 +69,4 @@ def _sparse_matrix(reading: Reading, parts: dict[str, Variable]) -> Sparse:
             reading.check_values(part.size)
         reading.check_values(int(parts["shape"].load().max()))
         reading.file.seek(0)
-        matrix = sparse.load_npz(reading.file)
-        if hasattr(matrix, "check_format"):
-            matrix.check_format(full_check=True)  # SciPy's compiled code trusts the indices.
-        return matrix
+        return checked_sparse(sparse.load_npz(reading.file))

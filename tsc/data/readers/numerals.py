@@ -1,6 +1,7 @@
 """Numbers as people write them: either decimal mark, grouped thousands, units of money, per cent."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
@@ -15,6 +16,8 @@ GAPS = ("", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "null", "none", 
 _SPACES = " \u00a0\u202f\u2009"
 _GROUPERS = _SPACES + "'’"
 _MONEY = "$€£¥"
+#: Accountants put losses in brackets or the minus last, and Fortran writes exponents with a D.
+_SPELLINGS = ((r"^\([-+−–]?|[−–]", "-"), ("^(.*)-$", r"-\1"), ("[dD]", "e"), (",", "."))
 
 
 def _pattern(decimal: str) -> str:
@@ -23,7 +26,7 @@ def _pattern(decimal: str) -> str:
     whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:{grouper}[0-9]{{2,3}})*{grouper}[0-9]{{3}})"
     digits = rf"(?:{whole}(?:[{decimal}][0-9]+|\.)?|[{decimal}][0-9]+)(?:[eEdD][-+−][0-9]+|[eE][0-9]+)?"
     amount = rf"(?:[{_MONEY}][{_SPACES}]?)?[-+−–]?{digits}(?:[{_SPACES}]?[%{_MONEY}])?"
-    return rf"^(?:{amount}|[-+−–][{_MONEY}]{digits}|\({amount}\)|[-+−]?(?i:inf|infinity))$"
+    return rf"^(?:{amount}|[-+−–][{_MONEY}]{digits}|\({amount}\)|{digits}-|[-+−]?(?i:inf|infinity))$"
 
 
 def _other(decimal: str) -> str:
@@ -76,15 +79,15 @@ def _vote(reading: Reading, cells: pa.Array, delimiter: str) -> str:
 
 def to_numbers(cells: pa.Array, decimal: str) -> Floats:
     """The value of each cell, and NaN where it is not a number."""
-    if decimal == ".":
-        try:
-            return cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
-        except pa.ArrowInvalid:
-            pass
+    # Nearly every column is plain, and takes this quick way.
+    if decimal == "." or not pc.any(pc.match_substring(cells, ".")).as_py():
+        with suppress(pa.ArrowInvalid):
+            plain = cells if decimal == "." else pc.replace_substring(cells, ",", ".")
+            plain = pc.if_else(pc.equal(plain, ""), None, plain)
+            return plain.cast(pa.float64()).to_numpy(zero_copy_only=False)
     cells = pc.if_else(pc.match_substring_regex(cells, PATTERNS[decimal]), cells, None)
     plain = pc.replace_substring_regex(cells, f"[{_other(decimal)}{_GROUPERS}{_MONEY}%)]", "")
-    # Accountants put losses in brackets, and Fortran writes exponents with a D.
-    for written, meant in ((r"^\([-+−–]?|[−–]", "-"), ("[dD]", "e"), (",", ".")):
+    for written, meant in _SPELLINGS:
         plain = pc.replace_substring_regex(plain, written, meant)
     values = plain.cast(pa.float64()).to_numpy(zero_copy_only=False)
     per_cent = pc.match_substring(cells, "%").fill_null(False).to_numpy(zero_copy_only=False)

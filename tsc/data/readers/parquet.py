@@ -4,7 +4,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tsc.data.readers.grid import distinct
+from tsc.data.readers.header import distinct
 from tsc.data.readers.reading import Reading
 
 
@@ -32,7 +32,12 @@ def read_parquet(reading: Reading) -> pd.DataFrame:
             for column in _plain_columns(name, values.combine_chunks())
         ]
         names = distinct("index" if name == "__index_level_0__" else name for name, _ in columns)
-        return pa.table([values for _, values in columns], names=names).to_pandas(use_threads=False)
+        table = pa.table([values for _, values in columns], names=names)
+        # Plain int64 has no gaps, and as floats long identifiers would lose digits.
+        frame = table.to_pandas(use_threads=False, types_mapper={pa.int64(): pd.Int64Dtype()}.get)
+        saved_index = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
+        index = [name for name in names if name in saved_index]
+        return frame.set_index(index) if index else frame
 
 
 def _is_list(kind: pa.DataType) -> bool:

@@ -2,10 +2,9 @@
 
 import io
 import os
-import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 from typing import IO, TypeAlias
@@ -49,6 +48,8 @@ class Reading:
     #: How many labels came in a second file, which tells rows from columns.
     n_labels: int | None = None
     decisions: list[Decision] = field(default_factory=list)
+    #: What must stay open until the read is over.
+    resources: ExitStack = field(default_factory=ExitStack)
 
     @property
     def max_values(self) -> int:
@@ -95,8 +96,7 @@ class Reading:
     def decoding(self, kind: str) -> Iterator[None]:
         """Report a library's failure as a damaged file. Decoders raise every type of exception on those."""
         try:
-            with warnings.catch_warnings(action="ignore"):
-                yield
+            yield
         except InputError:
             raise
         except Exception as error:
@@ -109,29 +109,32 @@ class Reading:
 @contextmanager
 def opened(source: Source, options: Options) -> Iterator[Reading]:
     """Start on a path or an upload. An upload's name is only shown, and never opened."""
-    if not isinstance(source, str | os.PathLike):
-        if isinstance(source, io.TextIOBase) or not hasattr(source, "read"):
+    with ExitStack() as resources:
+        if isinstance(source, str | os.PathLike):
+            name, file, limit = Path(source).name, resources.enter_context(_open(source)), options.max_bytes
+        elif isinstance(source, io.TextIOBase) or not hasattr(source, "read"):
             raise InputError(f"Cannot read a {type(source).__name__}. Give a path or a binary file object.")
-        name = PurePath(str(getattr(source, "name", "upload"))).name
-        limit = upload_limit() if options.max_bytes is None else options.max_bytes
-        yield _started(name, source, options, limit)
-        return
+        else:
+            name, file = PurePath(str(getattr(source, "name", "upload"))).name, source
+            limit = upload_limit() if options.max_bytes is None else options.max_bytes
+        if not file.seekable():  # A pipe: every reader goes back to the start.
+            file = io.BytesIO(file.read(-1 if limit is None else limit + 1))
+        reading = Reading(name, file, options, resources=resources)
+        _check_size(reading, limit)
+        yield reading
+
+
+def _open(path: str | os.PathLike[str]) -> IO[bytes]:
     try:
-        file = Path(source).expanduser().open("rb")
+        return Path(path).expanduser().open("rb")
     except (OSError, ValueError, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise InputError(f"Cannot read {source}: {cause}. Give the path of a data file.") from error
-    with file:
-        yield _started(Path(source).name, file, options, options.max_bytes)
+        raise InputError(f"Cannot read {path}: {cause}. Give the path of a data file.") from error
 
 
-def _started(name: str, file: IO[bytes], options: Options, max_bytes: int | None) -> Reading:
-    if not file.seekable():  # A pipe: every reader goes back to the start.
-        file = io.BytesIO(file.read(-1 if max_bytes is None else max_bytes + 1))
-    reading = Reading(name, file, options)
-    file.seek(0, os.SEEK_END)
-    size = file.tell()
-    file.seek(0)
+def _check_size(reading: Reading, max_bytes: int | None) -> None:
+    size = reading.file.seek(0, os.SEEK_END)
+    reading.file.seek(0)
     if size == 0:
         raise reading.refuse("the file is empty. Choose a file with a point in each row.")
     if max_bytes is not None and size > max_bytes:
@@ -139,7 +142,6 @@ def _started(name: str, file: IO[bytes], options: Options, max_bytes: int | None
             f"its {size:,} bytes are over the limit of {max_bytes / MEGABYTE:.4g} MB. "
             "Use a part of the data, or raise max_bytes (TSC_MAX_UPLOAD_MB)."
         )
-    return reading
 
 
 def _choices(option: str, given: Sequence[str]) -> tuple[str, ...]:

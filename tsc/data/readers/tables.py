@@ -8,7 +8,8 @@ import pyarrow as pa
 
 from tsc.core.types import Ints
 from tsc.data.dataset import Role
-from tsc.data.readers.grid import Grid, to_frame
+from tsc.data.readers.grid import Grid
+from tsc.data.readers.header import to_frame
 from tsc.data.readers.numerals import gaps, to_numbers
 from tsc.data.readers.reading import Points, Reading, count, listing, shorten
 from tsc.data.readers.roles import Column, earlier_results, guess_labels, guess_role
@@ -29,8 +30,10 @@ def table_points(reading: Reading, frame: pd.DataFrame, decimal: str, lines: Int
         raise reading.refuse(
             f"it has {'only one row' if len(frame) else 'no rows'} of data. Clustering takes two or more."
         )
+    index = [str(name) for name in frame.index.names if name is not None]
+    frame = frame.reset_index() if index else frame
     columns = [to_column(str(name), cells, decimal) for name, cells in frame.items()]
-    roles = _assign_roles(reading, columns)
+    roles = _assign_roles(reading, columns, index)
     features = [column for column in columns if roles[column.name] == "feature"]
     if not features:
         raise reading.ask(
@@ -53,13 +56,14 @@ def to_column(name: str, cells: pd.Series, decimal: str) -> Column:
         n_gaps = int(gaps(text.filter(unread)).sum()) if unread.any() else 0
         return Column(name, cells, values, len(cells) - n_gaps)
     if pd.api.types.is_any_real_numeric_dtype(cells):
-        values = cells.to_numpy(np.float32 if cells.dtype == np.float32 else np.float64, na_value=np.nan)
+        is_small = cells.dtype.itemsize <= (4 if cells.dtype.kind == "f" else 2)
+        values = cells.to_numpy(np.float32 if is_small else np.float64, na_value=np.nan)
     else:
         values = np.full(len(cells), np.nan)
     return Column(name, cells, values, int(cells.count()))
 
 
-def _assign_roles(reading: Reading, columns: list[Column]) -> dict[str, Role]:
+def _assign_roles(reading: Reading, columns: list[Column], index: list[str]) -> dict[str, Role]:
     names = [column.name for column in columns]
     given = dict(reading.options.roles or {})
     if unknown := set(given) - set(names):
@@ -80,6 +84,8 @@ def _assign_roles(reading: Reading, columns: list[Column]) -> dict[str, Role]:
             role, reason = "ignored" if given[column.name] == "label" else given[column.name], "as given"
         elif column.name in results:
             role, reason = "ignored", "results of an earlier run"
+        elif column.name in index:
+            role, reason = "name", "the index"
         else:
             role, reason = guess_role(column, is_first=column is columns[0])
         roles[column.name] = role
@@ -145,7 +151,8 @@ def _report_stray_words(reading: Reading, features: list[Column], lines: Ints | 
 def place(row: int, column: str | int, lines: Ints | None) -> str:
     """Where a cell is. Rows count the data from 1, and lines count everything in the file."""
     line = "" if lines is None or lines[row] == row + 1 else f" (line {lines[row]})"
-    return f"row {row + 1}{line}, column {column!r}"
+    is_unnamed = str(column).startswith("column ")
+    return f"row {row + 1}{line}, {column if is_unnamed else f'column {column!r}'}"
 
 
 def typed(column: Column, role: Role) -> pd.Series | np.ndarray:

@@ -12,7 +12,8 @@ from functools import partial
 from itertools import chain, islice
 from typing import IO, cast
 
-from tsc.data.readers.grid import SAMPLE_ROWS, Grid, Row, collect
+from tsc.data.readers.grid import SAMPLE_ROWS, Grid, collect, take_sample
+from tsc.data.readers.margins import Row
 from tsc.data.readers.numerals import is_number
 from tsc.data.readers.options import MEGABYTE
 from tsc.data.readers.reading import Reading
@@ -37,7 +38,8 @@ def read_text(reading: Reading) -> Grid:
             stream = cast(IO[bytes], gzip.GzipFile(fileobj=stream, mode="rb"))
         n_lines, not_utf8 = _survey(reading, stream)
         encoding = _encoding(reading, stream, not_utf8)
-        text = io.TextIOWrapper(stream, encoding, newline="")
+        errors = "replace" if not_utf8 and encoding == "utf-8" and _mostly_utf8(not_utf8) else "strict"
+        text = io.TextIOWrapper(stream, encoding, errors, newline="")
         try:
             return _split(reading, _lines(reading, text), n_lines)
         except UnicodeError as error:
@@ -78,12 +80,20 @@ def _encoding(reading: Reading, stream: IO[bytes], not_utf8: bytes) -> str:
     elif start.count(0) > len(start) / 4:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
         why = "since every other byte is zero"
+    elif not_utf8 and _mostly_utf8(not_utf8):
+        encoding, why = "utf-8", "with \ufffd for the few bytes that do not fit"
     elif not_utf8:
         encoding, why = _code_page(not_utf8), "which is a guess: check the accented letters"
     else:
         encoding, why = "utf-8", "which fits every byte"
     reading.decide("encoding", f"Read the text as {encoding}, {why}.")
     return encoding
+
+
+def _mostly_utf8(block: bytes) -> bool:
+    text = block.decode(errors="replace")
+    n_foreign = len(text) - len(text.encode("ascii", "ignore"))
+    return text.count("\ufffd") < n_foreign / 4
 
 
 def _code_page(block: bytes) -> str:
@@ -114,7 +124,7 @@ def _lines(reading: Reading, text: IO[str]) -> Iterator[str]:
 
 def _split(reading: Reading, lines: Iterator[str], n_lines: int) -> Grid:
     n_skipped = sum(1 for _ in islice(lines, min(reading.options.skip_rows or 0, n_lines + 1)))
-    sample = list(islice(lines, SAMPLE_ROWS))
+    sample = take_sample(lines, len)
     # Excel's way to state the delimiter.
     stated = re.fullmatch(r'"?sep=(.)"?\W*', sample[0]) if sample else None
     if stated:
@@ -125,25 +135,26 @@ def _split(reading: Reading, lines: Iterator[str], n_lines: int) -> Grid:
         raise reading.ask("delimiter", f"the delimiter is {name!r}. Give one character, 'tab' or 'space'.")
     reading.decide("delimiter", f"Split the cells at each {name if name.isalpha() else repr(name)}.")
     rows = _rows(reading, chain(sample, lines), delimiter, n_skipped + 1)
-    return collect(reading, rows, n_lines - n_skipped, delimiter=delimiter)
+    return collect(reading, rows, n_lines - n_skipped, delimiter)
 
 
 def _rows(reading: Reading, lines: Iterable[str], delimiter: str, first_line: int) -> Iterator[Row]:
-    ended = False
+    n_read, ended = 0, False
 
-    def watched() -> Iterator[str]:
-        nonlocal ended
-        yield from lines
+    def counted() -> Iterator[str]:
+        nonlocal n_read, ended
+        for text in lines:
+            n_read += 1
+            yield text
         ended = True
 
-    parser = _parser(watched(), delimiter)
     line = first_line
     try:
-        for cells in parser:
+        for cells in _parser(counted(), delimiter):
             if ended:  # The parser looks past the last line only from inside a quotation.
                 raise csv.Error
             yield Row(line, cells)
-            line = first_line + parser.line_num
+            line = first_line + n_read
     except csv.Error as error:
         raise reading.ask(
             "delimiter",
@@ -151,7 +162,7 @@ def _rows(reading: Reading, lines: Iterable[str], delimiter: str, first_line: in
         ) from error
 
 
-def _parser(lines: Iterable[str], delimiter: str) -> "csv.Reader":
+def _parser(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
@@ -159,7 +170,7 @@ def _parser(lines: Iterable[str], delimiter: str) -> "csv.Reader":
 
 def _likeliest_delimiter(lines: list[str]) -> str:
     """The delimiter that gives rows of one length, made of numbers."""
-    # The end of the sample is past any title, and the start of a line is enough to judge its cells.
+    # The end of the sample is past any title.
     lines = [line for line in lines if line.strip() and line[0] not in "#%"][-30:]
 
     def fit(name: str) -> float:
