@@ -3,6 +3,7 @@
 import gzip
 import io
 import zipfile
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -107,6 +108,8 @@ def samples():
         "table.tsv.gz": gzip.compress(FRAME.to_csv(index=False, sep="\t").encode(), mtime=0),
         "european.csv": FRAME.to_csv(sep=";", decimal=",").encode("utf-16"),
         "table.xlsx": written(lambda file: FRAME.to_excel(file, index=False)),
+        # FRAME and a column of dates, saved by xlwt: no current library writes this format.
+        "table.xls": Path(__file__).with_name("table.xls").read_bytes(),
         "table.parquet": FRAME.to_parquet(),
         "unlabelled.npy": npy(X),
         "arrays.npz": npz(X=X, y=WORDS),

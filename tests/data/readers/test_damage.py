@@ -113,3 +113,9 @@ def test_a_small_file_that_unpacks_to_a_large_one_is_refused_before_it_does(kind
     finally:
         tracemalloc.stop()
     assert peak < ZEROS.nbytes / 4
+
+
+def test_text_that_is_not_unicode_is_refused():
+    labels = np.full(6, 0x7FFFFFFF, "<u4").view("<U1")
+    with pytest.raises(InputError, match="not Unicode"):
+        read_dataset(upload(npz(X=files.X, y=labels)))

@@ -74,7 +74,7 @@ def _is_scale(values: Floats) -> bool:
     """Whether the first row is 0, 1, 2, …, years or wavelengths: in order, and unlike the rows below."""
     first, below, width = values[0], values[1:], values.shape[1]
     steps = np.diff(np.nan_to_num(values, posinf=0, neginf=0) / 2, axis=1)
-    ordered = (steps > 0).all(axis=1) | (steps < 0).all(axis=1)
+    ordered = np.abs(np.sign(steps).sum(axis=1)) == width - 1
     if width < 2 or not ordered[0]:
         return False
     only_whole_row = (first % 1 == 0).all() and (below != below.round()).any(axis=1).all()

@@ -1,6 +1,7 @@
 """NumPy's NPY and NPZ files, and SciPy's sparse NPZ. Nothing is ever unpickled."""
 
 import math
+import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
@@ -57,7 +58,11 @@ def _variable(
             if math.prod(shape) * max(dtype.itemsize, 1) > n_bytes:
                 raise EOFError("the header promises more values than follow")
             file.seek(0)
-            return npy.read_array(file, allow_pickle=False)
+            array = npy.read_array(file, allow_pickle=False)
+            # NumPy makes broken strings of numbers that are not letters.
+            if dtype.kind == "U" and (np.ravel(array).view(f"{dtype.byteorder}u4") > sys.maxunicode).any():
+                raise ValueError("its text is not Unicode")
+            return array
 
     # A matrix of objects counts as numeric so that loading it gives the real reason for the refusal.
     return Variable(shape, load, is_numeric=dtype.kind in "biufc" or (dtype.hasobject and len(shape) > 1))
