@@ -42,8 +42,7 @@ def table_points(reading: Reading, frame: pd.DataFrame, decimal: str, lines: Int
             "Check the delimiter and the decimal mark, or make a column a feature with roles.",
         )
     _report_stray_words(reading, features, lines)
-    # Filling the rows of X a column at a time would miss the cache on every value.
-    X = np.stack([column.values for column in features]).T
+    X = np.stack([column.values for column in features], axis=1)
     table = pd.DataFrame({column.name: typed(column, roles[column.name]) for column in columns})
     labels = next((table[name] for name, role in roles.items() if role == "label"), None)
     return Points(X, labels, table, roles, lines)
