@@ -3,5 +3,6 @@
 from tsc.core.metrics import clustering_error
 from tsc.data.generator import make_subspaces
 from tsc.data.readers import read_dataset
+from tsc.estimator import TSC
 
-__all__ = ["clustering_error", "make_subspaces", "read_dataset"]
+__all__ = ["TSC", "clustering_error", "make_subspaces", "read_dataset"]

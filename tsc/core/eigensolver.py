@@ -12,6 +12,7 @@ from scipy import linalg, sparse
 
 from tsc.core.types import Floats, Progress, Sparse, silent
 
+TOLERANCE = 1e-4
 MAX_ROUNDS = 60
 MAX_DEGREE = 120
 #: The most that one filter may favour one direction over another before float32 loses the weaker one.
@@ -19,11 +20,11 @@ MAX_GAIN = 3e3
 
 
 def smallest_eigenpairs(
-    laplacian: Sparse, null_space: Sparse, count: int, tolerance: float, progress: Progress = silent
+    laplacian: Sparse, null_space: Sparse, count: int, slack: float, progress: Progress = silent
 ) -> tuple[Floats, Floats]:
     """The `count` smallest eigenvalues and their vectors (N×count) outside the known `null_space` (N×p).
 
-    Each pair is refined until ‖Lv − λv‖ ≤ tolerance.
+    Each pair is refined until ‖Lv − λv‖ ≤ TOLERANCE + slack·λ.
     """
     n_points = laplacian.shape[0]
     laplacian, null_space = laplacian.astype(np.float32), null_space.astype(np.float32)
@@ -41,10 +42,10 @@ def smallest_eigenpairs(
         block = block @ rotation
         residual = image @ rotation[:, :count]
         residual -= block[:, :count] * values[:count].astype(np.float32)
-        worst = math.sqrt(np.einsum("ij,ij->j", residual, residual).max())
-        if worst <= tolerance:
+        excess = np.sqrt(np.einsum("ij,ij->j", residual, residual)) / (TOLERANCE + slack * values[:count])
+        if excess.max() <= 1:
             break
-        progress("Computing the spectrum", max(0.0, math.log(worst) / math.log(tolerance)))
+        progress("Computing the spectrum", 1 / (1 + math.log10(excess.max())))
         cutoff = min(max(values[-1], 1.1 * values[count - 1], 1e-4), 1.9)
     return np.maximum(values[:count], 0), block[:, :count]
 

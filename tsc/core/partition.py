@@ -3,32 +3,54 @@
 import numpy as np
 from scipy import linalg, sparse
 
-from tsc.core.spectrum import laplacian_spectrum
+from tsc.core.prepare import sample_rows, unit_rows
+from tsc.core.spectrum import Spectrum, laplacian_spectrum
 from tsc.core.types import Floats, Ints, Sparse
 
 MAX_ITERATIONS = 100
+RESTARTS = 3
+#: The starts compete on a sample of this size, and only the winner runs on every point.
+SAMPLE_POINTS = 5_000
+DIFFUSION = 0.5
+#: An eigenvector with less weight than this is left out.
+FAINT = 0.05
 
 
 def spectral_clustering(adjacency: Sparse, n_clusters: int, seed: int = 0) -> Ints:
     """Labels 0…L−1 for the points of a symmetric, non-negative CSR adjacency matrix."""
-    return partition(laplacian_spectrum(adjacency, n_clusters).eigenvectors, n_clusters, seed)
+    return partition(laplacian_spectrum(adjacency, n_clusters), n_clusters, "plain", seed)
 
 
-def embed(eigenvectors: Floats, n_clusters: int) -> Floats:
-    """The first L eigenvectors, with rows scaled to unit length."""
-    rows = eigenvectors[:, :n_clusters].astype(np.float32)
-    return rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), np.float32(1e-20))
+def diffusion_weights(eigenvalues: Floats, n_clusters: int) -> Floats:
+    """exp(−λ / 2λ_L) for up to 3L eigenvalues. After a clear gap these vanish, and only L are left."""
+    weights = np.exp(-DIFFUSION * eigenvalues[: 3 * n_clusters] / (eigenvalues[n_clusters - 1] + 1e-12))
+    return weights[weights > FAINT]
 
 
-def partition(eigenvectors: Floats, n_clusters: int, seed: int, restarts: int = 3) -> Ints:
-    """k-means on the spectral embedding: the best of one start by pivoted QR and `restarts` random ones."""
-    points = embed(eigenvectors, n_clusters)
+def embed(spectrum: Spectrum, n_clusters: int, embedding: str) -> Floats:
+    """The points' coordinates in the first eigenvectors, with rows scaled to unit length.
+
+    "plain" takes L eigenvectors, as published. "diffusion" lets later ones fade out instead: where the gap is
+    unclear, the first L are partly spent on small stray groups, and a whole class would otherwise be lost.
+    """
+    weights: Floats = np.ones(n_clusters)
+    if embedding == "diffusion" and spectrum.n_pieces < n_clusters:
+        weights = diffusion_weights(spectrum.eigenvalues, n_clusters)
+    return unit_rows(np.multiply(spectrum.eigenvectors[:, : len(weights)], weights, dtype=np.float32))
+
+
+def partition(spectrum: Spectrum, n_clusters: int, embedding: str, seed: int) -> Ints:
+    """k-means on the spectral embedding: the best of one start by pivoted QR and a few random ones."""
+    if n_clusters == spectrum.n_pieces:
+        return renumber(spectrum.pieces)
+    points = embed(spectrum, n_clusters, embedding)
     rng = np.random.default_rng(seed)
     # Clusters lie in nearly orthogonal directions here, so pivoting finds one point of each, however small.
-    starts = [linalg.qr(points.T, mode="r", pivoting=True, check_finite=False)[1][:n_clusters]]
-    starts += [_spread_out(points, n_clusters, rng) for _ in range(restarts)]
-    runs = [_lloyd(points, points[start]) for start in starts]
-    return renumber(max(runs, key=lambda run: run[1])[0])
+    pivots = linalg.qr(points[:, :n_clusters].T, mode="r", pivoting=True, check_finite=False)[1][:n_clusters]
+    sample = points[np.union1d(sample_rows(len(points), SAMPLE_POINTS, seed), pivots)]
+    starts = [points[pivots]] + [sample[_spread_out(sample, n_clusters, rng)] for _ in range(RESTARTS)]
+    labels, centres, _ = max((_lloyd(sample, start) for start in starts), key=lambda run: run[2])
+    return renumber(labels if len(sample) == len(points) else _lloyd(points, centres)[0])
 
 
 def renumber(labels: Ints) -> Ints:
@@ -51,8 +73,8 @@ def _spread_out(points: Floats, count: int, rng: np.random.Generator) -> Ints:
     return np.array(chosen)
 
 
-def _lloyd(points: Floats, centres: Floats) -> tuple[Ints, float]:
-    """Labels, and the variance that they explain. A search calls this hundreds of times on small arrays,
+def _lloyd(points: Floats, centres: Floats) -> tuple[Ints, Floats, float]:
+    """Labels, centres and the variance that they explain. A search calls this hundreds of times on small arrays,
     where the set-up of scikit-learn's KMeans costs more than the iterations."""
     n_points, n_clusters = len(points), len(centres)
     ones, pointers = np.ones(n_points, np.float32), np.arange(n_points + 1)
@@ -70,4 +92,4 @@ def _lloyd(points: Floats, centres: Floats) -> tuple[Ints, float]:
         centres = (members @ points) / sizes[:, None].astype(np.float32)
         if np.count_nonzero(labels != before) <= n_points // 10_000:
             break
-    return labels, float(sizes @ (centres**2).sum(axis=1))
+    return labels, centres, float(sizes @ (centres**2).sum(axis=1))

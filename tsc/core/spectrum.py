@@ -9,8 +9,10 @@ from scipy.sparse.csgraph import connected_components
 from tsc.core.eigensolver import smallest_eigenpairs
 from tsc.core.types import Floats, Ints, Progress, Sparse, silent
 
-#: Up to this many points a dense solver is the faster one.
-DENSE_POINTS = 300
+#: Up to this many points a dense solver is the faster one, with and without slack.
+DENSE_POINTS, DENSE_POINTS_PRECISE = 250, 800
+#: The most points whose whole spectrum is computed.
+WHOLE_SPECTRUM_POINTS = 4_000
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,10 @@ class Spectrum:
         return int(self.pieces.max()) + 1
 
 
-def laplacian_spectrum(
-    adjacency: Sparse, count: int, tolerance: float = 1e-4, progress: Progress = silent
-) -> Spectrum:
+def laplacian_spectrum(adjacency: Sparse, count: int, slack: float = 0.0, progress: Progress = silent) -> Spectrum:
     """The `count` smallest eigenpairs. The zero ones come exactly from the connected pieces, largest first.
 
-    A point without edges is a piece of its own.
+    A point without edges is a piece of its own. `slack` is the relative accuracy that is good enough.
     """
     n_points = adjacency.shape[0]
     count = min(count, n_points)
@@ -42,21 +42,19 @@ def laplacian_spectrum(
     n_pieces = int(pieces.max()) + 1
     degrees = np.asarray(adjacency.sum(axis=1), dtype=np.float64)
     mass = np.where(degrees > 0, degrees, 1)
-    null_space = sparse.csr_array(
-        (np.sqrt(mass / np.bincount(pieces, mass)[pieces]), (np.arange(n_points), pieces))
-    )
+    null_space = sparse.csr_array((np.sqrt(mass / np.bincount(pieces, mass)[pieces]), (np.arange(n_points), pieces)))
     if n_pieces >= count:
         return Spectrum(np.zeros(count), null_space[:, :count].toarray(), pieces)
 
     scale = sparse.diags_array(mass**-0.5)
     laplacian = (sparse.diags_array(degrees / mass) - scale @ adjacency @ scale).tocsr()
-    if n_points <= DENSE_POINTS or count > n_points // 4:
+    if n_points <= (DENSE_POINTS if slack else DENSE_POINTS_PRECISE) or count > n_points // 4:
         # Lifting the null space above the top of the spectrum, 2, leaves the other pairs as they are.
         lifted = laplacian.toarray() + 3 * (null_space @ null_space.T).toarray()
         values, vectors = linalg.eigh(lifted, driver="evd", overwrite_a=True, check_finite=False)
         values, vectors = np.maximum(values[: count - n_pieces], 0), vectors[:, : count - n_pieces]
     else:
-        values, vectors = smallest_eigenpairs(laplacian, null_space, count - n_pieces, tolerance, progress)
+        values, vectors = smallest_eigenpairs(laplacian, null_space, count - n_pieces, slack, progress)
     return Spectrum(
         np.concatenate([np.zeros(n_pieces), values]),
         np.hstack([null_space.astype(vectors.dtype).toarray(), vectors]),

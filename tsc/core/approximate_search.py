@@ -1,0 +1,2 @@
+def approximate_neighbours(points, depth, progress):
+    raise NotImplementedError

@@ -1,0 +1,169 @@
+"""The scikit-learn face of the core."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils import Tags, check_random_state
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from tsc.core.diagnostics import explanation, notes
+from tsc.core.pipeline import cluster
+from tsc.core.prepare import check_finite
+from tsc.core.settings import PAPER, PAPER_Q, Auto, Settings
+from tsc.core.types import Floats, InputError, Ints, Matrix, Progress, silent
+
+
+class TSC(ClusterMixin, BaseEstimator):
+    """Thresholding-based subspace clustering: join each point to its q most correlated others, and cut that
+    graph by its spectrum. The defaults need no tuning; `TSC.paper` is the algorithm as published.
+
+    Parameters
+    ----------
+    n_clusters : the number of clusters, or "auto" to read it from the spectrum.
+    q : neighbours per point, or "auto" to compare several.
+    c : the outlier constant, "auto" to calibrate it against chance, or None to keep every point.
+    max_clusters : a cap on an automatic number of clusters. None is 60, or no cap as published.
+    whitening : the ridge with which dominant directions are shrunk, "auto" to compare several, or None.
+    weights : "soft" fades edges out towards the threshold; "correlation" is as published.
+    eigengap : "ratio" compares eigenvalues by ratio; "difference" is as published.
+    embedding : "diffusion" lets further eigenvectors fade out; "plain" takes n_clusters, as published.
+    consensus : whether the best candidate graphs vote on the result.
+    refine : whether to refine by nearest subspace, where the data is subspaces plus plain noise.
+    merge_duplicates : whether repeated rows count once.
+    columns : "centre" or "standardise" the columns first, for tables in mixed units.
+    affine : whether the subspaces may miss the origin.
+    search : "exact", "approximate" (needs FAISS), or "auto" for approximate on large data where installed.
+    random_state : the seed. The same seed gives the same labels.
+
+    Attributes
+    ----------
+    labels_ : (N,) cluster of each point, −1 for an outlier.
+    n_clusters_, q_, c_, whitening_, search_ : what was used.
+    adjacency_ : sparse (N, N) graph in input order; outliers' rows are empty.
+    eigenvalues_ : the smallest eigenvalues of its normalised Laplacian, ascending.
+    outlier_scores_ : (N,) each point's largest absolute correlation with another.
+    bases_ : an orthonormal (m, d_l) array per cluster; with `affine`, (m + 1, d_l).
+    dimensions_ : d_l for each cluster.
+    runners_up_ : other plausible numbers of clusters, best first.
+    explanation_, notes_ : what was chosen and why, and any warnings, as sentences.
+    """
+
+    def __init__(
+        self,
+        n_clusters: int | Auto = "auto",
+        *,
+        q: int | Auto = "auto",
+        c: float | Auto | None = None,
+        max_clusters: int | None = None,
+        whitening: float | Auto | None = "auto",
+        weights: str = "soft",
+        eigengap: str = "ratio",
+        embedding: str = "diffusion",
+        consensus: bool = True,
+        refine: bool = True,
+        merge_duplicates: bool = True,
+        columns: str | None = None,
+        affine: bool = False,
+        search: str = "auto",
+        random_state: int | np.random.RandomState | None = 0,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.q = q
+        self.c = c
+        self.max_clusters = max_clusters
+        self.whitening = whitening
+        self.weights = weights
+        self.eigengap = eigengap
+        self.embedding = embedding
+        self.consensus = consensus
+        self.refine = refine
+        self.merge_duplicates = merge_duplicates
+        self.columns = columns
+        self.affine = affine
+        self.search = search
+        self.random_state = random_state
+
+    @classmethod
+    def paper(
+        cls,
+        q: int = PAPER_Q,
+        n_clusters: int | Auto = "auto",
+        c: float | Auto | None = None,
+        *,
+        max_clusters: int | None = None,
+        random_state: int | np.random.RandomState | None = 0,
+    ) -> Self:
+        """The algorithm exactly as published. Past 4,000 points it needs `n_clusters` or `max_clusters`."""
+        return cls(n_clusters, q=q, c=c, max_clusters=max_clusters, random_state=random_state, **PAPER)
+
+    def fit(self, X: ArrayLike, y: object = None, *, progress: Progress = silent) -> Self:
+        """Cluster the rows of X, an (N, m) array or sparse matrix. `y` is ignored.
+
+        `progress(stage, share_done)` is called during long work; an exception from it abandons the fit.
+        """
+        arguments = self.get_params()
+        if self.random_state is None or isinstance(self.random_state, np.random.RandomState):
+            arguments["random_state"] = check_random_state(self.random_state).randint(2**31 - 1)
+        settings = Settings(**arguments)
+        self._result = result = cluster(self._checked(X, reset=True), settings, progress)
+        self.labels_ = result.labels
+        self.n_clusters_ = result.n_clusters
+        self.q_ = result.q
+        self.c_ = result.c
+        self.whitening_ = result.ridge
+        self.search_ = result.search
+        self.adjacency_ = result.adjacency
+        self.eigenvalues_ = result.spectrum.eigenvalues
+        self.runners_up_ = result.runners_up
+        self.explanation_ = explanation(result)
+        self.notes_ = notes(result)
+        return self
+
+    def predict(self, X: ArrayLike) -> Ints:
+        """The cluster of each new row, or −1 where the outlier rule rejects it."""
+        check_is_fitted(self)
+        X = self._checked(X, reset=False)
+        check_finite(X)
+        return self._result.predict(X)
+
+    # These three can cost as much as the fit, so they are computed when first read.
+
+    @property
+    def outlier_scores_(self) -> Floats:
+        check_is_fitted(self)
+        return self._result.outlier_scores
+
+    @property
+    def bases_(self) -> list[Floats]:
+        check_is_fitted(self)
+        return [subspace.basis for subspace in self._result.subspaces]
+
+    @property
+    def dimensions_(self) -> list[int]:
+        return [basis.shape[1] for basis in self.bases_]
+
+    def _checked(self, X: Any, reset: bool) -> Matrix:
+        if getattr(X, "shape", None) in ((0,), (0, 0)) or (isinstance(X, list) and not X):
+            raise InputError("The data is empty. Give a point per row.")
+        try:
+            X = validate_data(
+                self,
+                X,
+                reset=reset,
+                accept_sparse="csr",
+                dtype=[np.float64, np.float32, np.uint8],
+                ensure_all_finite=False,
+                ensure_min_samples=0 if reset else 1,
+            )
+        except ValueError as error:
+            if "could not convert" not in str(error):
+                raise
+            raise InputError(f"The data is not all numeric ({error}). Give only the numeric columns.") from None
+        return X
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
