@@ -1,0 +1,4 @@
+from tsc.ui.shell import page
+
+with page("Learn"):
+    pass

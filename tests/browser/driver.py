@@ -1,0 +1,113 @@
+"""Starting the dashboard, and using it as a person does."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).parents[2]
+STREAMLIT = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py")]
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+SOFTWARE_WEBGL = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
+DESKTOP, PHONE = {"width": 1440, "height": 900}, {"width": 390, "height": 844}
+
+expect.set_options(timeout=60_000)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serve(command=STREAMLIT, cwd=ROOT, **environment):
+    """Run a freshly started server. Gives its process, with the address as `url`."""
+    port = free_port()
+    environment = os.environ | {"STREAMLIT_SERVER_PORT": str(port), "STREAMLIT_SERVER_HEADLESS": "true"} | environment
+    with subprocess.Popen(command, cwd=cwd, env=environment, stdout=subprocess.DEVNULL) as process:
+        process.url = f"http://localhost:{port}"
+        try:
+            for _ in range(600):
+                assert process.poll() is None, "the server stopped"
+                try:
+                    urllib.request.urlopen(f"{process.url}/_stcore/health", timeout=1).close()
+                    break
+                except OSError:
+                    time.sleep(0.1)
+            yield process
+        finally:
+            process.kill()
+
+
+class App:
+    """One user's tab. `page` is Playwright's."""
+
+    def __init__(self, page, url):
+        self.page, self.url = page, url
+        page.set_default_timeout(60_000)
+
+    def open(self, path=""):
+        self.page.goto(f"{self.url}/{path}")
+        self.page.locator(".stMainBlockContainer .stElementContainer").first.wait_for(state="attached")
+        return self.settle()
+
+    def settle(self):
+        """Wait until the script has been at rest for a moment and every plot shows its latest figure."""
+        self.page.evaluate("window.quietPolls = 0")
+        self.page.wait_for_function(
+            """() => {
+              const resting = document.querySelector('[data-test-script-state="notRunning"]')
+                && !document.querySelector('[data-testid="stSkeleton"], .stSkeleton')
+                && [...document.querySelectorAll('.stBidiComponent')].every((each) => each.querySelector('.tsc-plot'))
+                && [...document.querySelectorAll('.tsc-plot')].every((p) => p.drawn?.figure === p.wanted.data.figure);
+              window.quietPolls = resting ? window.quietPolls + 1 : 0;
+              return window.quietPolls > 15;
+            }""",
+            polling=25,
+        )
+        assert not self.page.get_by_test_id("stException").count(), "the page raised an exception"
+        return self
+
+    def go_to(self, title):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
+        return self.settle()
+
+    def widget(self, key):
+        return self.page.locator(f".st-key-{key}")
+
+    def click(self, text, key=None):
+        """Click the button, tab or option with this text; within the widget of this key, if given."""
+        (self.widget(key) if key else self.page).get_by_text(text, exact=True).first.click()
+        return self.settle()
+
+    def select(self, key, option):
+        self.widget(key).get_by_role("combobox").click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+        return self.settle()
+
+    def nudge(self, key, steps=1):
+        """Move a slider by some steps, with the arrow keys."""
+        slider = self.widget(key).get_by_role("slider")
+        for _ in range(abs(steps)):
+            slider.press("ArrowRight" if steps > 0 else "ArrowLeft")
+        return self.settle()
+
+    def metric(self, label):
+        """A headline figure, with the detail beside it."""
+        return self.page.get_by_test_id("stMetric").filter(has_text=label).get_by_test_id("stMetricValue").inner_text()
+
+    def text(self):
+        """The page's text, less the invisible joiners that keep users' text from turning into links."""
+        return self.page.get_by_test_id("stApp").inner_text().replace("\u2060", "")
+
+    def plot(self, key):
+        return self.widget(key).locator(".tsc-plot")

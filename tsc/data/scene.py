@@ -1,0 +1,103 @@
+"""A recipe for data: small enough for a link or a settings file, and enough to make the same points again."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+from scipy import sparse
+from sklearn.datasets import load_digits
+
+from tsc.core.prepare import DENSE_ENTRIES, dense
+from tsc.core.types import InputError
+from tsc.data.dataset import Dataset
+from tsc.data.generator import make_subspaces
+from tsc.data.simulations import lit_objects, moving_objects
+
+#: The sources of data, with their names for people.
+SOURCES = {
+    "generated": "Generated subspaces",
+    "digits": "Handwritten digits",
+    "motion": "Moving objects (simulated)",
+    "lighting": "Lit objects (simulated)",
+    "file": "Your file",
+}
+
+
+@dataclass(frozen=True)
+class Scene:
+    """The defaults are the dashboard's first screen. Fields from `n_subspaces` on are `make_subspaces`'."""
+
+    source: str = "generated"
+    #: The σ that is added to an example or a file.
+    added_noise: float = 0.0
+    n_subspaces: int = 3
+    ambient_dim: int = 50
+    subspace_dim: int | tuple[int, ...] = 2
+    n_per_subspace: int | tuple[int, ...] = 50
+    sigma: float = 0.3
+    n_outliers: int = 30
+    shared_dim: int = 0
+    affinity: float | None = None
+    missing: float = 0.0
+    random_state: int = 0
+
+    @property
+    def noise(self) -> float:
+        """The σ that applies to this source."""
+        return self.sigma if self.source == "generated" else self.added_noise
+
+    def with_noise(self, sigma: float) -> "Scene":
+        return replace(self, sigma=sigma) if self.source == "generated" else replace(self, added_noise=sigma)
+
+    def essential(self) -> "Scene":
+        """The same data, with the fields that its source ignores at their defaults."""
+        if self.source == "generated":
+            return replace(self, added_noise=0.0)
+        return Scene(self.source, self.added_noise)
+
+    def load(self, file: Dataset | None = None) -> Dataset:
+        """The scene's data. `file` is the user's own, for the source "file"."""
+        if self.source == "generated":
+            return make_subspaces(
+                self.n_subspaces,
+                self.ambient_dim,
+                self.subspace_dim,
+                self.n_per_subspace,
+                sigma=self.sigma,
+                n_outliers=self.n_outliers,
+                shared_dim=self.shared_dim,
+                affinity=self.affinity,
+                missing=self.missing,
+                random_state=self.random_state,
+            )
+        if self.source != "file":
+            return add_noise(example(self.source), self.added_noise)
+        if file is None:
+            raise InputError("These settings are for a file, and none is open. Upload it on the Data page.")
+        return add_noise(file, self.added_noise)
+
+
+@cache
+def example(source: str) -> Dataset:
+    if source == "digits":
+        digits = load_digits()
+        return Dataset(digits.data, digits.target, name=SOURCES[source], image_shape=(8, 8))
+    if source == "motion":
+        return moving_objects()
+    if source == "lighting":
+        return lit_objects()
+    raise InputError(f"The source is {source!r}. Give one of {', '.join(SOURCES)}.")
+
+
+def add_noise(data: Dataset, sigma: float, seed: int = 0) -> Dataset:
+    """Add N(0, σ²/m · I) times each point's length, so that σ means what it does in the paper's model."""
+    if not sigma:
+        return data
+    if sparse.issparse(data.X) and math.prod(data.X.shape) > DENSE_ENTRIES:
+        raise InputError("Noise would turn this sparse matrix into a dense one too large to hold. Set σ to 0.")
+    X = dense(data.X)
+    noisy = np.random.default_rng(seed).standard_normal(X.shape, np.float32).astype(np.result_type(X, np.float32))
+    noisy *= np.sqrt(np.einsum("ij,ij->i", X, X, dtype=np.float64) / X.shape[1])[:, None] * sigma
+    noisy += X
+    return replace(data, X=noisy)

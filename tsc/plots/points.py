@@ -1,0 +1,95 @@
+"""Points in three dimensions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from tsc.core.metrics import misclassified
+from tsc.core.prepare import stratified_sample
+from tsc.core.projection import Projection
+from tsc.core.types import OUTLIER, Bools, Floats, Ints
+from tsc.data.dataset import Dataset
+from tsc.plots.style import GREY, MAX_POINTS, WRONG, as_text, axis, coloured, figure
+
+
+def row_numbers(data: Dataset) -> Ints:
+    """Each point's row in its source, counting from 1."""
+    return (np.arange(data.X.shape[0]) if data.rows is None else data.rows).astype(np.int32) + 1
+
+
+def cluster_name(label: int) -> str:
+    return "outlier" if label == OUTLIER else f"cluster {label}"
+
+
+def class_name(data: Dataset, label: int) -> str:
+    return "outlier" if label == OUTLIER else data.class_names[label] if data.class_names else str(label)
+
+
+def hover_texts(data: Dataset, labels: Ints, shown: Ints) -> list[str]:
+    texts = [
+        f"row {row}<br>{cluster_name(label)}"
+        for row, label in zip(row_numbers(data)[shown], labels[shown], strict=True)
+    ]
+    if data.labels is None:
+        return texts
+    names = {label: as_text(class_name(data, label)[:60]) for label in np.unique(data.labels[shown])}
+    return [f"{text}<br>truth: {names[label]}" for text, label in zip(texts, data.labels[shown], strict=True)]
+
+
+def scatter3d(
+    coordinates: Floats, shown: Ints, texts: Sequence[str], marker: dict[str, Any], **options: Any
+) -> dict[str, Any]:
+    """A trace of the points `shown`. A click on one reports its index."""
+    x, y, z = np.ascontiguousarray(coordinates[shown].T, np.float32)
+    points = {"x": x, "y": y, "z": z, "customdata": shown.astype(np.int32), "text": list(texts)}
+    return {
+        "type": "scatter3d",
+        "mode": "markers",
+        "marker": marker,
+        "hoverinfo": "text",
+        **points,
+        **options,
+    }
+
+
+def space(traces: Sequence[dict[str, Any]], titles: Sequence[str], **layout: Any) -> go.Figure:
+    """A 3D figure with these axis titles."""
+    axes = {f"{name}axis": axis(title, showticklabels=False) for name, title in zip("xyz", titles, strict=True)}
+    camera = {"eye": {"x": 1.2, "y": 1.2, "z": 0.6}, "center": {"x": 0, "y": 0, "z": -0.17}}
+    scene = {**axes, "aspectmode": "cube", "camera": camera}
+    return figure(traces, scene=scene, margin=dict.fromkeys("lrtb", 0), **{"showlegend": False, **layout})
+
+
+def component_titles(projection: Projection) -> list[str]:
+    return [f"PC {number} ({share:.0%})" for number, share in enumerate(projection.explained, 1)]
+
+
+def marker_size(n_points: int) -> float:
+    return 4.5 if n_points <= 600 else 3 if n_points <= 2_500 else 2.2
+
+
+def pca_figure(projection: Projection, data: Dataset, labels: Ints, colours: Ints, colour_by: str) -> go.Figure:
+    """The points coloured by "Cluster", "Truth" or "Mistakes". Outliers are grey crosses."""
+    shown = stratified_sample(labels, MAX_POINTS)
+    texts = np.array(hover_texts(data, labels, shown), object)
+    size = marker_size(len(shown))
+
+    def trace(chosen: Bools, marker: dict[str, Any]) -> dict[str, Any]:
+        return scatter3d(projection.coordinates, shown[chosen], texts[chosen].tolist(), marker)
+
+    if colour_by == "Mistakes" and data.labels is not None:
+        wrong = misclassified(data.labels, labels)[shown]
+        traces = [
+            trace(~wrong, {"size": size * 0.7, "color": GREY, "opacity": 0.35}),
+            trace(wrong, {"size": size * 1.2, "color": WRONG, "symbol": "diamond"}),
+        ]
+    else:
+        numbers = (data.labels if colour_by == "Truth" and data.labels is not None else colours[labels])[shown]
+        inlier = numbers != OUTLIER
+        traces = [
+            trace(inlier, {"size": size, **coloured(numbers[inlier])}),
+            trace(~inlier, {"size": size * 1.5, "color": GREY, "symbol": "cross"}),
+        ]
+    return space(traces, component_titles(projection))

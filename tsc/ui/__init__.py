@@ -1,0 +1,1 @@
+"""The dashboard's shared parts: cache, per-user state and controls."""

@@ -1,0 +1,109 @@
+// Draws a Plotly figure into the element that is already on the page. See chart.py for why.
+
+function loadPlotly(path) {
+  const script = document.createElement("script");
+  window.tscPlotly ??= new Promise((resolve, reject) => {
+    script.src = path;
+    script.onload = () => resolve(window.Plotly);
+    script.onerror = (error) => {
+      delete window.tscPlotly;
+      reject(error);
+    };
+    document.head.append(script);
+  });
+  return window.tscPlotly;
+}
+
+function hasWebGL() {
+  if (window.tscWebGL === undefined) {
+    const context = document.createElement("canvas").getContext("webgl");
+    context?.getExtension("WEBGL_lose_context")?.loseContext();
+    window.tscWebGL = Boolean(context);
+  }
+  return window.tscWebGL;
+}
+
+// Without WebGL, a 3D figure is shown from above.
+function flatten(figure) {
+  const { scene, ...layout } = figure.layout;
+  if (!scene) return figure;
+  const data = figure.data
+    .filter((trace) => trace.type === "scatter3d")
+    .map(({ z, ...trace }) => ({ ...trace, type: "scatter" }));
+  const note = { text: "2D view: this browser has no WebGL", showarrow: false, x: 1, y: 1, xref: "paper", yref: "paper" };
+  const [xaxis, yaxis] = [scene.xaxis, scene.yaxis].map((axis) => ({ title: axis?.title }));
+  return { data, layout: { ...layout, xaxis, yaxis, annotations: [note] } };
+}
+
+function themed(layout, element) {
+  const style = getComputedStyle(element);
+  const [text, paper] = ["--st-text-color", "--st-background-color"].map((name) => style.getPropertyValue(name));
+  const font = { ...layout.template?.layout?.font, color: text, family: style.fontFamily };
+  const modebar = { bgcolor: paper, color: "gray", activecolor: text };
+  const hoverlabel = { bgcolor: paper, font: { color: text } };
+  // WebGL draws a translucent grey as nearly white, so the 3D grid gets a solid one to suit the theme.
+  const grid = Number(style.color.match(/\d+/)[0]) > 128 ? "#4a4a4a" : "#d6d6d6";
+  const axis = { gridcolor: grid, zerolinecolor: grid, linecolor: grid, showspikes: false, title: { font: { size: 13 } } };
+  const scene = { xaxis: axis, yaxis: axis, zaxis: axis };
+  return { ...layout, template: { layout: { ...layout.template?.layout, font, modebar, hoverlabel, scene } } };
+}
+
+async function draw(plot) {
+  const { data, setTriggerValue } = plot.wanted;
+  const Plotly = await loadPlotly(data.library);
+  const look = getComputedStyle(plot).getPropertyValue("--st-text-color");
+  if (!plot.isConnected || (plot.drawn?.figure === data.figure && plot.drawn.look === look)) return;
+
+  const figure = hasWebGL() ? JSON.parse(data.figure) : flatten(JSON.parse(data.figure));
+  const layout = themed(figure.layout, plot);
+  // Plotly's own record of the camera misses a drag that ends outside the plot, and a zoom still in motion.
+  const camera = plot._fullLayout?.scene?._scene?.getCamera();
+  if (camera && layout.scene) layout.scene.camera = camera;
+  const config = { displaylogo: false, scrollZoom: false, modeBarButtonsToRemove: ["select2d", "lasso2d", "sendChartToCloud"] };
+  await Plotly.react(plot, figure.data, layout, config);
+  plot.drawn = { figure: data.figure, look };
+  plot.dataset.draws = Number(plot.dataset.draws ?? 0) + 1;
+
+  plot.removeAllListeners("plotly_click");
+  if (data.clickable) {
+    plot.on("plotly_click", ({ points }) => {
+      // A 3D plot reports a click in every frame for which the button is down.
+      if (points[0].customdata === undefined || Date.now() - (plot.clickedAt ?? 0) < 400) return;
+      plot.clickedAt = Date.now();
+      const value = points[0].customdata;
+      setTriggerValue("click", ArrayBuffer.isView(value) ? Array.from(value) : value);
+    });
+  }
+}
+
+function redraw(plot) {
+  plot.queue = (plot.queue ?? Promise.resolve()).then(() => draw(plot)).catch(console.error);
+}
+
+function mount(parent) {
+  const plot = parent.appendChild(document.createElement("div"));
+  plot.className = "tsc-plot";
+  plot.setAttribute("role", "figure");
+  const resizes = new ResizeObserver(() => {
+    if (plot.drawn && plot.clientWidth && plot.clientWidth !== plot._fullLayout.width) window.Plotly.Plots.resize(plot);
+  });
+  resizes.observe(plot);
+  // Nothing announces a change of theme, or that the element has left the page and its WebGL context is free.
+  const watch = setInterval(() => {
+    if (plot.isConnected) return redraw(plot);
+    clearInterval(watch);
+    resizes.disconnect();
+    const contexts = [...plot.querySelectorAll(".gl-container canvas")].map((canvas) => canvas.getContext("webgl"));
+    window.Plotly?.purge(plot);
+    for (const context of contexts) context?.getExtension("WEBGL_lose_context")?.loseContext();
+  }, 400);
+  return plot;
+}
+
+export default function ({ data, parentElement, setTriggerValue }) {
+  const plot = parentElement.querySelector(".tsc-plot") ?? mount(parentElement);
+  plot.style.height = `${data.height}px`;
+  plot.setAttribute("aria-label", data.alt);
+  plot.wanted = { data, setTriggerValue };
+  redraw(plot);
+}

@@ -1,0 +1,56 @@
+"""Plotly figures on a page, updated in place.
+
+`st.plotly_chart` mounts a new chart whenever the figure changes. That resets the 3D camera, takes several
+times as long, and uses up the browser's few WebGL contexts. This component keeps one chart per key.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import plotly
+import plotly.graph_objects as go
+import streamlit as st
+from streamlit.components.v1 import declare_component
+
+SCRIPT = Path(__file__).with_name("chart.js").read_text(encoding="utf-8")
+
+
+@st.cache_resource(show_spinner=False)
+def _component() -> tuple[Callable[..., Any], str]:
+    """The component, and the URL at which the server offers the plotly.js that ships with Plotly."""
+    library = declare_component("plotly", path=Path(plotly.__file__).parent / "package_data")
+    base = "/".join(["", *filter(None, st.get_option("server.baseUrlPath").split("/"))])
+    url = f"{base}/component/{library.name}/plotly.min.js?v={plotly.__version__}"
+    return st.components.v2.component("tsc_chart", js=SCRIPT, isolate_styles=False), url
+
+
+def as_json(figure: go.Figure) -> str:
+    """The form in which to cache a figure."""
+    return figure.to_json(validate=False)
+
+
+def chart(
+    figure: go.Figure | str,
+    key: str,
+    alt: str,
+    height: int = 320,
+    on_click: Callable[[Any], None] | None = None,
+) -> None:
+    """Draw a figure. `on_click` is called, before the next run, with the `customdata` of a clicked point."""
+    mount, library = _component()
+    data = {
+        "figure": figure if isinstance(figure, str) else as_json(figure),
+        "library": library,
+        "height": height,
+        "alt": alt,
+        "clickable": on_click is not None,
+    }
+    callbacks = {} if on_click is None else {"on_click_change": partial(_clicked, key, on_click)}
+    mount(key=key, data=data, height=height, **callbacks)
+
+
+def _clicked(key: str, on_click: Callable[[Any], None]) -> None:
+    if (value := st.session_state[key].get("click")) is not None:
+        on_click(value)

@@ -1,0 +1,40 @@
+"""How much work a control, a link or a settings file may ask of the server."""
+
+import numpy as np
+
+from tsc.core.types import InputError
+from tsc.data.scene import Scene
+
+#: The least and the greatest value of each numeric field of `Scene` and `Settings`.
+RANGES: dict[str, tuple[float, float]] = {
+    "added_noise": (0.0, 3.0),
+    "sigma": (0.0, 3.0),
+    "n_subspaces": (1, 60),
+    "ambient_dim": (2, 2_000),
+    "subspace_dim": (1, 100),
+    "n_per_subspace": (1, 5_000),
+    "n_outliers": (0, 5_000),
+    "shared_dim": (0, 100),
+    "affinity": (0.0, 1.0),
+    "missing": (0.0, 0.9),
+    "random_state": (0, 999_999),
+    "n_clusters": (1, 200),
+    "max_clusters": (1, 200),
+    "q": (1, 100),
+    "c": (0.0, 6.0),
+    "whitening": (1e-8, 10.0),
+}
+MAX_GENERATED_POINTS = 20_000
+MAX_GENERATED_VALUES = 4_000_000
+
+
+def check_size(scene: Scene) -> None:
+    sizes = scene.n_per_subspace
+    n_points = int(np.sum(sizes) * (scene.n_subspaces if isinstance(sizes, int) else 1)) + scene.n_outliers
+    too_large = n_points > MAX_GENERATED_POINTS or n_points * scene.ambient_dim > MAX_GENERATED_VALUES
+    if scene.source == "generated" and too_large:
+        raise InputError(
+            f"{n_points:,} points in {scene.ambient_dim:,} dimensions is more than the dashboard generates "
+            f"({MAX_GENERATED_POINTS:,} points, {MAX_GENERATED_VALUES:,} values). Ask for fewer, or use "
+            "make_subspaces in Python."
+        )

@@ -1,0 +1,110 @@
+"""The scene and the settings as URL parameters, and back. A link leaves out whatever is at its default."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from tsc.core.settings import CHOICES, Settings
+from tsc.core.types import InputError
+from tsc.data.scene import SOURCES, Scene
+from tsc.ui.limits import RANGES, check_size
+
+#: What the dashboard opens on. Its first scene has outliers, so the rule is on.
+FIRST_SETTINGS = Settings(c="auto")
+
+_SHORT_NAMES = {
+    "added_noise": "noise",
+    "n_subspaces": "subspaces",
+    "ambient_dim": "m",
+    "subspace_dim": "d",
+    "n_per_subspace": "n",
+    "n_outliers": "outliers",
+    "shared_dim": "shared",
+    "n_clusters": "clusters",
+}
+_WORDS: dict[str, tuple[Any, ...]] = CHOICES | {
+    "source": tuple(SOURCES),
+    "affinity": (None,),
+    "n_clusters": ("auto",),
+    "max_clusters": (None,),
+    "q": ("auto",),
+    "c": ("auto", None),
+    "whitening": ("auto", None),
+}
+_PER_SUBSPACE = ("subspace_dim", "n_per_subspace")
+
+
+@dataclass(frozen=True)
+class Link:
+    scene: Scene
+    settings: Settings
+    #: What was wrong with it.
+    notes: tuple[str, ...] = ()
+
+
+def _parameter(owner: Scene | Settings, field: str) -> str:
+    return "seed" if isinstance(owner, Scene) and field == "random_state" else _SHORT_NAMES.get(field, field)
+
+
+def spell(value: object) -> str:
+    if isinstance(value, tuple):
+        return ",".join(map(str, value))
+    return "on" if value is True else "off" if value is None or value is False else str(value)
+
+
+def parse(field: str, text: str) -> Any:
+    """The value of a field of `Scene` or `Settings`, if it is one that the dashboard allows."""
+    words = {spell(word): word for word in _WORDS.get(field, ())}
+    if text in words:
+        return words[text]
+    allowed = list(words)
+    if field in RANGES:
+        least, most = RANGES[field]
+        parts = text.split(",") if field in _PER_SUBSPACE else [text]
+        try:
+            values = tuple(type(least)(part) for part in parts)
+        except ValueError:
+            values = ()
+        if 0 < len(values) <= RANGES["n_subspaces"][1] and all(least <= value <= most for value in values):
+            return values if len(values) > 1 else values[0]
+        allowed.insert(0, f"a {'whole ' * isinstance(least, int)}number from {least:,g} to {most:,g}")
+    raise InputError(f"“{text[:40]}” is not {' or '.join(allowed)}")
+
+
+def to_parameters(scene: Scene, settings: Settings) -> dict[str, str]:
+    parameters = {"mode": "paper"} if settings.is_published else {}
+    usual = FIRST_SETTINGS.published() if settings.is_published else FIRST_SETTINGS
+    for owner, default in ((scene.essential(), Scene()), (settings, usual)):
+        for field in fields(owner):
+            if getattr(owner, field.name) != getattr(default, field.name):
+                parameters[_parameter(owner, field.name)] = spell(getattr(owner, field.name))
+    return parameters
+
+
+def from_parameters(parameters: Mapping[str, str]) -> Link:
+    """What a link asks for. A value that cannot be used falls back to the default, with a note."""
+    notes = []
+
+    def read(default: Any) -> Any:
+        changes = {}
+        for field in fields(default):
+            if (name := _parameter(default, field.name)) in parameters:
+                try:
+                    changes[field.name] = parse(field.name, parameters[name])
+                except InputError as error:
+                    notes.append(f"In the link, {name} = {error}, so the default is used.")
+        return replace(default, **changes)
+
+    mode = parameters.get("mode", "recommended")
+    if mode not in ("paper", "recommended"):
+        notes.append(f"In the link, mode = “{mode[:40]}” is not paper or recommended, so the default is used.")
+    settings = read(FIRST_SETTINGS.published() if mode == "paper" else FIRST_SETTINGS)
+    scene = read(Scene())
+    try:
+        check_size(scene)
+        if scene.source == "generated":
+            scene.load()
+    except InputError as error:
+        notes.append(f"The link's scene cannot be made, so the default is used. {error}")
+        scene = Scene()
+    return Link(scene, settings, tuple(notes))

@@ -1,0 +1,74 @@
+"""What surrounds every page: navigation, style, the link, and errors in plain words."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from tsc.core.types import InputError
+from tsc.ui import state
+from tsc.ui.text import plain
+
+#: The scripts in pages/, with their icons. A script's name is also its URL; the first is the front page.
+PAGES = {
+    "explore": "explore",
+    "data": "database",
+    "clusters": "category",
+    "learn": "school",
+    "sweep": "grid_on",
+    "compare": "compare_arrows",
+}
+STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
+
+
+def navigation() -> Any:
+    """Declare the pages, and return the one that was asked for."""
+    st.set_page_config(layout="wide", page_icon="🧭")
+    pages = [
+        st.Page(
+            f"pages/{name}.py",
+            title=name.title(),
+            icon=f":material/{icon}:",
+            default=name == "explore",
+            url_path="front" if name == "explore" else name,
+        )
+        for name, icon in PAGES.items()
+    ]
+    # Streamlit serves the front page at / alone, and this leads there from /explore.
+    pages.append(st.Page(_to_front_page, url_path="explore", visibility="hidden"))
+    st.session_state["navigation"] = True
+    return st.navigation(pages, position="top")
+
+
+def _to_front_page() -> None:
+    state.start()
+    st.switch_page("pages/explore.py")
+
+
+@contextmanager
+def page(title: str) -> Iterator[None]:
+    """The frame of a page script. Bad input anywhere inside it ends the page with a message."""
+    if "navigation" not in st.session_state:
+        # A direct link to a freshly started server runs the page without app.py, until pages are declared.
+        navigation()
+        st.rerun()
+    st.set_page_config(page_title=f"{title} · TSC Explorer")
+    st.html(STYLE)
+    state.start()
+    state.write_link()
+    with st.container(key="link_notes"):
+        for note in state.link_notes():
+            st.warning(plain(note), icon=":material/link_off:")
+    with explained_errors():
+        yield
+
+
+@contextmanager
+def explained_errors() -> Iterator[None]:
+    """Show bad input as a message, in place of the rest of the block."""
+    try:
+        yield
+    except InputError as error:
+        st.error(plain(str(error)), icon=":material/error:")

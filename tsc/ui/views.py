@@ -1,0 +1,136 @@
+"""The headline and the four views of a clustering."""
+
+from collections.abc import Callable, Hashable
+
+import numpy as np
+import plotly.graph_objects as go
+import streamlit as st
+
+from tsc.core.diagnostics import explanation, notes
+from tsc.core.metrics import clustering_error
+from tsc.core.projection import Projection, principal_components
+from tsc.core.result import Clustering
+from tsc.core.types import OUTLIER, Ints
+from tsc.plots.adjacency import MAX_CELLS, adjacency_figure
+from tsc.plots.points import pca_figure
+from tsc.plots.scores import scores_figure
+from tsc.plots.spectrum import spectrum_figure
+from tsc.plots.style import MAX_POINTS
+from tsc.ui.chart import as_json, chart
+from tsc.ui.compute import Loaded
+from tsc.ui.text import plain
+from tsc.ui.widgets import view_choice
+
+LARGE, SMALL = 330, 190
+
+
+def cached_figure(loaded: Loaded, key: tuple[Hashable, ...], build: Callable[[], go.Figure]) -> str:
+    """A figure for `chart`, built once per dataset and key."""
+    return loaded.cache.get(("figure", *key), lambda: as_json(build()))
+
+
+def projection(loaded: Loaded, result: Clustering) -> Projection:
+    key = ("pca", result.settings.columns, result.settings.affine)
+    return loaded.cache.get(key, lambda: principal_components(result.points))
+
+
+def headline(loaded: Loaded, result: Clustering) -> None:
+    """Clustering error, clusters and outliers, against the truth where it is known; then the reasons."""
+    truth, (n_points, n_features) = loaded.data.labels, loaded.data.X.shape
+    error, about_error, about_clusters, about_outliers = "unknown", "no true labels", "", ""
+    if truth is not None:
+        share = loaded.cache.get(("error", result.settings), lambda: clustering_error(truth, result.labels))
+        flagged, real = result.labels == OUTLIER, truth == OUTLIER
+        error, about_error = f"{share:.3f}", f"{round(share * n_points):,} wrong"
+        about_clusters = f"truth: {len(np.unique(truth[~real]))}"
+        about_outliers = f"{np.sum(real & ~flagged):,} missed, {np.sum(flagged & ~real):,} false"
+    figures = (
+        (
+            "Clustering error",
+            error,
+            about_error,
+            "The share of points in the wrong cluster (CE), under the best matching.",
+        ),
+        ("Clusters found", f"{result.n_clusters:,}", about_clusters, None),
+        ("Outliers found", f"{result.n_outliers:,}", about_outliers, None),
+        ("Points", f"{n_points:,}", f"in {n_features:,} dimensions", None),
+    )
+    with st.container(horizontal=True, gap="small", key="headline"):
+        for label, value, detail, help_text in figures:
+            st.metric(label, f"{value} :small[:gray[{detail}]]" if detail else value, help=help_text)
+    with st.container(gap="xsmall", key="notes"):
+        st.markdown(plain(explanation(result)))
+        if warnings := loaded.cache.get(("notes", result.settings), lambda: notes(result)):
+            st.info(plain(" ".join(warnings)), icon=":material/info:")
+
+
+def _title(text: str, key: str = "", choices: tuple[str, ...] = ()) -> str:
+    """A view's title, and beside it any choice of how to draw it."""
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute", gap="xsmall"):
+        st.markdown(f"**{text}**", width="content")
+        return view_choice(text, key, choices, label_visibility="collapsed") if choices else ""
+
+
+def pca_view(loaded: Loaded, result: Clustering, colours: Ints) -> None:
+    data = loaded.data
+    by = _title("3D PCA", "colour_by", ("Cluster",) if data.labels is None else ("Cluster", "Truth", "Mistakes"))
+    components = projection(loaded, result)
+    # The labels, not the settings, decide this figure, and most moves of a slider leave them as they are.
+    key = (
+        "pca",
+        result.settings.columns,
+        result.settings.affine,
+        hash(result.labels.tobytes()),
+        colours.tobytes(),
+        by,
+    )
+    figure = cached_figure(
+        loaded, (*key, data.class_names), lambda: pca_figure(components, data, result.labels, colours, by)
+    )
+    chart(figure, "pca", "The points in their first three principal components", LARGE)
+    marks = "Red diamonds are mistakes." if by == "Mistakes" else "Grey crosses are outliers."
+    sample = f" A stratified sample of about {MAX_POINTS:,} points is drawn." * (len(result.labels) > MAX_POINTS)
+    st.caption(f"Three axes hold {components.explained.sum():.0%} of the variance. {marks}{sample}")
+
+
+def adjacency_view(loaded: Loaded, result: Clustering, colours: Ints) -> None:
+    by_cluster = _title("Adjacency matrix", "order", ("By cluster", "Input order")) == "By cluster"
+    truth = loaded.data.labels
+    figure = cached_figure(
+        loaded,
+        ("adjacency", result.settings, colours.tobytes(), by_cluster),
+        lambda: adjacency_figure(result.adjacency, result.labels, colours, truth, by_cluster),
+    )
+    chart(figure, "adjacency", "The adjacency matrix of the neighbour graph", LARGE)
+    wrong = " Red edges join different classes." * (truth is not None)
+    binned = " Cells pool points." * (len(result.labels) > MAX_CELLS)
+    st.caption(
+        f"Each {'block' if by_cluster else 'mark'} is {'a cluster' if by_cluster else 'an edge'}.{wrong}{binned}"
+    )
+
+
+def spectrum_view(loaded: Loaded, result: Clustering) -> None:
+    _title("Eigenvalues and gaps")
+    by_ratio = result.settings.eigengap == "ratio"
+    figure = cached_figure(
+        loaded,
+        ("spectrum", result.settings),
+        lambda: spectrum_figure(result.spectrum.eigenvalues, result.gap, by_ratio),
+    )
+    chart(figure, "spectrum", "The smallest eigenvalues of the graph and their gaps", SMALL)
+    st.caption("Each cluster gives one eigenvalue near zero; a gap follows." + " Root scale." * by_ratio)
+
+
+def scores_view(loaded: Loaded, result: Clustering) -> None:
+    _title("Outlier scores")
+    settings = result.settings
+    figure = cached_figure(
+        loaded,
+        ("scores", settings.columns, settings.affine, settings.search, result.threshold),
+        lambda: scores_figure(result.outlier_scores, result.threshold, loaded.data.labels),
+    )
+    chart(figure, "scores", "A histogram of each point's best correlation", SMALL)
+    off = result.threshold is None
+    st.caption(
+        "Outliers score low. Switch c on to remove them." if off else "Points left of the threshold are outliers."
+    )
