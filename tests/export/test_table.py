@@ -78,7 +78,5 @@ def test_formulas_stay_text_and_numbers_stay_numbers():
     frame = pd.DataFrame({"=name": formulas, "-5": harmless, "value": -0.5, "kind": pd.Categorical(formulas)})
     header, *rows = cells(to_csv(frame))
     assert header == ["'=name", "-5", "value", "kind"]
-    assert rows == [
-        [f"'{one}", other, "-0.5", f"'{one}"] for one, other in zip(formulas, harmless, strict=True)
-    ]
+    assert rows == [[f"'{one}", other, "-0.5", f"'{one}"] for one, other in zip(formulas, harmless, strict=True)]
     assert list(frame["=name"]) == list(pd.read_parquet(io.BytesIO(to_parquet(frame)))["=name"]) == formulas

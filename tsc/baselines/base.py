@@ -84,9 +84,7 @@ class SelfExpression(ClusterMixin, BaseEstimator, ABC):
                 f"{type(self).__name__} linked only {linked.sum()} points, too few for {self.n_clusters} "
                 "clusters. Change its parameter, or give more points per subspace."
             )
-        seed = (
-            int(np.random.default_rng().integers(2**32)) if self.random_state is None else self.random_state
-        )
+        seed = int(np.random.default_rng().integers(2**32)) if self.random_state is None else self.random_state
         found = spectral_clustering(adjacency[linked][:, linked], self.n_clusters, seed)
         labels, anchors = np.empty(len(points), int), points[linked]
         labels[linked] = found

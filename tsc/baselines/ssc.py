@@ -29,9 +29,7 @@ class SSC(SelfExpression):
 
     max_points = 3_000
 
-    def __init__(
-        self, n_clusters: int = 8, *, n_components: int | str = "auto", random_state: int | None = 0
-    ):
+    def __init__(self, n_clusters: int = 8, *, n_components: int | str = "auto", random_state: int | None = 0):
         self.n_clusters = n_clusters
         self.n_components = n_components
         self.random_state = random_state

@@ -49,18 +49,14 @@ def make_subspaces(
             "Lower the subspace dimension or raise the ambient dimension."
         )
     if shared_dim > min(dims):
-        raise InputError(
-            f"Subspaces of dimension {min(dims)} cannot share {shared_dim} dimensions. Share fewer."
-        )
+        raise InputError(f"Subspaces of dimension {min(dims)} cannot share {shared_dim} dimensions. Share fewer.")
     if not 0 <= sigma < math.inf:
         raise InputError(f"The noise level sigma is {sigma}. Give a finite number from 0 up.")
     if not 0 <= missing < 1:
         raise InputError(f"The share of missing entries is {missing}. Give a number from 0 to below 1.")
 
     # A stream per ingredient, so that changing one leaves the others as they were.
-    for_bases, for_points, for_noise, for_outliers, for_order, for_gaps = np.random.default_rng(
-        random_state
-    ).spawn(6)
+    for_bases, for_points, for_noise, for_outliers, for_order, for_gaps = np.random.default_rng(random_state).spawn(6)
     if affinity is None:
         bases = _random_bases(ambient_dim, dims, shared_dim, for_bases)
     else:
@@ -89,19 +85,15 @@ def _check_count(name: str, value: object, least: int) -> None:
 
 
 def _per_subspace(name: str, value: int | Sequence[int], n_subspaces: int) -> list[int]:
-    values = np.asarray(value).tolist() if np.ndim(value) else [value] * n_subspaces
+    values = np.asarray(value if np.ndim(value) else [value] * n_subspaces).tolist()
     if len(values) != n_subspaces:
-        raise InputError(
-            f"{name} has {len(values)} values for {n_subspaces} subspaces. Give one, or one per subspace."
-        )
+        raise InputError(f"{name} has {len(values)} values for {n_subspaces} subspaces. Give one, or one per subspace.")
     for each in values:
         _check_count(name, each, 1)
     return values
 
 
-def _random_bases(
-    ambient_dim: int, dims: list[int], shared_dim: int, rng: np.random.Generator
-) -> list[Floats]:
+def _random_bases(ambient_dim: int, dims: list[int], shared_dim: int, rng: np.random.Generator) -> list[Floats]:
     shared = rng.standard_normal((ambient_dim, shared_dim))
     spans = [np.hstack([shared, rng.standard_normal((ambient_dim, dim - shared_dim))]) for dim in dims]
     return [np.linalg.qr(span)[0] for span in spans]

@@ -63,9 +63,7 @@ def lit_objects(seed: int = 0, *, n_per_object: int = 60, size: int = 32, noise:
         normals /= np.linalg.norm(normals, axis=0)
         blocks.append(albedo.ravel() * np.maximum(_lights(n_per_object, rng) @ normals, 0))
     X, labels = _shuffled(blocks, noise, rng)
-    return Dataset(
-        X, labels, name="Lit objects (simulated)", class_names=tuple(surfaces), image_shape=(size, size)
-    )
+    return Dataset(X, labels, name="Lit objects (simulated)", class_names=tuple(surfaces), image_shape=(size, size))
 
 
 def _check(noise: float, **counts: tuple[int, int]) -> None:

@@ -123,9 +123,7 @@ def test_labels_in_a_second_file(content):
     assert list(data.labels) == CODES
 
 
-@pytest.mark.parametrize(
-    "content", [npy(X.T), NUMBERS.T.to_csv(header=False, index=False)], ids=["npy", "csv"]
-)
+@pytest.mark.parametrize("content", [npy(X.T), NUMBERS.T.to_csv(header=False, index=False)], ids=["npy", "csv"])
 def test_the_number_of_labels_tells_that_points_are_columns(content):
     assert_array_equal(read_dataset(upload(content), labels_file=upload("\n".join(WORDS))).X, X)
 

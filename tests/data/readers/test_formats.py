@@ -100,9 +100,7 @@ def test_parquet_keeps_its_index_and_dates_out_and_spreads_its_vectors():
     assert (data.roles["well"], data.roles["seen"]) == ("name", "ignored")
 
 
-@pytest.mark.parametrize(
-    ("stored", "read"), [("f4", "f4"), ("u1", "f4"), ("?", "f4"), ("i4", "f8"), (">f8", "f8")]
-)
+@pytest.mark.parametrize(("stored", "read"), [("f4", "f4"), ("u1", "f4"), ("?", "f4"), ("i4", "f8"), (">f8", "f8")])
 def test_precision_follows_the_file(stored, read):
     values = PICTURES[0].astype(stored)
     assert_array_equal(read_dataset(upload(npy(values))).X, values.astype(read), strict=True)

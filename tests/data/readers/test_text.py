@@ -95,9 +95,7 @@ def test_a_header_of_numbers_or_in_a_comment_is_not_a_point(header):
     assert read_dataset(upload(text)).X.tolist() == [[0.5, 1.5, 0.25], [2.5, 0.1, 0.3]]
 
 
-@pytest.mark.parametrize(
-    "values", [np.arange(40).reshape(4, 10), np.array([[1, 2, 3], [9, 4, 6], [5, 1, 2]])]
-)
+@pytest.mark.parametrize("values", [np.arange(40).reshape(4, 10), np.array([[1, 2, 3], [9, 4, 6], [5, 1, 2]])])
 def test_a_first_row_that_happens_to_be_in_order_is_a_point(values):
     text = pd.DataFrame(values).to_csv(index=False, header=False)
     assert_array_equal(read_dataset(upload(text)).X, values)

@@ -120,9 +120,7 @@ def _data_name(reading: Reading, variables: Mapping[str, Variable]) -> str:
     return name
 
 
-def _labels(
-    reading: Reading, variables: Mapping[str, Variable], lengths: tuple[int, int]
-) -> pd.Series | None:
+def _labels(reading: Reading, variables: Mapping[str, Variable], lengths: tuple[int, int]) -> pd.Series | None:
     if reading.n_labels is not None or (len(variables) == 1 and not reading.options.labels):
         return None
     vectors = [name for name, each in variables.items() if each.n_axes == 1 and each.size]

@@ -27,9 +27,7 @@ def read_npz(reading: Reading) -> dict[str, Variable]:
     with reading.decoding("an NPZ file"):
         archive = reading.open_zip()
     variables = {
-        member.filename.removesuffix(".npy"): _variable(
-            reading, partial(archive.open, member), member.file_size
-        )
+        member.filename.removesuffix(".npy"): _variable(reading, partial(archive.open, member), member.file_size)
         for member in archive.infolist()
         if member.filename.endswith(".npy")
     }
@@ -39,9 +37,7 @@ def read_npz(reading: Reading) -> dict[str, Variable]:
     return variables
 
 
-def _variable(
-    reading: Reading, open_file: Callable[[], AbstractContextManager[IO[bytes]]], n_bytes: int
-) -> Variable:
+def _variable(reading: Reading, open_file: Callable[[], AbstractContextManager[IO[bytes]]], n_bytes: int) -> Variable:
     with reading.decoding("a NumPy array"), open_file() as file:
         file.seek(0)
         old = npy.read_magic(file) == (1, 0)

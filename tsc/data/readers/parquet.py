@@ -59,6 +59,4 @@ def _plain_columns(name: str, values: pa.Array) -> list[tuple[str, pa.Array]]:
         return [(name, values.cast(pa.timestamp("ms")))]
     if pa.types.is_primitive(kind) or pa.types.is_string(kind) or pa.types.is_large_string(kind):
         return [(name, values)]
-    return [
-        (name, pa.array([None if each is None else str(each) for each in values.to_pylist()], pa.string()))
-    ]
+    return [(name, pa.array([None if each is None else str(each) for each in values.to_pylist()], pa.string()))]
