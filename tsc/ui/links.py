@@ -1,6 +1,6 @@
 """The scene and the settings as URL parameters, and back. A link leaves out whatever is at its default."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -69,6 +69,20 @@ def parse(field: str, text: str) -> Any:
             return values if len(values) > 1 else values[0]
         allowed.insert(0, f"a {'whole ' * isinstance(least, int)}number from {least:,g} to {most:,g}")
     raise InputError(f"“{text[:40]}” is not {' or '.join(allowed)}")
+
+
+def spell_choice(choice: object) -> str:
+    return f"{choice:g}" if isinstance(choice, float) else spell(choice)
+
+
+def parse_choice(text: str, choices: Sequence[Any]) -> Any:
+    """The one of a view's choices that a link names."""
+    spelled = {spell_choice(choice): choice for choice in choices}
+    if text in spelled:
+        return spelled[text]
+    words = list(spelled)
+    listed = words if len(words) <= 12 else [*words[:3], "…", words[-1]]
+    raise InputError(f"“{text[:40]}” is not one of {', '.join(listed)}")
 
 
 def to_parameters(scene: Scene, settings: Settings) -> dict[str, str]:

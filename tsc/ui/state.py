@@ -1,13 +1,15 @@
 """What one user has chosen. Widgets and the URL only mirror it, so it survives a change of page."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
 from tsc.core.settings import Settings
+from tsc.core.types import InputError
 from tsc.data.scene import Scene
-from tsc.ui.links import from_parameters, to_parameters
+from tsc.ui.links import from_parameters, parse_choice, spell_choice, to_parameters
 
 
 @dataclass
@@ -15,8 +17,12 @@ class _State:
     scene: Scene
     settings: Settings
     link_notes: tuple[str, ...]
+    #: The parameters of the user's link, less those that a view has taken.
+    asked: dict[str, str]
     #: Choices that only shape a view, by name.
     views: dict[str, Any] = field(default_factory=dict)
+    #: The URL parameters that belong to views, in the order in which they were drawn.
+    linked: list[str] = field(default_factory=list)
 
 
 def _state() -> _State:
@@ -26,8 +32,9 @@ def _state() -> _State:
 def start() -> None:
     """On a user's first run, take the state from the link."""
     if "state" not in st.session_state:
-        link = from_parameters(st.query_params.to_dict())
-        st.session_state["state"] = _State(link.scene, link.settings, link.notes)
+        asked = st.query_params.to_dict()
+        link = from_parameters(asked)
+        st.session_state["state"] = _State(link.scene, link.settings, link.notes, asked)
 
 
 def scene() -> Scene:
@@ -70,6 +77,33 @@ def switch_source(source: str) -> None:
 
 
 def write_link() -> None:
-    parameters = to_parameters(scene(), settings())
-    if st.query_params.to_dict() != parameters:
+    # Streamlit empties the URL on a change of page, so a view's parameter lasts only while its page is open.
+    shown = st.query_params.to_dict()
+    parameters = {name: shown[name] for name in _state().linked if name in shown} | to_parameters(scene(), settings())
+    if shown != parameters:
         st.query_params.from_dict(parameters)
+
+
+def link_view(name: str, key: str, choices: Sequence[Any], default: Any) -> None:
+    """Mirror the view choice `key` in the URL parameter `name`. The first time, take it from the user's link."""
+    state = _state()
+    if name not in state.linked:
+        state.linked.append(name)
+    if name in state.asked:
+        try:
+            state.views[key] = parse_choice(state.asked.pop(name), choices)
+        except InputError as error:
+            state.link_notes += (f"In the link, {name} = {error}, so the default is used.",)
+            st.rerun()
+    value = state.views[key] if state.views.get(key) in choices else default
+    if value == default:
+        st.query_params.pop(name, None)
+    elif st.query_params.get(name) != spell_choice(value):
+        st.query_params[name] = spell_choice(value)
+
+
+def unlink_views_after(name: str) -> None:
+    """A change of one choice may take later ones off the page. Those that stay link themselves again."""
+    state = _state()
+    kept = state.linked.index(name) + 1 if name in state.linked else None
+    state.linked, state.link_notes = state.linked[:kept], ()

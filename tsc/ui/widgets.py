@@ -22,11 +22,33 @@ def bound(
     widget(label, key=key, on_change=lambda: on_change(st.session_state[key]), **options)
 
 
-def view_choice(label: str, key: str, choices: Sequence[Any], widget: Any = None, **options: Any) -> Any:
-    """A choice that only shapes a view. It starts at the first of `choices` and survives a change of page."""
+def view_choice(
+    label: str,
+    key: str,
+    choices: Sequence[Any],
+    widget: Any = None,
+    *,
+    default: Any = None,
+    link: str = "",
+    **options: Any,
+) -> Any:
+    """A choice that only shapes a view. It starts at `default`, or else the first, and survives a change of page.
+
+    With `link`, the URL parameter of that name holds it while it is on the page. The name must not be one of
+    the scene's or the settings'.
+    """
     views = state.views()
-    value = views[key] if views.get(key) in choices else choices[0]
+    default = choices[0] if default is None else default
+    if link:
+        state.link_view(link, key, choices, default)
+
+    def change(new: Any) -> None:
+        views[key] = new
+        if link:
+            state.unlink_views_after(link)
+
+    value = views[key] if views.get(key) in choices else default
     if widget is None:
         widget, options = st.segmented_control, {"required": True, **options}
-    bound(widget, label, key, value, lambda new: views.update({key: new}), options=choices, **options)
+    bound(widget, label, key, value, change, options=choices, **options)
     return value
