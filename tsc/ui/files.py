@@ -1,9 +1,106 @@
-"""The user's own file."""
+"""The user's own file: what was uploaded, how it is to be read, and what came of that."""
+
+import io
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
+from tsc.core.types import InputError
 from tsc.data.dataset import Dataset
+from tsc.data.readers import OptionError, read_dataset
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    name: str
+    content: bytes = field(repr=False)
+
+    def open(self) -> io.BytesIO:
+        file = io.BytesIO(self.content)
+        file.name = self.name
+        return file
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """A file and how to read it. Only the server's owner gives paths and limits."""
+
+    source: Upload | Path
+    labels_source: Upload | Path | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    limits: dict[str, int] = field(default_factory=dict)
+
+    def with_options(self, **changes: Any) -> "Request":
+        """None hands an option back to the reader."""
+        options = {name: value for name, value in (self.options | changes).items() if value is not None}
+        return replace(self, options=options)
+
+    def read(self) -> Dataset:
+        sources = (self.source, self.labels_source)
+        source, labels = (each.open() if isinstance(each, Upload) else each for each in sources)
+        assert source is not None
+        return read_dataset(source, labels_file=labels, **self.options | self.limits)
+
+
+@dataclass(frozen=True, eq=False)
+class OpenFile:
+    request: Request
+    data: Dataset
+
+
+@dataclass(frozen=True, eq=False)
+class Failure:
+    """A read that did not work. Where `option` can mend it, the request is kept for another try."""
+
+    message: str
+    request: Request | None = None
+    option: str = ""
+    choices: tuple[str, ...] = ()
+
+
+def open_file() -> OpenFile | None:
+    return st.session_state.get("file")
 
 
 def current_file() -> Dataset | None:
-    return st.session_state.get("file")
+    return file.data if (file := open_file()) else None
+
+
+def current_options() -> dict[str, Any]:
+    """The keywords with which `read_dataset` read the open file. `labels_file` is a bare name."""
+    if (file := open_file()) is None:
+        return {}
+    labels = file.request.labels_source
+    return file.request.options | ({"labels_file": labels.name} if labels else {})
+
+
+def failure() -> Failure | None:
+    return st.session_state.get("file_failure")
+
+
+def attempt(request: Request) -> bool:
+    """Make this the open file if it can be read. If not, the open file stays, and `failure` says why."""
+    try:
+        data = request.read()
+        if data.X.shape[0] < 2:
+            raise InputError(f"{data.name}: it has only one point, and clustering needs two or more. Add rows.")
+    except OptionError as error:
+        st.session_state["file_failure"] = Failure(str(error), request, error.option, error.choices)
+    except InputError as error:
+        st.session_state["file_failure"] = Failure(str(error))
+    else:
+        keep(OpenFile(request, data))
+    return failure() is None
+
+
+def keep(file: OpenFile | None) -> None:
+    """Put this in place of the open file, and let go of all that came from that one."""
+    st.session_state["file"] = file
+    dismiss_failure()
+    st.session_state.pop("private_store", None)
+
+
+def dismiss_failure() -> None:
+    st.session_state.pop("file_failure", None)

@@ -1,0 +1,119 @@
+"""What reproduces a result, as a small JSON file. It holds no data and no path."""
+
+import json
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+from tsc.core.settings import Settings
+from tsc.core.types import InputError
+from tsc.data.readers.options import OPTIONS, Options
+from tsc.data.scene import SOURCES, Scene
+
+FORMAT, VERSION = "tsc-explorer settings", 1
+MAX_BYTES = 2**20
+_SECTIONS = ("data", "reading", "method")
+
+
+@dataclass(frozen=True)
+class SettingsFile:
+    scene: Scene
+    settings: Settings
+    #: Keywords of `read_dataset`, from OPTIONS alone: a settings file sets no limit and names no file.
+    read_options: dict[str, Any] = field(default_factory=dict)
+    #: Whether the labels came in a second file, which can decide between rows and columns.
+    needs_labels_file: bool = False
+
+
+def to_json(scene: Scene, settings: Settings, read_options: Mapping[str, Any] | None = None) -> str:
+    """Every value is spelled out, so that a later change of a default does not change what the file means."""
+    data = asdict(scene.essential())
+    content: dict[str, Any] = {"format": FORMAT, "version": VERSION}
+    content["data"] = data if scene.source == "generated" else {key: data[key] for key in ("source", "added_noise")}
+    if scene.source == "file":
+        given = {name: value for name, value in (read_options or {}).items() if value is not None}
+        content["reading"] = {option.name: given[option.name] for option in OPTIONS if option.name in given}
+        if "labels_file" in given:
+            content["reading"]["labels_file"] = True
+    content["method"] = asdict(settings)
+    return json.dumps(content, indent=2, default=lambda number: number.item()) + "\n"
+
+
+def from_json(text: str | bytes) -> SettingsFile:
+    """The inverse of `to_json`. What the file leaves out takes its default."""
+    try:
+        content = _content(text)
+        data, reading, method = (content.get(name, {}) for name in _SECTIONS)
+        return SettingsFile(_scene(data), _settings(method), *_reading(reading))
+    except InputError as error:
+        raise InputError(f"The settings file cannot be used: {error}") from None
+
+
+def _content(text: str | bytes) -> dict[str, Any]:
+    if len(text) > MAX_BYTES:
+        raise InputError("it is over 1 MB. Choose a file that TSC Explorer saved as settings.")
+    try:
+        content = json.loads(text, parse_int=_integer)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"it is not JSON ({error}). Choose a file that TSC Explorer saved as settings.") from None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise InputError(f'it lacks "format": "{FORMAT}". Choose a file that TSC Explorer saved as settings.')
+    version = content.get("version")
+    _require("version", version, type(version) is int and version >= 1, "a whole number from 1 up")
+    if content["version"] > VERSION:
+        raise InputError(f"it has version {version}, and this program reads up to {VERSION}. Update TSC Explorer.")
+    _check_keys("the file", content, ("format", "version", *_SECTIONS))
+    return content
+
+
+def _integer(digits: str) -> int | float:
+    # Python's own integers have no end, and one that no float can hold would break the checks themselves.
+    return int(digits) if len(digits) <= 40 else math.inf
+
+
+def _scene(values: Any) -> Scene:
+    _check_keys('"data"', values, [each.name for each in fields(Scene)])
+    for name, value in values.items():
+        if name == "source":
+            _require(name, value, value in list(SOURCES), f"one of {', '.join(SOURCES)}")
+        elif name in ("subspace_dim", "n_per_subspace"):
+            counts = value if isinstance(value, list) and value else [value]
+            _require(name, value, all(map(_is_count, counts)), "a whole number, or a list with one per subspace")
+        elif isinstance(getattr(Scene, name), int):
+            _require(name, value, _is_count(value), "a whole number from 0 up")
+        elif (name, value) != ("affinity", None):
+            _require(name, value, type(value) in (int, float) and 0 <= value < math.inf, "a number from 0 up")
+    return Scene(**values | {name: tuple(value) for name, value in values.items() if isinstance(value, list)})
+
+
+def _settings(values: Any) -> Settings:
+    _check_keys('"method"', values, [each.name for each in fields(Settings)])
+    for name, value in values.items():
+        if isinstance(getattr(Settings, name), bool):
+            _require(name, value, isinstance(value, bool), "true or false")
+    return Settings(**values)
+
+
+def _reading(values: Any) -> tuple[dict[str, Any], bool]:
+    _check_keys('"reading"', values, [*(option.name for option in OPTIONS), "labels_file"])
+    needed = values.pop("labels_file", False)
+    _require("labels_file", needed, isinstance(needed, bool), "true or false")
+    Options(**values)
+    return {name: value for name, value in values.items() if value is not None}, needed
+
+
+def _is_count(value: Any) -> bool:
+    return type(value) is int and value >= 0
+
+
+def _check_keys(where: str, values: Any, known: Collection[str]) -> None:
+    _require(where, values, isinstance(values, dict), "a JSON object")
+    for key in values:
+        if key not in known:
+            raise InputError(f"{where} has the unknown key {key[:40]!r}. The keys are {', '.join(known)}.")
+
+
+def _require(name: str, value: Any, valid: bool, wanted: str) -> None:
+    if not valid:
+        raise InputError(f"{name} is {value!r:.40}. Give {wanted}.")
