@@ -1,0 +1,36 @@
+"""The graph, its spectrum and the subspaces as one NPZ file."""
+
+import io
+from typing import Any
+
+import numpy as np
+
+from tsc.core.result import Clustering
+from tsc.data.dataset import Dataset
+
+
+def to_npz(dataset: Dataset, result: Clustering) -> bytes:
+    """Plain arrays, which load without pickle.
+
+        adjacency = scipy.sparse.load_npz(path)   # N×N, CSR
+        arrays = numpy.load(path)
+        arrays["labels"]        # the cluster of each point, −1 for an outlier
+        arrays["rows"]          # each point's row in the source, counting from 1
+        arrays["eigenvalues"]   # the smallest of the normalised Laplacian, ascending
+        arrays["basis_0"]       # m×d, orthonormal, one per cluster; m + 1 rows with affine subspaces
+
+    The other keys (`data`, `indices`, `indptr`, `shape`, `format`, `_is_array`) are SciPy's own for the adjacency.
+    """
+    adjacency = result.adjacency
+    arrays: dict[str, Any] = {
+        "labels": result.labels,
+        "rows": (np.arange(len(result.labels)) if dataset.rows is None else dataset.rows) + 1,
+        "eigenvalues": result.spectrum.eigenvalues,
+        **{f"basis_{cluster}": subspace.basis for cluster, subspace in enumerate(result.subspaces)},
+        **{name: getattr(adjacency, name) for name in ("data", "indices", "indptr", "shape")},
+        "format": b"csr",
+        "_is_array": True,
+    }
+    buffer = io.BytesIO()
+    np.savez_compressed(buffer, allow_pickle=False, **arrays)
+    return buffer.getvalue()

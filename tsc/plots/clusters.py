@@ -1,0 +1,124 @@
+"""Clusters one by one and side by side."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from tsc.core.inspection import Confusion
+from tsc.core.subspaces import Subspace
+from tsc.core.types import OUTLIER, Floats, Ints
+from tsc.data.dataset import Dataset
+from tsc.plots.points import class_name, cluster_name
+from tsc.plots.style import BLUE, GREY, as_text, axis, colour, figure
+
+#: The most clusters along an axis.
+MOST_CLUSTERS = 60
+#: Up to this many rows and columns, a matrix has room for its numbers.
+MOST_NUMBERED = 12
+_BLUES = [[0, "rgba(16,128,205,0.04)"], [1, "rgba(16,128,205,1)"]]
+
+
+def singular_values_figure(subspace: Subspace, colour_number: int) -> go.Figure:
+    """The leading singular values, with those that count as dimensions in the cluster's colour."""
+    dimension = subspace.basis.shape[1]
+    values = subspace.singular_values[: max(15, 2 * dimension)].astype(np.float32)
+    index = np.arange(1, len(values) + 1, dtype=np.int32)
+
+    def bars(part: slice, name: str, shade: str) -> dict[str, Any]:
+        hover = "singular value %{x}: %{y:.3f}<extra></extra>"
+        style = {"name": name, "marker": {"color": shade}, "hovertemplate": hover}
+        return {"type": "bar", "x": index[part], "y": values[part], **style}
+
+    return figure(
+        [
+            bars(slice(dimension), f"the subspace, d = {dimension}", colour(colour_number)),
+            bars(slice(dimension, None), "the rest", GREY),
+        ],
+        barmode="overlay",
+        showlegend=True,
+        xaxis=_counting_axis("index", len(values)),
+        yaxis=axis("singular value"),
+    )
+
+
+def angles_figure(angles: Floats) -> go.Figure:
+    """Principal angles, given in radians, in degrees."""
+    bars = {"type": "bar", "x": np.arange(1, len(angles) + 1, dtype=np.int32), "y": np.degrees(angles)}
+    return figure(
+        [bars | {"marker": {"color": BLUE}, "width": 0.6, "hovertemplate": "angle %{x}: %{y:.1f}°<extra></extra>"}],
+        xaxis=_counting_axis("principal angle, smallest first", len(angles)),
+        yaxis=axis("degrees", range=[0, 92], dtick=15),
+    )
+
+
+def distances_figure(distances: Floats, colours: Ints, limit: int = 20) -> go.Figure:
+    """One point's distance to the `limit` nearest subspaces, nearest first."""
+    nearest = np.argsort(distances, kind="stable")[:limit]
+    bars = {"type": "bar", "x": [str(cluster) for cluster in nearest], "y": distances[nearest], "width": 0.7}
+    marker = {"color": [colour(number) for number in colours[nearest]]}
+    return figure(
+        [bars | {"marker": marker, "hovertemplate": "cluster %{x}: %{y:.3f}<extra></extra>"}],
+        xaxis=axis("subspace of cluster", type="category"),
+        yaxis=axis("distance", range=[0, 1.02]),
+    )
+
+
+def affinity_figure(affinities: Floats, clusters: Ints) -> go.Figure:
+    """The affinity of each pair of these clusters. A click on a cell reports the pair."""
+    names = [str(cluster) for cluster in clusters]
+    pairs = [[[int(row), int(column)] for column in clusters] for row in clusters]
+    cells = {
+        "z": np.where(np.eye(len(clusters), dtype=bool), np.nan, affinities).astype(np.float32),
+        "zmax": 1,
+        "customdata": pairs,
+        "hovertemplate": "clusters %{customdata[0]} and %{customdata[1]}: %{z:.3f}<extra></extra>",
+    }
+    numbers = [["" if pair[0] == pair[1] else f"{value:.2f}" for pair, value in zip(*row, strict=True)]
+               for row in zip(pairs, affinities, strict=True)]  # fmt: skip
+    return _matrix(cells, numbers, "affinity", _named_axis("cluster", names), _named_axis("cluster", names))
+
+
+def confusion_figure(confusion: Confusion, data: Dataset) -> go.Figure:
+    """The number of points of each true class in each cluster."""
+    classes = [class_name(data, label) for label in confusion.classes]
+    hover = [
+        [f"truth: {as_text(name[:60])}<br>{cluster_name(cluster)}" for cluster in confusion.clusters]
+        for name in classes
+    ]
+    cells = {
+        "z": confusion.counts.astype(np.int32),
+        "hovertext": hover,
+        "hovertemplate": "%{hovertext}<br>%{z:,} points<extra></extra>",
+    }
+    numbers = [[str(count or "") for count in row] for row in confusion.counts]
+    found = ["outlier" if cluster == OUTLIER else str(cluster) for cluster in confusion.clusters]
+    ticks = [as_text(name if len(name) <= 16 else name[:15] + "…") for name in classes]
+    return _matrix(cells, numbers, "points", _named_axis("cluster found", found), _named_axis("true class", ticks))
+
+
+def _matrix(
+    cells: dict[str, Any], numbers: list[list[str]], scale: str, xaxis: dict[str, Any], yaxis: dict[str, Any]
+) -> go.Figure:
+    colorbar = {"title": {"text": scale, "side": "right"}, "thickness": 10, "outlinewidth": 0}
+    heatmap = {"type": "heatmap", "zmin": 0, "zmax": float(np.nanmax(cells["z"], initial=1)), "hoverongaps": False}
+    heatmap |= {"colorscale": _BLUES, "colorbar": colorbar, "xgap": 1, "ygap": 1}
+    traces = [heatmap | cells]
+    if max(cells["z"].shape) <= MOST_NUMBERED:
+        # A heatmap's own numbers take their colour from the cell, and cannot tell what shows through it.
+        rows, columns = np.indices(cells["z"].shape).reshape(2, -1).tolist()
+        text = {"text": [number for row in numbers for number in row], "textfont": {"size": 11}}
+        traces.append({"type": "scatter", "mode": "text", "x": columns, "y": rows, "hoverinfo": "skip", **text})
+    return figure(traces, showlegend=False, xaxis=xaxis, yaxis=yaxis | {"range": yaxis["range"][::-1]})
+
+
+def _named_axis(title: str, names: Sequence[str]) -> dict[str, Any]:
+    """Ticks by position, since names may repeat once shortened. The last is always named: it may be the outliers."""
+    places = list(range(len(names) - 1, -1, -(1 + (len(names) - 1) // 20)))[::-1]
+    ticks = {"tickvals": places, "ticktext": [names[place] for place in places], "tickfont": {"size": 12}}
+    return axis(title, range=[-0.5, len(names) - 0.5], showgrid=False, zeroline=False, **ticks)
+
+
+def _counting_axis(title: str, count: int) -> dict[str, Any]:
+    return axis(title, range=[0.4, count + 0.6], showgrid=False, **({"dtick": 1} if count <= 10 else {}))
