@@ -17,11 +17,11 @@ def adjacency_matrix(neighbours: Neighbours, q: int, weights: str) -> Sparse:
     best neighbour to nothing at the first one left out, so a q that is too large does little harm.
     """
     n_points, depth = neighbours.indices.shape
-    values = neighbours.correlations[:, :q].astype(np.float64)
+    values = neighbours.correlations[:, :q]
     if weights == "soft":
         cut = neighbours.correlations[:, q : q + 1] if depth > q else 0
         above = np.maximum(values - cut, 0) + ROUNDING
-        values = values**3 * above / above[:, :1]
+        values = values**3 * (above / above[:, :1])
     pointers = np.arange(n_points + 1, dtype=np.int32 if n_points * q < 2**30 else np.int64) * q
     Z = sparse.csr_array((values.ravel(), neighbours.indices[:, :q].ravel(), pointers), (n_points, n_points))
     return Z + Z.T

@@ -33,17 +33,20 @@ class Scaling:
         points = np.empty((X.shape[0], X.shape[1] + (self.lift is not None)), dtype)
 
         def fill(rows: slice) -> None:
-            block = dense(X[rows]).astype(np.float64)
+            block = dense(X[rows]).astype(np.result_type(X.dtype, dtype))
             if self.mean is not None:
                 block = (block - self.mean) / self.spread
             if self.lift is not None:
                 block = np.column_stack([block, np.full(len(block), self.lift)])
-            # Dividing by the largest entry first keeps the squares from overflowing or vanishing.
-            largest = np.abs(block).max(axis=1, keepdims=True)
-            block /= np.where(largest > 0, largest, 1)
-            points[rows] = unit_rows(block)
+            squares = np.einsum("ij,ij->i", block, block)
+            if not 1e-30 < squares.min() <= squares.max() < 1e30:
+                # Dividing by the largest entry first keeps the squares from overflowing or vanishing.
+                largest = np.abs(block).max(axis=1, keepdims=True)
+                block /= np.where(largest > 0, largest, 1)
+                squares = np.maximum(np.einsum("ij,ij->i", block, block), 1)
+            np.divide(block, np.sqrt(squares)[:, None], out=points[rows])
 
-        for_slabs(fill, len(points), max(1, 500_000 // X.shape[1]))
+        for_slabs(fill, len(points), max(1, 250_000 // X.shape[1]))
         return points
 
 

@@ -49,9 +49,9 @@ def q_values(n_points: int, n_clusters: int | str) -> list[int]:
 
 
 def spectrum_for(
-    adjacency: Sparse, settings: Settings, expected: int | None = None, progress: Progress = silent
+    adjacency: Sparse, settings: Settings, sampled: Sequence[Proposal] = (), progress: Progress = silent
 ) -> Spectrum:
-    """As much of the spectrum as these settings need. `expected` is the number of clusters in a sample."""
+    """As much of the spectrum as these settings need. `sampled` are the best cuts of a sample, if any."""
     n_nodes, cap = adjacency.shape[0], settings.max_clusters
     slack = 0.0 if settings.eigengap == "difference" else SLACK
 
@@ -60,12 +60,17 @@ def spectrum_for(
 
     if settings.n_clusters != "auto":
         n_clusters = settings.n_clusters
-        wide = max(min(3 * n_clusters, MAX_CLUSTERS), n_clusters + 10)
-        if n_nodes <= WHOLE_SPECTRUM_POINTS:
-            return lowest(wide)
-        spectrum = lowest(n_clusters + 1)
-        unclear = len(diffusion_weights(spectrum.eigenvalues, n_clusters)) > n_clusters
-        return lowest(wide) if settings.embedding == "diffusion" and unclear else spectrum
+
+        def is_unclear(spectrum: Spectrum) -> bool:
+            needed = len(diffusion_weights(spectrum.eigenvalues, n_clusters))
+            return settings.embedding == "diffusion" and needed > n_clusters
+
+        # On a large graph, eigenvectors past a clear gap cost much and count for nothing.
+        if n_nodes > WHOLE_SPECTRUM_POINTS and not (sampled and is_unclear(sampled[0].graph.spectrum)):
+            spectrum = lowest(n_clusters + 1)
+            if not is_unclear(spectrum):
+                return spectrum
+        return lowest(max(min(3 * n_clusters, MAX_CLUSTERS), n_clusters + 10))
     if cap is not None:
         return lowest(cap + 1)
     if settings.eigengap == "difference":
@@ -76,7 +81,10 @@ def spectrum_for(
                 "or a cap on it (max_clusters)."
             )
         return lowest(n_nodes)
-    window = min(MAX_CLUSTERS, n_nodes // 3) if expected is None else min(2 * expected + 10, expected + 30)
+    window = min(MAX_CLUSTERS, n_nodes // 3)
+    if sampled:
+        expected = max(proposal.n_clusters for proposal in sampled[:3])
+        window = min(2 * expected + 10, expected + 30)
     spectrum = lowest(window + 1)
     if spectrum.n_pieces >= window:
         # Every piece is a cluster; the gap after the last one must be in view.

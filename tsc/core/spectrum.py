@@ -42,12 +42,11 @@ def laplacian_spectrum(adjacency: Sparse, count: int, slack: float = 0.0, progre
     n_pieces = int(pieces.max()) + 1
     degrees = np.asarray(adjacency.sum(axis=1), dtype=np.float64)
     mass = np.where(degrees > 0, degrees, 1)
-    null_space = sparse.csr_array((np.sqrt(mass / np.bincount(pieces, mass)[pieces]), (np.arange(n_points), pieces)))
+    null_space = sparse.csr_array((np.sqrt(mass / np.bincount(pieces, mass)[pieces]), pieces, np.arange(n_points + 1)))
     if n_pieces >= count:
         return Spectrum(np.zeros(count), null_space[:, :count].toarray(), pieces)
 
-    scale = sparse.diags_array(mass**-0.5)
-    laplacian = (sparse.diags_array(degrees / mass) - scale @ adjacency @ scale).tocsr()
+    laplacian = _laplacian(adjacency, degrees)
     if n_points <= (DENSE_POINTS if slack else DENSE_POINTS_PRECISE) or count > n_points // 4:
         # Lifting the null space above the top of the spectrum, 2, leaves the other pairs as they are.
         lifted = laplacian.toarray() + 3 * (null_space @ null_space.T).toarray()
@@ -62,6 +61,16 @@ def laplacian_spectrum(adjacency: Sparse, count: int, slack: float = 0.0, progre
     )
 
 
+def _laplacian(adjacency: Sparse, degrees: Floats) -> Sparse:
+    scale = (np.where(degrees > 0, degrees, 1) ** -0.5).astype(adjacency.dtype)
+    weights = adjacency.data * scale[adjacency.indices]
+    weights *= np.repeat(scale, np.diff(adjacency.indptr))
+    normalised = sparse.csr_array((weights, adjacency.indices, adjacency.indptr), adjacency.shape)
+    return sparse.diags_array((degrees > 0).astype(weights.dtype), format="csr") - normalised
+
+
 def _pieces_by_size(adjacency: Sparse) -> Ints:
-    pieces = connected_components(adjacency > 0, directed=False)[1]
+    edges = adjacency if adjacency.data.all() else adjacency > 0
+    # In a symmetric graph the strong components are the pieces, and finding them takes no transposed copy.
+    pieces = connected_components(edges, connection="strong")[1]
     return np.argsort(np.argsort(-np.bincount(pieces), kind="stable"))[pieces]

@@ -19,10 +19,10 @@ from tsc.core.whitening import RIDGES, Axes, principal_axes, useful_ridges, whit
 
 Value = TypeVar("Value")
 
-#: With more points than this, q and the whitening are chosen on a sample.
+#: With more points than this, the candidates are compared on a sample.
 SEARCH_POINTS, SAMPLE_POINTS = 3_000, 2_000
-#: A q chosen on a sample is raised to this, since the full data is denser.
-LEAST_Q_AFTER_SAMPLING = 16
+#: A sample's best q says little about data many times denser. This one suits all such data tried.
+Q_AFTER_SAMPLING = 16
 #: With fewer distinct rows than this, the copies themselves are the structure.
 FEWEST_DISTINCT = 30
 
@@ -145,7 +145,8 @@ class Stages:
         """The best cuts of graphs on all nodes, the chosen one first, and the number of graphs compared."""
         settings, n_nodes = self.settings, len(self.nodes()[0])
         ridges = useful_ridges(self.axes()) if settings.whitening == "auto" else [settings.whitening]
-        ridge, q, n_candidates, expected = ridges[0], settings.q, 1, None
+        ridge, q, n_candidates = ridges[0], settings.q, 1
+        sampled: list[Proposal] = []
         if q == "auto" or len(ridges) > 1:
             # The search ignores a given q, so that moving q leaves the whitening as it is.
             open_q = replace(settings, q="auto", c=None)
@@ -154,13 +155,13 @@ class Stages:
             if n_nodes <= SEARCH_POINTS and q in ("auto", best.q):
                 return finalists, n_candidates
             ridge = best.ridge
-            q = max(best.q, LEAST_Q_AFTER_SAMPLING) if q == "auto" else q
+            q = Q_AFTER_SAMPLING if q == "auto" else q
             if n_nodes > SEARCH_POINTS:
-                expected = max(finalist.n_clusters for finalist in finalists[:3])
+                sampled = finalists
 
         def compute() -> list[Proposal]:
             adjacency = adjacency_matrix(self.neighbours(ridge, q), q, settings.weights)
-            spectrum = spectrum_for(adjacency, settings, expected, self.progress)
+            spectrum = spectrum_for(adjacency, settings, sampled, self.progress)
             self.progress("Cutting the graph", 0.0)
             return propose([Graph(ridge, q, adjacency, spectrum)], settings, self._room())
 

@@ -15,7 +15,7 @@ RIDGES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
 #: With more points and more features than this, only the leading axes are computed.
 FULL_RANK = 2_000
 LEADING_AXES = 300
-SAMPLE_POINTS = 20_000
+SAMPLE_POINTS = 10_000
 
 
 @dataclass(frozen=True)
