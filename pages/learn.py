@@ -1,4 +1,19 @@
+"""The method, taught: its steps, lessons that break it, its applications and its guarantees."""
+
+from tsc.ui.learn_page import applications, guarantees, lessons, walkthrough
 from tsc.ui.shell import page
+from tsc.ui.widgets import view_choice
+
+SECTIONS = {"walk-through": walkthrough, "lessons": lessons, "applications": applications, "guarantees": guarantees}
 
 with page("Learn"):
-    pass
+    section = view_choice(
+        "Section",
+        "learn_section",
+        list(SECTIONS),
+        link="section",
+        format_func=str.capitalize,
+        label_visibility="collapsed",
+        width="stretch",
+    )
+    SECTIONS[section].show()

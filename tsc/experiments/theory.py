@@ -8,13 +8,12 @@ from numbers import Integral
 import numpy as np
 
 from tsc.core.metrics import affinity
+from tsc.core.outliers import THEOREM_C, outlier_threshold
 from tsc.core.types import OUTLIER, Floats, InputError, Ints, Progress, silent
 from tsc.data.dataset import Dataset
 
 #: The paper says only that c₀ is above 1/20. The probability grows with c₀, so 1/20 gives a lower bound.
 C0_FLOOR = 1 / 20
-#: The outlier constant of Theorem 2.
-THEOREM_C = 2.3 * math.sqrt(6)
 #: The most correlations that `margins` holds at once.
 BLOCK_ENTRIES = 2_000_000
 
@@ -112,7 +111,7 @@ def outlier_guarantee(data: Dataset, sigma: float) -> OutlierGuarantee:
     log_n, n_outliers = math.log(n_points), n_points - sum(sizes)
     failures = [n * (math.exp(-math.log(math.pi / 2) * (n - 1) / 2) + 7 * n / n_points**3) for n in sizes]
     return OutlierGuarantee(
-        threshold=THEOREM_C * math.sqrt(log_n / ambient_dim),
+        threshold=outlier_threshold(THEOREM_C, n_points, ambient_dim),
         outlier_probability=max(1 - 3 * n_outliers / n_points**2, 0.0),
         required_c1=_largest_dim(bases) / ambient_dim * (1 + sigma**2) ** 2 * log_n,
         inlier_probabilities=tuple(max(1 - failure, 0.0) for failure in failures),

@@ -1,0 +1,1 @@
+"""The sections of the Learn page. Each has a `show`."""

@@ -1,0 +1,141 @@
+"""A lesson: its idea, its knobs and its claims, beside the live result."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from tsc.core.diagnostics import counted
+from tsc.core.metrics import clustering_error
+from tsc.core.outliers import outlier_threshold
+from tsc.core.result import Clustering
+from tsc.core.settings import Settings
+from tsc.core.types import InputError, Ints
+from tsc.experiments.lessons import LESSONS, Lesson, k_means_labels
+from tsc.plots.points import pca_figure
+from tsc.plots.scores import scores_figure
+from tsc.plots.style import colour_numbers
+from tsc.plots.walkthrough import point_trace, sphere_figure
+from tsc.ui import compute, state, views
+from tsc.ui.compute import Loaded
+from tsc.ui.learn_page import shared
+from tsc.ui.learn_page.shared import KNOBS, plot, position_name, truth_of
+from tsc.ui.text import plain
+from tsc.ui.widgets import view_choice
+
+HEIGHT = 400
+#: The URL parameters of a lesson's knobs.
+LINKS = ("knob", "knob2")
+
+
+def show() -> None:
+    name = view_choice(
+        "Lesson",
+        "learn_lesson",
+        list(LESSONS),
+        st.pills,
+        link="lesson",
+        required=True,
+        format_func=lambda name: LESSONS[name].title,
+        label_visibility="collapsed",
+    )
+    lesson = LESSONS[name]
+    words, results = st.columns([1, 2], gap="medium")
+    with words:
+        st.subheader(lesson.title, anchor=False)
+        st.markdown(f"{lesson.idea}\n\n**Watch:** {lesson.watch}")
+        keys = [f"knob_{name}_{field}" for field in lesson.knobs]
+        with st.container(gap="xsmall"):
+            position = tuple(
+                shared.knob(field, keys[index], positions, lesson.start[index], LINKS[index])
+                for index, (field, positions) in enumerate(lesson.knobs.items())
+            )
+            _claims(lesson, keys, position)
+        scene, settings = lesson.at(position)
+        shared.explore_button(scene, settings)
+    with results:
+        _results(lesson, compute.load(scene), settings)
+
+
+def _claims(lesson: Lesson, keys: list[str], position: tuple[Any, ...]) -> None:
+    """A button for each claim, which turns the knobs to where it holds."""
+    symbols = [KNOBS[field][0].split()[-1] for field in lesson.knobs]
+    for index, (place, claim) in enumerate(lesson.claims.items()):
+        where = ", ".join(f"{symbol} = {position_name(value)}" for symbol, value in zip(symbols, place, strict=True))
+        st.button(
+            f"**{where}:** {claim}",
+            key=f"claim_{index}",
+            type="primary" if place == position else "secondary",
+            width="stretch",
+            wrap=True,
+            on_click=state.views().update,
+            args=(dict(zip(keys, place, strict=True)),),
+        )
+
+
+def _results(lesson: Lesson, loaded: Loaded, settings: Settings) -> None:
+    try:
+        result = compute.clustering(loaded, settings)
+    except InputError as error:
+        if not isinstance(settings.c, float):
+            raise
+        # Nothing is left to cluster, and the scores show why.
+        st.warning(plain(error), icon=":material/warning:")
+        scored = compute.clustering(loaded, replace(settings, c=None))
+        _scores_view(loaded, scored, outlier_threshold(settings.c, *loaded.data.X.shape))
+        return
+    views.headline(loaded, result)
+    for column, view in zip(st.columns(2), lesson.views, strict=True):
+        with column:
+            _view(view, loaded, result)
+    for name, rival_settings in lesson.rivals:
+        rival = compute.clustering(loaded, rival_settings)
+        share = clustering_error(truth_of(loaded), rival.labels)
+        st.markdown(f"**{name}:** {counted(rival.n_clusters, 'cluster')}, clustering error {share:.3f}.")
+
+
+def _view(name: str, loaded: Loaded, result: Clustering) -> None:
+    match name:
+        case "adjacency":
+            shared.adjacency_view(loaded, result, HEIGHT)
+        case "spectrum":
+            shared.spectrum_view(loaded, result, HEIGHT)
+        case "margins":
+            shared.margins_view(loaded, result.q, HEIGHT)
+        case "scores":
+            _scores_view(loaded, result, result.threshold)
+        case "points":
+            _points_view(loaded, result, name, "TSC", result.labels)
+        case "kmeans":
+            labels = loaded.cache.get(("learn k-means", result.gap), lambda: k_means_labels(result.points, result.gap))
+            _points_view(loaded, result, name, "k-means", labels)
+
+
+def _scores_view(loaded: Loaded, result: Clustering, threshold: float | None) -> None:
+    plot(
+        loaded,
+        "scores",
+        threshold,
+        lambda: scores_figure(result.outlier_scores, threshold, loaded.data.labels),
+        "Outlier scores",
+        "Points left of the threshold are flagged as outliers.",
+        HEIGHT,
+    )
+
+
+def _points_view(loaded: Loaded, result: Clustering, name: str, method: str, labels: Ints) -> None:
+    data, truth = loaded.data, truth_of(loaded)
+    colours, in_space = colour_numbers(truth, labels), data.X.shape[1] == 3
+    plot(
+        loaded,
+        name,
+        result.settings,
+        lambda: (
+            sphere_figure(data.bases or (), [point_trace(result.points, colours[labels])])
+            if in_space
+            else pca_figure(views.projection(loaded, result), data, labels, colours, "Cluster")
+        ),
+        f"{method}: clustering error {clustering_error(truth, labels):.3f}",
+        "Each colour is a cluster. " + ("The true subspaces are grey." if in_space else "Grey crosses are outliers."),
+        HEIGHT,
+    )

@@ -1,0 +1,185 @@
+"""The published algorithm in six steps, on lines and planes in ℝ³."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import streamlit as st
+from scipy import sparse
+
+from tsc.core.diagnostics import counted
+from tsc.core.metrics import match_clusters, misclassified, principal_angles
+from tsc.core.result import Clustering
+from tsc.core.types import OUTLIER
+from tsc.experiments.lessons import ARRANGEMENTS
+from tsc.plots import walkthrough as draw
+from tsc.plots.style import colour_numbers
+from tsc.ui import compute
+from tsc.ui.chart import chart
+from tsc.ui.compute import Loaded
+from tsc.ui.learn_page.shared import adjacency_view, knob, plot, spectrum_view, truth_of
+from tsc.ui.widgets import view_choice
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str
+    formula: str
+    text: str
+    #: How to read the 3D picture.
+    reading: str
+
+
+STEPS = {
+    1: Step(
+        "Points",
+        r"x_j = U_l\,a_j + e_j, \qquad x_j \leftarrow x_j / \lVert x_j \rVert",
+        "Each point lies near one of a few subspaces through the origin, and the algorithm is told neither which "
+        "nor what they are. Only direction matters, so points are scaled to unit length. A line's points then "
+        "gather at its two ends, and a plane's on a circle.",
+        "The grey lines and discs are the true subspaces. Drag to turn.",
+    ),
+    2: Step(
+        "Correlations",
+        r"Z_{ji} = \begin{cases} |\langle x_j, x_i \rangle| & \text{for the } q \text{ largest}, i \ne j \\ "
+        r"0 & \text{otherwise} \end{cases}",
+        "Points of one subspace tend to point the same way, or exactly the opposite way. So each point ranks the "
+        "others by absolute correlation and keeps the best q.",
+        "The diamond is point j, joined to its q neighbours on both sides of the origin.",
+    ),
+    3: Step(
+        "Graph",
+        r"A = Z + Z^{\mathsf T}",
+        "All those choices together make a graph, where an edge counts double if both ends chose it. With a good "
+        "q, few edges lead from one subspace to another.",
+        "Blue edges stay inside a subspace. Red edges are wrong.",
+    ),
+    4: Step(
+        "Spectrum",
+        r"\begin{gathered} \lambda_1 \le \dots \le \lambda_N \text{ of } I - D^{-1/2} A D^{-1/2} \\ "
+        r"\hat L = \arg\max_i\, (\lambda_{i+1} - \lambda_i) \end{gathered}",
+        "This matrix, with each point's total edge weight in D, has an eigenvalue of zero for each piece of the "
+        "graph. Loosely joined pieces give values near zero, so the largest jump counts the clusters.",
+        "The graph whose eigenvalues are shown: look for its pieces.",
+    ),
+    5: Step(
+        "Clusters",
+        r"\text{k-means on } v_j / \lVert v_j \rVert, \quad v_j = \text{row } j \text{ of } [u_1 \cdots u_{\hat L}]",
+        "The first eigenvectors u give each point new coordinates v, one per cluster. There, a whole piece of "
+        "the graph shrinks to nearly one spot, both ends of a line included. Now k-means has an easy task.",
+        "Each colour is a cluster that was found.",
+    ),
+    6: Step(
+        "Subspaces",
+        r"X_l = P \Sigma V^{\mathsf T}, \qquad \hat U_l = [V_1 \cdots V_{\hat d_l}]",
+        "PCA of one cluster's points finds the directions that they span. The singular values that stand out "
+        "from the noise give the dimension, and their vectors a basis.",
+        "The recovered subspaces are in colour, over the true ones in grey.",
+    ),
+}
+NAMES = {"one-plane": "Two lines, a plane", "two-planes": "A line, two planes"}
+SIGMAS = (0.0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
+HEIGHT, SIDE_HEIGHT = 520, 240
+
+
+def show() -> None:
+    number = view_choice(
+        "Step",
+        "learn_step",
+        list(STEPS),
+        st.pills,
+        link="step",
+        required=True,
+        format_func=lambda number: f"{number} · {STEPS[number].name}",
+        label_visibility="collapsed",
+    )
+    step = STEPS[number]
+    words, picture = st.columns([5, 6], gap="medium")
+    with picture:
+        slot = st.container(gap="xxsmall")
+        loaded, result = _controls()
+    truth, points = truth_of(loaded), result.points
+    colours = colour_numbers(truth, result.labels)
+    traces = [draw.point_trace(points, colours[result.labels] if number >= 5 else None)]
+    with words:
+        st.subheader(step.name, anchor=False)
+        st.markdown(step.text)
+        st.latex(step.formula)
+        if number == 2:
+            point = _correlations(loaded, result)
+            traces += draw.neighbour_traces(points, point, result.neighbours.indices[point, : result.q], truth)
+        else:
+            st.info(_finding(number, loaded, result))
+        if number in (3, 4):
+            traces += draw.edge_traces(points, *sparse.triu(result.adjacency).nonzero(), truth)
+            (adjacency_view if number == 3 else spectrum_view)(loaded, result, SIDE_HEIGHT + 50)
+        if number == 6:
+            traces += draw.recovered_traces([subspace.basis for subspace in result.subspaces], colours)
+    with slot:
+        chart(draw.sphere_figure(loaded.data.bases or (), traces), "learn_space", step.reading, HEIGHT)
+        st.caption(step.reading)
+
+
+def _controls() -> tuple[Loaded, Clustering]:
+    with st.container(horizontal=True, gap="medium"):
+        name = view_choice(
+            "Subspaces",
+            "learn_arrangement",
+            list(ARRANGEMENTS),
+            st.selectbox,
+            link="shapes",
+            format_func=NAMES.get,
+            help="Two planes in ℝ³ always cross, and points near the crossing could belong to either.",
+        )
+        scene, settings = ARRANGEMENTS[name]
+        sigma = knob("sigma", "learn_sigma", SIGMAS, scene.sigma, "knob")
+        q = knob("q", f"learn_q_{name}", range(1, 61), settings.q, "knob2")
+    loaded = compute.load(replace(scene, sigma=sigma))
+    return loaded, compute.clustering(loaded, replace(settings, q=q))
+
+
+def _correlations(loaded: Loaded, result: Clustering) -> int:
+    """Draw the correlations of a point that the user picks, and return that point."""
+    truth = truth_of(loaded)
+    # A point of the last subspace, a plane, has correlations of every size.
+    start = int(np.argmax(truth)) + 1
+    help_text = "The point whose correlations are shown."
+    point = view_choice(
+        "Point j", "learn_point", range(1, len(truth) + 1), st.select_slider, default=start, help=help_text
+    )
+    plot(
+        loaded,
+        "correlations",
+        (point, result.q),
+        lambda: draw.correlations_figure(result.points, point - 1, result.q, truth),
+        f"The correlations of point {point}",
+        "Bars left of the cut become edges.",
+        SIDE_HEIGHT,
+    )
+    return point - 1
+
+
+def _finding(number: int, loaded: Loaded, result: Clustering) -> str:
+    """What the step gave on these points."""
+    truth, bases = truth_of(loaded), loaded.data.bases or ()
+    if number == 1:
+        return f"Here: {len(truth)} points near {len(bases)} subspaces."
+    if number == 3:
+        starts, ends = sparse.triu(result.adjacency).nonzero()
+        wrong, pieces = np.sum(truth[starts] != truth[ends]), counted(result.spectrum.n_pieces, "piece")
+        return f"Here: {len(starts):,} edges, {wrong:,} of them wrong. The graph has {pieces}."
+    if number == 4 and result.settings.n_clusters != "auto":
+        return f"Here the planes cross and blur the gap, so L = {result.gap} is given."
+    if number == 4:
+        return f"Here the largest gap says {counted(result.gap, 'cluster')}; the truth is {len(bases)}."
+    if number == 5:
+        wrong = misclassified(truth, result.labels).sum()
+        return f"Here: {counted(result.n_clusters, 'cluster')}, with {wrong} of {len(truth)} points in the wrong one."
+    lines = []
+    for subspace, partner in zip(result.subspaces, match_clusters(truth, result.labels), strict=True):
+        if partner != OUTLIER:
+            angle = np.degrees(principal_angles(subspace.basis, bases[partner]).max())
+            found, true = (("line", "plane", "space")[basis.shape[1] - 1] for basis in (subspace.basis, bases[partner]))
+            lines.append(f"- A {found}, {angle:.1f}° from the true {true}.")
+    if spare := result.n_clusters - len(lines):
+        lines.append(f"- {counted(spare, 'more cluster')} than there are subspaces.")
+    return "\n".join(["Here PCA finds:", *lines])
