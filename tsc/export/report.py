@@ -87,10 +87,11 @@ def cluster_table(dataset: Dataset, result: Clustering) -> pd.DataFrame:
     return table
 
 
-def report_html(dataset: Dataset, result: Clustering) -> str:
-    """The whole page, with plotly.js inside it (about 5 MB)."""
+def report_html(dataset: Dataset, result: Clustering, colours: Ints | None = None) -> str:
+    """The whole page, with plotly.js inside it (about 5 MB). `colours` are those of `colour_numbers`."""
     title = escape(f"Clusters of {dataset.name}")
-    colours = colour_numbers(result.labels if dataset.labels is None else dataset.labels, result.labels)
+    if colours is None:
+        colours = colour_numbers(result.labels if dataset.labels is None else dataset.labels, result.labels)
     return "\n".join(
         [
             f"{_HEAD}<title>{title}</title><style>{_STYLE}{pictures.STYLE}</style><h1>{title}</h1>",

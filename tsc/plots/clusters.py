@@ -15,9 +15,10 @@ from tsc.plots.style import BLUE, GREY, as_text, axis, colour, figure
 
 #: The most clusters along an axis.
 MOST_CLUSTERS = 60
+MOST_BARS = 20
 #: Up to this many rows and columns, a matrix has room for its numbers.
 MOST_NUMBERED = 12
-_BLUES = [[0, "rgba(16,128,205,0.04)"], [1, "rgba(16,128,205,1)"]]
+_BLUES = [[0, "rgba(16,128,205,0.04)"], [1, "rgba(16,128,205,0.75)"]]
 
 
 def singular_values_figure(subspace: Subspace, colour_number: int) -> go.Figure:
@@ -53,9 +54,9 @@ def angles_figure(angles: Floats) -> go.Figure:
     )
 
 
-def distances_figure(distances: Floats, colours: Ints, limit: int = 20) -> go.Figure:
-    """One point's distance to the `limit` nearest subspaces, nearest first."""
-    nearest = np.argsort(distances, kind="stable")[:limit]
+def distances_figure(distances: Floats, colours: Ints) -> go.Figure:
+    """One point's distance to the nearest subspaces, nearest first."""
+    nearest = np.argsort(distances, kind="stable")[:MOST_BARS]
     bars = {"type": "bar", "x": [str(cluster) for cluster in nearest], "y": distances[nearest], "width": 0.7}
     marker = {"color": [colour(number) for number in colours[nearest]]}
     return figure(
@@ -101,14 +102,17 @@ def confusion_figure(confusion: Confusion, data: Dataset) -> go.Figure:
 def _matrix(
     cells: dict[str, Any], numbers: list[list[str]], scale: str, xaxis: dict[str, Any], yaxis: dict[str, Any]
 ) -> go.Figure:
-    colorbar = {"title": {"text": scale, "side": "right"}, "thickness": 10, "outlinewidth": 0}
+    colorbar = {"title": {"text": scale, "side": "right", "font": {"size": 14}}, "thickness": 10, "outlinewidth": 0}
     heatmap = {"type": "heatmap", "zmin": 0, "zmax": float(np.nanmax(cells["z"], initial=1)), "hoverongaps": False}
     heatmap |= {"colorscale": _BLUES, "colorbar": colorbar, "xgap": 1, "ygap": 1}
     traces = [heatmap | cells]
     if max(cells["z"].shape) <= MOST_NUMBERED:
         # A heatmap's own numbers take their colour from the cell, and cannot tell what shows through it.
         rows, columns = np.indices(cells["z"].shape).reshape(2, -1).tolist()
-        text = {"text": [number for row in numbers for number in row], "textfont": {"size": 11}}
+        text = {
+            "text": [number for row in numbers for number in row],
+            "textfont": {"size": 11 if len(numbers[0]) > 6 else 14},
+        }
         traces.append({"type": "scatter", "mode": "text", "x": columns, "y": rows, "hoverinfo": "skip", **text})
     return figure(traces, showlegend=False, xaxis=xaxis, yaxis=yaxis | {"range": yaxis["range"][::-1]})
 

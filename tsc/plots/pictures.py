@@ -19,6 +19,8 @@ from tsc.plots.style import colour
 
 #: Larger pictures are shrunk to this many pixels a side, which bounds the size of a page.
 LONGEST_SIDE = 64
+#: Smaller ones are enlarged towards this, or the line between two would pass for a part of them.
+LEAST_SIDE = 32
 STRIP_LENGTH = 8
 
 #: For the HTML of `strips` and `captioned`.
@@ -54,7 +56,8 @@ def _grey(values: Floats) -> NDArray[np.uint8]:
     values = values.astype(np.float64)
     picture = Image.fromarray(np.round((values - values.min()) / (np.ptp(values) or 1) * 255).astype(np.uint8))
     picture.thumbnail((LONGEST_SIDE, LONGEST_SIDE))
-    return np.asarray(picture)
+    times = max(1, LEAST_SIDE // max(picture.size))
+    return np.asarray(picture).repeat(times, axis=0).repeat(times, axis=1)
 
 
 def data_url(picture: NDArray[np.uint8]) -> str:

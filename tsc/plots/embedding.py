@@ -1,0 +1,120 @@
+"""The points in any three coordinates, coloured by any column, with one of them marked."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from tsc.core.prepare import stratified_sample
+from tsc.core.types import OUTLIER, Floats, Ints
+from tsc.plots.points import cluster_name, marker_size, scatter3d, space
+from tsc.plots.style import GREY, MAX_POINTS, PALETTE, WRONG, as_text, colour, coloured
+
+#: Numbers with no more distinct values than this are taken as categories.
+FEW_VALUES = 10
+MOST_HOVER_COLUMNS = 5
+#: Hover labels are cut shorter until together they take no more than this.
+HOVER_BYTES = 1_200_000
+#: Viridis without its ends, which vanish on a dark or a light page.
+SCALE = [[0, "#5b4aa8"], [0.35, "#2a7f9e"], [0.7, "#35b779"], [1, "#e0c800"]]
+
+
+@dataclass(frozen=True)
+class Groups:
+    #: The colour number of each point. −1 is a grey cross.
+    numbers: Ints
+    #: The name of each number that occurs, in the order of the legend.
+    names: dict[int, str]
+
+
+def cluster_groups(labels: Ints, colours: Ints) -> Groups:
+    present = sorted(np.unique(labels), key=lambda label: label == OUTLIER)
+    return Groups(colours[labels], {int(colours[label]): cluster_name(label) for label in present})
+
+
+def colouring(values: pd.Series) -> Groups | pd.Series:
+    """Groups for text and for a few distinct numbers; other numbers as they are, for a scale of colour."""
+    if pd.api.types.is_any_real_numeric_dtype(values) and values.nunique() > FEW_VALUES:
+        return values
+    numbers, names = pd.factorize(values, sort=True)
+    empty = {OUTLIER: "empty"} if values.isna().any() else {}
+    return Groups(numbers, dict(enumerate(map(str, names))) | empty)
+
+
+def embedding_figure(
+    coordinates: Floats,
+    titles: Sequence[str],
+    rows: Ints,
+    labels: Ints,
+    paint: Groups | pd.Series,
+    described: Sequence[pd.Series],
+    marked: Ints,
+) -> go.Figure:
+    """The points that have coordinates, or a sample of each cluster. A click on one reports its index.
+
+    The hover gives a point's row, its cluster and its values in `described`. `marked` holds the chosen point and
+    then its neighbours, or nothing.
+    """
+    placed = ~np.isnan(coordinates[:, 0])
+    marked = marked[placed[marked]] if len(marked) and placed[marked[0]] else marked[:0]
+    shown = np.union1d(stratified_sample(labels, MAX_POINTS), marked)
+    shown = shown[placed[shown]]
+    texts = np.empty(len(labels), object)
+    texts[shown] = _hover(rows[shown], labels[shown], [each.iloc[shown] for each in described[:MOST_HOVER_COLUMNS]])
+    size = marker_size(len(shown))
+
+    def trace(points: Ints, marker: dict[str, Any], name: str | None = None, **options: Any) -> dict[str, Any]:
+        legend = {"showlegend": False} if name is None else {"name": as_text(_cut(name, 16))}
+        return scatter3d(coordinates, points, texts[points].tolist(), {"size": size} | marker, **legend, **options)
+
+    cross = {"size": size * 1.5, "color": GREY, "symbol": "cross"}
+    if isinstance(paint, Groups):
+        numbers = paint.numbers[shown]
+        if len(paint.names.keys() - {OUTLIER}) <= len(PALETTE):
+            traces = [
+                trace(shown[numbers == number], cross if number == OUTLIER else {"color": colour(number)}, name)
+                for number, name in paint.names.items()
+            ]
+        else:
+            grouped = numbers != OUTLIER
+            traces = [trace(shown[grouped], coloured(numbers[grouped])), trace(shown[~grouped], cross)]
+    else:
+        values = paint.iloc[shown].to_numpy(np.float64, na_value=np.nan)
+        known = np.isfinite(values)
+        bar = {"title": {"text": as_text(_cut(paint.name, 30)), "side": "right"}, "thickness": 10, "outlinewidth": 0}
+        scale = {"color": values[known], "colorscale": SCALE, "colorbar": bar | {"len": 0.8}}
+        traces = [trace(shown[known], scale), trace(shown[~known], cross)]
+    if len(marked):
+        spokes = np.column_stack([np.full(len(marked) - 1, marked[0]), marked[1:]]).ravel()
+        traces.append(trace(spokes, {}, mode="lines", line={"color": WRONG, "width": 3}))
+        traces.append(trace(marked[:1], {"size": 7, "color": WRONG, "symbol": "diamond"}))
+    legend = {"orientation": "v", "x": 1, "y": 0.5, "yanchor": "middle", "font": {"size": 12}}
+    return space(traces, titles, showlegend=True, legend=legend)
+
+
+def _hover(rows: Ints, labels: Ints, described: Sequence[pd.Series]) -> list[str]:
+    heads = [f"row {row}<br>{cluster_name(label)}" for row, label in zip(rows, labels, strict=True)]
+    for length, count in ((50, None), (20, None), (20, 2), (10, 1)):
+        lines = [_lines(values, length) for values in described[:count]]
+        texts = ["<br>".join(parts) for parts in zip(heads, *lines, strict=True)]
+        # In a figure's JSON, each angle bracket takes six bytes.
+        size = json.dumps(texts)
+        if len(size) + 5 * (size.count("<") + size.count(">") + size.count("/")) <= HOVER_BYTES:
+            return texts
+    return heads
+
+
+def _lines(values: pd.Series, length: int) -> list[str]:
+    name = as_text(_cut(values.name, length))
+    if pd.api.types.is_float_dtype(values):
+        values = values.map("{:.6g}".format, na_action="ignore")
+    return [f"{name}: {as_text(_cut(value, length))}" for value in values.astype("str").fillna("")]
+
+
+def _cut(value: object, length: int) -> str:
+    text = str(value)
+    return text if len(text) <= length else text[: length - 1] + "…"

@@ -1,0 +1,1 @@
+"""The sections of the Clusters page. Only the open one is computed."""

@@ -1,0 +1,56 @@
+"""One cluster: its subspace, and its most and least typical members."""
+
+import streamlit as st
+
+from tsc.core.result import Clustering
+from tsc.core.types import Floats, Ints
+from tsc.data.dataset import Dataset
+from tsc.plots.clusters import singular_values_figure
+from tsc.plots.pictures import captioned
+from tsc.ui.chart import chart
+from tsc.ui.clusters_page.listing import point_table
+from tsc.ui.clusters_page.parts import DIMENSION, RESIDUAL, cluster_choice, members_of, point_pictures, table, titled
+from tsc.ui.compute import Loaded
+
+N_MEMBERS = 6
+MOST_BASIS_PICTURES = 18
+
+
+def show(loaded: Loaded, result: Clustering, colours: Ints) -> None:
+    data = loaded.data
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        about = "The cluster to look at, by its number in the downloaded table."
+        cluster = cluster_choice("Cluster", "cluster", range(result.n_clusters), help=about, width=200)
+        members, subspace = members_of(loaded, result)[cluster], result.subspaces[cluster]
+        st.metric("Points", f"{len(members):,}", width="content")
+        st.metric("Dimension d", subspace.basis.shape[1], help=DIMENSION, width="content")
+        st.metric("Mean residual", f"{result.residuals[members].mean():.3f}", help=RESIDUAL, width="content")
+
+    left, right = (st.container(), None) if data.image_shape is None else st.columns(2, gap="medium")
+    with left, titled("Singular values"):
+        chart(singular_values_figure(subspace, colours[cluster]), "singular", "The cluster's singular values", 220)
+        st.caption("The dimension is the number that stand out from the noise. Their squares sum to 1.")
+    if right is not None:
+        with right, titled("Basis of the subspace"):
+            _basis(data, subspace.basis, colours[cluster])
+
+    # A small cluster is shared out, so that no member is both.
+    count = min(N_MEMBERS, -(-len(members) // 2))
+    ends = {"Most typical": members[:count], "Least typical": members[count:][::-1][:N_MEMBERS]}
+    for column, (title, points) in zip(st.columns(2, gap="medium"), ends.items(), strict=True):
+        if len(points):
+            with column, titled(f"{title} members"):
+                if data.image_shape is not None:
+                    point_pictures(data, points, colours[result.labels[points]], result.residuals[points].tolist())
+                table(point_table(data, result, points).drop(columns="Cluster"), row_height=28)
+    st.caption("Typical members lie nearest the subspace, and so have the smallest residuals.")
+
+
+def _basis(data: Dataset, basis: Floats, colour_number: int) -> None:
+    vectors = basis.T[:MOST_BASIS_PICTURES].copy()
+    # A vector's sign is arbitrary, and the first would otherwise often be a negative of the members.
+    vectors[vectors.sum(axis=1) < 0] *= -1
+    captions = [f"vector {number}" for number in range(1, len(vectors) + 1)]
+    st.html(captioned(data, vectors, captions, [colour_number] * len(vectors)))
+    part = f" The first {len(vectors)} of {basis.shape[1]} are shown." * (len(vectors) < basis.shape[1])
+    st.caption(f"Each member is close to a weighted sum of these, the strongest first.{part}")

@@ -1,0 +1,47 @@
+"""What several sections draw."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from tsc.core.inspection import ranked_members
+from tsc.core.result import Clustering
+from tsc.core.types import Ints
+from tsc.data.dataset import Dataset
+from tsc.plots.pictures import captioned
+from tsc.plots.points import row_numbers
+from tsc.ui.compute import Loaded
+from tsc.ui.widgets import view_choice
+
+RESIDUAL = "The distance from a point, scaled to length 1, to its cluster's subspace: 0 is in it, 1 is orthogonal."
+DIMENSION = "The number of singular values that stand out from the noise."
+
+
+def members_of(loaded: Loaded, result: Clustering) -> list[Ints]:
+    """Each cluster's points, the most typical first."""
+    return loaded.cache.get(("members", result.settings), lambda: ranked_members(result.labels, result.residuals))
+
+
+def titled(title: str) -> Any:
+    """A container for a view and the line on how to read it."""
+    block = st.container(gap="xsmall")
+    block.markdown(f"**{title}**")
+    return block
+
+
+def cluster_choice(label: str, key: str, clusters: Sequence[int], **options: Any) -> int:
+    return view_choice(label, key, clusters, st.selectbox, format_func="Cluster {}".format, **options)
+
+
+def table(frame: pd.DataFrame, columns: dict[str, Any] | None = None, **options: Any) -> None:
+    """A table whose measures have three decimals."""
+    measures = {name: st.column_config.NumberColumn(format="%.3f") for name in frame.select_dtypes("floating")}
+    st.dataframe(frame, hide_index=True, column_config=measures | (columns or {}), placeholder="", **options)
+
+
+def point_pictures(data: Dataset, points: Ints, colour_numbers: Ints, values: Sequence[float]) -> None:
+    """Pictures of these points, each over its row number and a value."""
+    captions = [f"row {row}\n{value:.3f}" for row, value in zip(row_numbers(data)[points], values, strict=True)]
+    st.html(captioned(data, data.X[points], captions, colour_numbers))

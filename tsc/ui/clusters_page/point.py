@@ -1,0 +1,79 @@
+"""Everything about one point."""
+
+import numpy as np
+import streamlit as st
+from scipy import sparse
+
+from tsc.core.inspection import Neighbourhood, subspace_distances
+from tsc.core.result import Clustering
+from tsc.core.types import OUTLIER, Ints
+from tsc.data.dataset import Dataset
+from tsc.plots.clusters import MOST_BARS, distances_figure
+from tsc.plots.pictures import captioned
+from tsc.plots.points import class_name, row_numbers
+from tsc.ui.chart import chart
+from tsc.ui.clusters_page.listing import MOST_COLUMNS, point_table, source_row
+from tsc.ui.clusters_page.parts import point_pictures, table, titled
+from tsc.ui.text import plain
+
+MOST_PICTURES = 10
+TABLE_ROWS = 6
+
+
+def show(data: Dataset, result: Clustering, colours: Ints, point: int, near: Neighbourhood) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", key="chosen", wrap=False):
+        if data.image_shape is not None:
+            st.html(captioned(data, data.X[[point]], [""], [colours[result.labels[point]]]), width=84)
+        st.markdown(_summary(data, result, point), width="stretch")
+    if np.isnan(result.residuals[point]):
+        st.info("This row is all zeros. It has no direction, and so no neighbours and no distances.")
+    else:
+        with titled(f"Its {'best matches' if near.stand_in is None else f'q = {len(near.points)} neighbours'}"):
+            _neighbours(data, result, colours, point, near)
+        with titled("Distance to each subspace"):
+            distances = subspace_distances(result.points[[point]], result.subspaces)[0]
+            chart(distances_figure(distances, colours), "distances", "The point's distance to each subspace", 170)
+            part = f" The nearest {MOST_BARS} are shown." * (len(distances) > MOST_BARS)
+            st.caption(f"One short bar is a clear case; two alike, a doubtful one.{part}")
+    with titled("Source row"):
+        cells = source_row(data, point)
+        table(cells, key="source_row", row_height=28, height=_height(len(cells)))
+        if about := "Zeros are left out. " * sparse.issparse(data.X) + (
+            f"The first {MOST_COLUMNS:,} columns are listed." * (len(cells) == MOST_COLUMNS)
+        ):
+            st.caption(about)
+
+
+def _summary(data: Dataset, result: Clustering, point: int) -> str:
+    label = result.labels[point]
+    place = "an outlier" if label == OUTLIER else f"in cluster {label}"
+    truth = "" if data.labels is None else f" True class: {plain(class_name(data, data.labels[point])[:200])}"
+    rule = "" if result.threshold is None else f"; the threshold is {result.threshold:.3f}"
+    score = f"Outlier score **{result.outlier_scores[point]:.3f}** (its best correlation{rule})."
+    return f"**Row {row_numbers(data)[point]} is {place}.** {score}{truth}"
+
+
+def _neighbours(data: Dataset, result: Clustering, colours: Ints, point: int, near: Neighbourhood) -> None:
+    if not len(near.points):
+        st.caption("It has none: it is orthogonal to every other point.")
+        return
+    if data.image_shape is not None:
+        first = near.points[:MOST_PICTURES]
+        point_pictures(data, first, colours[result.labels[first]], near.correlations[:MOST_PICTURES].tolist())
+    frame = point_table(data, result, near.points).drop(columns=["Residual", "Outlier score"])
+    frame.insert(2, "Correlation", near.correlations)
+    about = "A correlation is |cos| of the angle between two points."
+    if near.whitened is not None:
+        frame.insert(3, "Whitened", near.whitened)
+        about += " The graph chose and ranked these by their correlations after whitening."
+    if near.stand_in is None:
+        about += " An outlier is not in the graph, so these are not its edges."
+    elif near.stand_in != point:
+        about += f" This row repeats row {row_numbers(data)[near.stand_in]}, which stands for it in the graph."
+    table(frame, key="neighbours", row_height=28, height=_height(len(frame)))
+    st.caption(about)
+
+
+def _height(n_rows: int) -> int | str:
+    """Half a row peeps out where there are more."""
+    return "auto" if n_rows <= TABLE_ROWS else 35 + 28 * TABLE_ROWS - 12
