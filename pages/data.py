@@ -1,4 +1,39 @@
-from tsc.ui.shell import page
+"""Where the points come from: the generator, an example or the user's file."""
+
+import streamlit as st
+
+from tsc.ui import files, state
+from tsc.ui.data_page import actions, reading, saving, sources
+from tsc.ui.data_page.preview import preview
+from tsc.ui.shell import explained_errors, page
 
 with page("Data"):
-    pass
+    choice, upload = st.columns([2, 1], gap="large")
+    messages = st.container(key="messages")
+    with messages:
+        actions.finish_reading()
+    with choice:
+        sources.source_choice()
+        saving.settings_menu()
+    with upload:
+        sources.file_input()
+    with messages:
+        saving.settings_outcome()
+        if failure := files.failure():
+            reading.failure_panel(failure)
+
+    source, file = state.scene().source, files.open_file()
+    if source == "file" and file is None:
+        sources.missing_file_notice()
+    else:
+        shown, controls = st.columns([2, 1], gap="large")
+        # The controls come first, so that they stay usable when the data cannot be made.
+        with controls:
+            if source == "file" and file:
+                reading.file_controls(file)
+            elif source == "generated":
+                sources.generator_controls()
+            else:
+                sources.example_controls()
+        with shown, explained_errors():
+            preview()

@@ -111,3 +111,18 @@ class App:
 
     def plot(self, key):
         return self.widget(key).locator(".tsc-plot")
+
+    def upload(self, file, content=None, key="upload"):
+        """Give the uploader of this key a path, or a name and its bytes. It is replaced once it has the file."""
+        if content is not None:
+            file = {"name": file, "mimeType": "application/octet-stream", "buffer": content}
+        field = self.widget(key).locator("input[type=file]").element_handle()
+        field.set_input_files(file)
+        self.page.wait_for_function("field => !field.isConnected", arg=field)
+        return self.settle()
+
+    def download(self, text):
+        """The bytes that the button with this text saves."""
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=text).first.click()
+        return started.value.path().read_bytes()

@@ -38,10 +38,12 @@ class Request:
         return replace(self, options=options)
 
     def read(self) -> Dataset:
-        sources = (self.source, self.labels_source)
-        source, labels = (each.open() if isinstance(each, Upload) else each for each in sources)
-        assert source is not None
-        return read_dataset(source, labels_file=labels, **self.options | self.limits)
+        source = self.source.open() if isinstance(self.source, Upload) else self.source
+        labels = self.labels_source.open() if isinstance(self.labels_source, Upload) else self.labels_source
+        data = read_dataset(source, labels_file=labels, **self.options | self.limits)
+        if data.X.shape[0] < 2:
+            raise InputError(f"{data.name}: it has only one point, and clustering needs two or more. Add rows.")
+        return data
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +54,11 @@ class OpenFile:
 
 @dataclass(frozen=True, eq=False)
 class Failure:
-    """A read that did not work. Where `option` can mend it, the request is kept for another try."""
+    """A read that did not work, kept for another try."""
 
     message: str
-    request: Request | None = None
+    request: Request
+    #: The option that can mend it, if one is known, and its values worth offering.
     option: str = ""
     choices: tuple[str, ...] = ()
 
@@ -84,12 +87,10 @@ def attempt(request: Request) -> bool:
     """Make this the open file if it can be read. If not, the open file stays, and `failure` says why."""
     try:
         data = request.read()
-        if data.X.shape[0] < 2:
-            raise InputError(f"{data.name}: it has only one point, and clustering needs two or more. Add rows.")
     except OptionError as error:
         st.session_state["file_failure"] = Failure(str(error), request, error.option, error.choices)
     except InputError as error:
-        st.session_state["file_failure"] = Failure(str(error))
+        st.session_state["file_failure"] = Failure(str(error), request)
     else:
         keep(OpenFile(request, data))
     return failure() is None

@@ -9,6 +9,7 @@ import streamlit as st
 
 from tsc.core.types import InputError
 from tsc.ui import state
+from tsc.ui.data_page.served import welcome
 from tsc.ui.text import plain
 
 #: The scripts in pages/, with their icons. A script's name is also its URL; the first is the front page.
@@ -26,6 +27,7 @@ STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-
 def navigation() -> Any:
     """Declare the pages, and return the one that was asked for."""
     st.set_page_config(layout="wide", page_icon="🧭")
+    welcome()
     pages = [
         st.Page(
             f"pages/{name}.py",

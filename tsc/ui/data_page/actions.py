@@ -1,0 +1,106 @@
+"""What opening a file, closing it or loading settings does to the user's state."""
+
+from dataclasses import fields, replace
+from typing import TypeVar
+
+import streamlit as st
+
+from tsc.core.settings import Settings
+from tsc.core.types import InputError
+from tsc.data.scene import Scene
+from tsc.export.settings_file import SettingsFile, from_json
+from tsc.ui import compute, files, state
+from tsc.ui.files import Request, Upload
+from tsc.ui.links import parse, spell
+
+Choices = TypeVar("Choices", Scene, Settings)
+
+
+def awaits_file() -> bool:
+    """Whether a link or a settings file asked for a file that is not open yet."""
+    return state.scene().source == "file" and files.open_file() is None
+
+
+def choose_source(source: str) -> None:
+    st.session_state.pop("awaited_options", None)
+    files.dismiss_failure()
+    state.switch_source(source)
+
+
+def open_upload(upload: Upload) -> None:
+    read(Request(upload, options=st.session_state.get("awaited_options", {}) if awaits_file() else {}))
+
+
+def read(request: Request) -> None:
+    """Ask for a read. The page does it, since a callback that a click interrupts is not run again."""
+    st.session_state["asked_read"] = request
+
+
+def finish_reading() -> None:
+    """Do the read that was asked for. Another file starts afresh, unless the settings were waiting for it."""
+    if (request := st.session_state.get("asked_read")) is None:
+        return
+    before, awaited = files.open_file(), awaits_file()
+    with st.spinner("Reading the file…"):
+        if files.attempt(request):
+            st.session_state.pop("awaited_options", None)
+            if not awaited and (before is None or before.request.source is not request.source):
+                state.switch_source("file")
+        del st.session_state["asked_read"]
+    state.write_link()
+
+
+def set_labels_file(request: Request, upload: Upload | None) -> None:
+    # The labels option names a column of whichever file holds the labels.
+    column = st.session_state.pop("awaited_labels", None)
+    read(replace(request, labels_source=upload).with_options(labels=column))
+
+
+def close_file() -> None:
+    files.keep(None)
+    choose_source("generated")
+
+
+def load_settings(upload: Upload) -> str:
+    """Apply all of a settings file and say so, or apply none of it and raise the reason."""
+    saved = from_json(upload.content)
+    scene, settings = _within_limits(saved.scene.essential()), _within_limits(saved.settings)
+    advice = ""
+    if scene.source == "file":
+        advice = _apply_read_options(saved)
+    else:
+        compute.load(scene)
+    state.apply(scene, settings)
+    return f"Loaded {upload.name}.{advice}"
+
+
+def _apply_read_options(saved: SettingsFile) -> str:
+    file, options, advice = files.open_file(), dict(saved.read_options), ""
+    labels_source = file.request.labels_source if file and saved.needs_labels_file else None
+    column = None
+    if saved.needs_labels_file and labels_source is None:
+        column, advice = options.pop("labels", None), " Its labels came in a second file: add that as the labels file."
+    if file is None:
+        st.session_state["awaited_options"] = options
+    else:
+        request = replace(file.request, labels_source=labels_source, options=options)
+        try:
+            files.keep(files.OpenFile(request, request.read()))
+        except InputError as error:
+            raise InputError(f"These settings do not fit the open file, so nothing changed. {error}") from None
+    st.session_state["awaited_labels"] = column
+    return advice
+
+
+def _within_limits(choices: Choices) -> Choices:
+    """A settings file may ask for what a link may."""
+    values = {}
+    for field in fields(choices):
+        try:
+            values[field.name] = parse(field.name, spell(getattr(choices, field.name)))
+        except InputError as error:
+            raise InputError(
+                f"The settings file asks for more than the dashboard allows: {field.name} = {error}. "
+                "Change that, or use it with tsc-explorer cluster."
+            ) from None
+    return replace(choices, **values)

@@ -1,0 +1,134 @@
+"""A look at the data before it is clustered. Each part is bounded, whatever the size of the data."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+from PIL import Image
+from sklearn.preprocessing import normalize
+
+from tsc.core.prepare import dense, stratified_sample
+from tsc.core.projection import principal_components
+from tsc.core.types import OUTLIER, Ints
+from tsc.data.dataset import Dataset
+from tsc.data.readers.reading import count, shorten
+from tsc.export.table import dataset_table, to_csv
+from tsc.plots.points import class_name, component_titles, marker_size, row_numbers, scatter3d, space
+from tsc.plots.style import GREY, MAX_POINTS, coloured
+from tsc.ui import compute, state
+from tsc.ui.chart import chart
+from tsc.ui.text import plain
+from tsc.ui.views import cached_figure
+
+MOST_ROWS, MOST_COLUMNS, MOST_LETTERS = 50, 30, 80
+N_PICTURES, PICTURE_SIDE = 10, 64
+
+
+def preview() -> None:
+    loaded, source = compute.load(), state.scene().source
+    data = loaded.data
+    _summary(data, downloadable=source != "file")
+    if data.image_shape is not None:
+        _pictures(data)
+    if source == "file":
+        _table(data)
+    elif data.labels is not None:
+        truth = data.labels
+        figure = cached_figure(loaded, ("preview",), lambda: _truth_figure(data, truth))
+        chart(
+            figure, "preview", "The points in their first three principal components", 340 if data.image_shape else 440
+        )
+        crosses = " Grey crosses are outliers." * (OUTLIER in truth)
+        st.caption(f"The first three principal components, coloured by true class.{crosses}")
+
+
+def _summary(data: Dataset, downloadable: bool) -> None:
+    facts = [count(data.X.shape[0], "point"), count(data.X.shape[1], "feature")]
+    if data.labels is None:
+        facts.append("no labels")
+    else:
+        n_classes, n_outliers = int(data.labels.max()) + 1, int(np.sum(data.labels == OUTLIER))
+        facts.append("1 class" if n_classes == 1 else f"{n_classes:,} classes")
+        facts += [count(n_outliers, "outlier")] * bool(n_outliers)
+    facts += [f"{count(data.n_left_out, 'row')} left out"] * bool(data.n_left_out)
+    facts += [f"added noise σ = {state.scene().added_noise:g}"] * bool(state.scene().essential().added_noise)
+    with st.container(gap=None, key="summary"):
+        st.subheader(plain(shorten(data.name, 120)), anchor=False)
+        st.markdown(" · ".join(facts))
+    with st.container(horizontal=True, gap="xsmall"):
+        if st.button("Cluster it", type="primary", icon=":material/explore:", help="Go to the Explore page."):
+            st.switch_page("pages/explore.py")
+        if st.button("Inspect the clusters", icon=":material/category:", help="Go to the Clusters page."):
+            st.switch_page("pages/clusters.py")
+        if downloadable:
+            st.download_button(
+                "Download the data",
+                lambda: to_csv(dataset_table(data)),
+                f"{state.scene().source}.csv",
+                "text/csv",
+                on_click="ignore",
+                icon=":material/download:",
+                help="These points and their true labels, as CSV.",
+            )
+
+
+def _truth_figure(data: Dataset, truth: Ints) -> go.Figure:
+    projection = principal_components(normalize(data.X))
+    shown = stratified_sample(truth, MAX_POINTS)
+    inliers, outliers, size = shown[truth[shown] != OUTLIER], shown[truth[shown] == OUTLIER], marker_size(len(shown))
+    markers = {"size": size, **coloured(truth[inliers])}, {"size": size * 1.5, "color": GREY, "symbol": "cross"}
+    traces = [
+        scatter3d(projection.coordinates, points, [f"truth: {class_name(data, k)}" for k in truth[points]], marker)
+        for points, marker in zip((inliers, outliers), markers, strict=True)
+    ]
+    return space(traces, component_titles(projection))
+
+
+def _pictures(data: Dataset) -> None:
+    n_points = data.X.shape[0]
+    points = np.linspace(0, n_points - 1, min(N_PICTURES, n_points)).astype(int)
+    if data.labels is not None and data.labels.max() >= 3:
+        points = np.unique(data.labels, return_index=True)[1][:N_PICTURES]
+    with st.container(horizontal=True, gap="xsmall", key="pictures"):
+        for point, row in zip(points, row_numbers(data)[points], strict=True):
+            name = f"row {row}" if data.labels is None else class_name(data, data.labels[point])
+            st.image(_thumbnail(data, point), plain(shorten(name, 16)), width=PICTURE_SIDE, output_format="PNG")
+
+
+def _thumbnail(data: Dataset, point: int) -> Image.Image:
+    pixels = data.image(data.X[[point]]).astype(np.float64)
+    grey = np.interp(pixels, (pixels.min(), pixels.max()), (0, 255)).astype(np.uint8)
+    height, width = (max(1, round(PICTURE_SIDE * side / max(grey.shape))) for side in grey.shape)
+    return Image.fromarray(grey).resize((width, height), Image.Resampling.BOX)
+
+
+def _table(data: Dataset) -> None:
+    table, (n_rows, n_columns) = _corner(data) if data.table is None else _table_corner(data, data.table)
+    st.dataframe(table, height=min(35 * len(table) + 38, 283 if data.image_shape else 423), key="preview_table")
+    shown = f"{len(table):,} of {count(n_rows, 'row')} and {table.shape[1]:,} of {count(n_columns, 'column')}"
+    order = " Columns that are not clustered come first, with their role." * bool({*data.roles.values()} - {"feature"})
+    st.caption(f"Showing {shown}.{order}")
+
+
+def _corner(data: Dataset) -> tuple[pd.DataFrame, tuple[int, int]]:
+    table = pd.DataFrame(dense(data.X[:MOST_ROWS, :MOST_COLUMNS]), row_numbers(data)[:MOST_ROWS])
+    table.columns = [f"x{number + 1}" for number in table.columns]
+    if data.labels is not None:
+        table.insert(0, "(label)", [class_name(data, label)[:MOST_LETTERS] for label in data.labels[:MOST_ROWS]])
+    return table.rename_axis("row"), (data.X.shape[0], data.X.shape[1] + (data.labels is not None))
+
+
+def _table_corner(data: Dataset, whole: pd.DataFrame) -> tuple[pd.DataFrame, tuple[int, int]]:
+    roles = [data.roles.get(name, "feature") for name in whole.columns]
+    chosen = sorted(range(len(roles)), key=lambda position: roles[position] == "feature")[:MOST_COLUMNS]
+    columns = {}
+    for position in chosen:
+        cells, role = whole.iloc[:MOST_ROWS, position], roles[position]
+        title = str(cells.name)[:MOST_LETTERS] + ("" if role == "feature" else f" ({role})")
+        # As text, any cell can be sent to the browser, be it a vector, a date or a whole document.
+        columns[title] = cells.array if cells.dtype.kind in "biuf" else cells.map(_short, na_action="ignore").array
+    return pd.DataFrame(columns, pd.RangeIndex(1, min(MOST_ROWS, len(whole)) + 1, name="row")), whole.shape
+
+
+def _short(cell: object) -> str:
+    return str(cell)[:MOST_LETTERS]

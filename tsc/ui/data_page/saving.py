@@ -1,0 +1,46 @@
+"""Saving and loading the settings file."""
+
+import streamlit as st
+
+from tsc.core.types import InputError
+from tsc.export.settings_file import MAX_BYTES, to_json
+from tsc.ui import files, state
+from tsc.ui.data_page import actions
+from tsc.ui.data_page.uploads import uploader
+from tsc.ui.files import Upload
+from tsc.ui.text import plain
+
+
+def settings_menu() -> None:
+    with st.popover("Settings file", icon=":material/save:", help="Save your settings, or load saved ones."):
+        st.caption("The choice of data, how it is read and the method's settings. It holds no data.")
+        st.download_button(
+            "Save settings",
+            to_json(state.scene(), state.settings(), files.current_options()),
+            "tsc-settings.json",
+            "application/json",
+            on_click="ignore",
+            icon=":material/download:",
+            help="This page and tsc-explorer cluster both load it, and give the same labels.",
+        )
+        uploader(
+            "Load settings",
+            "upload_settings",
+            _load,
+            max_upload_size=MAX_BYTES // 2**20,
+            help="A file saved here, on the Clusters page or by tsc-explorer cluster.",
+        )
+
+
+def _load(upload: Upload) -> None:
+    try:
+        st.session_state["settings_outcome"] = True, actions.load_settings(upload)
+    except InputError as error:
+        st.session_state["settings_outcome"] = False, str(error)
+
+
+def settings_outcome() -> None:
+    """Say, once, how loading went."""
+    if outcome := st.session_state.pop("settings_outcome", None):
+        loaded, text = outcome
+        (st.success if loaded else st.error)(plain(text), icon=f":material/{'check' if loaded else 'error'}:")
