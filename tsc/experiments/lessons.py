@@ -45,8 +45,8 @@ def k_means_labels(points: Floats, n_clusters: int) -> Ints:
 
 
 def _scene(L: int, m: int, d: int | tuple[int, ...], n: int | tuple[int, ...], **others: Any) -> Scene:
-    sizes: dict[str, Any] = {"n_subspaces": L, "ambient_dim": m, "subspace_dim": d, "n_per_subspace": n}
-    return Scene(**sizes | {"n_outliers": 0, "sigma": 0.0} | others)
+    clean = Scene(n_subspaces=L, ambient_dim=m, subspace_dim=d, n_per_subspace=n, sigma=0.0, n_outliers=0)
+    return replace(clean, **others)
 
 
 def _paper(q: int, **others: Any) -> Settings:

@@ -14,6 +14,8 @@ Trace = dict[str, Any]
 
 #: How far a subspace is drawn, a little beyond the unit-length points.
 REACH = 1.2
+#: A first viewpoint from which the lessons' lines show their length and their planes a slant.
+EYE = {"x": 0.37, "y": -1.38, "z": 0.82}
 
 
 def _path(corners: Floats, **options: Any) -> Trace:
@@ -37,12 +39,12 @@ def subspace_traces(basis: Floats, shade: str, bold: bool = False) -> list[Trace
 
 
 def edge_traces(points: Floats, starts: Ints, ends: Ints, truth: Ints, width: float = 1.5) -> list[Trace]:
-    """Edges within a subspace in blue, and the others in red."""
+    """Edges within a subspace in blue, and the others in a bolder red."""
     segments = np.stack([points[starts], points[ends], np.full((len(starts), 3), np.nan)], axis=1)
     right = truth[starts] == truth[ends]
     return [
-        _path(segments[chosen].reshape(-1, 3), line={"color": shade, "width": width}, opacity=0.6)
-        for chosen, shade in ((right, BLUE), (~right, WRONG))
+        _path(segments[chosen].reshape(-1, 3), line={"color": shade, "width": thickness}, opacity=opacity)
+        for chosen, shade, thickness, opacity in ((right, BLUE, width, 0.5), (~right, WRONG, 4, 1))
     ]
 
 
@@ -72,6 +74,7 @@ def sphere_figure(true_bases: Sequence[Floats], traces: Sequence[Trace]) -> go.F
     result = space([*truth, *traces], ("x₁", "x₂", "x₃"))
     for name in ("xaxis", "yaxis", "zaxis"):
         result.layout.scene[name].range = (-REACH, REACH)
+    result.layout.scene.camera.eye = EYE
     return result
 
 

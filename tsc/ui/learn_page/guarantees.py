@@ -136,7 +136,7 @@ def _theorem_2(scene: Scene, settings: Settings) -> None:
     with st.container(horizontal=True):
         st.metric("Threshold", f"{guarantee.threshold:.3f}", help="c·√(log N / m) with the theorem's c = 2.3√6.")
         help_text = "The least probability that every outlier is flagged: 1 − 3N₀/N²."
-        st.metric("All are found", f"≥ {_at_least(guarantee.outlier_probability)}", help=help_text)
+        st.metric("Chance to find all", f"≥ {_at_least(guarantee.outlier_probability)}", help=help_text)
     plot(
         loaded,
         "scores",

@@ -78,7 +78,7 @@ STEPS = {
 }
 NAMES = {"one-plane": "Two lines, a plane", "two-planes": "A line, two planes"}
 SIGMAS = (0.0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
-HEIGHT, SIDE_HEIGHT = 520, 240
+HEIGHT, SIDE_HEIGHT = 580, 290
 
 
 def show() -> None:
@@ -110,7 +110,8 @@ def show() -> None:
         else:
             st.info(_finding(number, loaded, result))
         if number in (3, 4):
-            traces += draw.edge_traces(points, *sparse.triu(result.adjacency).nonzero(), truth)
+            starts, ends = sparse.triu(result.adjacency).nonzero()
+            traces += draw.edge_traces(points, starts, ends, truth)
             (adjacency_view if number == 3 else spectrum_view)(loaded, result, SIDE_HEIGHT + 50)
         if number == 6:
             traces += draw.recovered_traces([subspace.basis for subspace in result.subspaces], colours)

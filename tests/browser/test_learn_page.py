@@ -1,0 +1,97 @@
+"""A teacher's way through the Learn page."""
+
+from urllib.parse import parse_qsl, urlsplit
+
+import numpy as np
+from playwright.sync_api import expect
+
+from tests.browser.driver import serve
+from tsc.core.metrics import clustering_error
+from tsc.core.pipeline import cluster
+from tsc.experiments.lessons import LESSONS
+
+
+def parameters(app):
+    return dict(parse_qsl(urlsplit(app.page.url).query))
+
+
+def shown_error(app):
+    return app.metric("Clustering error").split()[0]
+
+
+def library_error(lesson, position):
+    scene, settings = lesson.at(position)
+    data = scene.load()
+    return f"{clustering_error(data.labels, cluster(data.X, settings).labels):.3f}"
+
+
+def test_a_teacher_runs_every_lesson_from_a_link(new_user):
+    with serve() as fresh:
+        app = new_user(fresh.url).open("learn?section=lessons&lesson=affinity&knob=0.7&knob2=1.2")
+        assert shown_error(app) == library_error(LESSONS["affinity"], (0.7, 1.2))
+        assert parameters(app) == {"section": "lessons", "lesson": "affinity", "knob": "0.7", "knob2": "1.2"}
+
+        for name, lesson in LESSONS.items():
+            app.click(lesson.title, "learn_lesson")
+            field, positions = next(iter(lesson.knobs.items()))
+            start = (0.7, 1.2) if name == "affinity" else lesson.start
+            app.nudge(f"knob_{name}_{field}")
+            turned = (positions[positions.index(start[0]) + 1], *start[1:])
+            assert shown_error(app) == library_error(lesson, turned), name
+            assert parameters(app)["knob"] == f"{turned[0]:g}"
+            assert ("knob2" in parameters(app)) == (name == "affinity")
+            assert all(app.plot(f"learn_{view}").is_visible() for view in lesson.views)
+
+        app.click("Open in Explore")
+        expect(app.plot("pca")).to_be_visible()
+        assert shown_error(app.settle()) == library_error(lesson, turned)
+        assert not {"section", "lesson", "knob"} & set(parameters(app))
+
+
+def test_a_bad_link_falls_back_and_the_theorem_s_c_still_draws(app):
+    app.open("learn?section=lessons&lesson=c&knob=lots")
+    assert "In the link, knob = “lots” is not one of" in app.text()
+    assert shown_error(app) == library_error(LESSONS["c"], LESSONS["c"].start)
+    app.widget("claim_1").get_by_role("button").click()
+    assert "Every point is an outlier" in app.settle().text()
+    threshold = 2.3 * np.sqrt(6 * np.log(250) / 100)
+    expect(app.plot("learn_scores")).to_contain_text(f"threshold {threshold:.3f}")
+
+
+def test_the_walk_through_and_the_applications(app):
+    app.open("learn")
+    assert "100 points near 3 subspaces" in app.text()
+    for step, finding in {
+        "2 · Correlations": "cut at q = 20",
+        "3 · Graph": "point, sorted by true subspace",
+        "4 · Spectrum": "the largest gap says 3 clusters",
+        "5 · Clusters": "0 of 100 points in the wrong one",
+        "6 · Subspaces": "from the true plane",
+    }.items():
+        assert finding in app.click(step).text()
+        assert app.page.locator(".katex").count() and not app.page.locator(".katex-error").count()
+    assert parameters(app) == {"step": "6"}
+
+    app.click("Applications").click("As published")
+    assert parameters(app) == {"section": "applications", "method": "paper"}
+    assert "simulated" in app.text() and float(shown_error(app)) < 0.05
+    expect(app.plot("learn_objects").locator(".point")).to_have_count(240)
+    app.click("Lit objects (simulated)")
+    assert float(shown_error(app)) < 0.05
+    expect(app.widget("learn_clustered").locator("img")).to_have_count(5)
+
+
+def test_the_guarantees(app):
+    app.open("learn?section=guarantees&source=digits")
+    assert "need generated data" in app.text()
+    app.click("Switch to generated data")
+    assert "sufficient, not necessary" in app.text() and "No promise" in app.text()
+    assert app.metric("Detection property") == "holds"
+    assert app.metric("Threshold") == f"{2.3 * np.sqrt(6 * np.log(180) / 50):.3f}"
+
+    app.click("Meet the conditions")
+    assert "The detection property has probability at least 0.98" in app.text()
+    app.widget("guarantee_affinity").get_by_role("slider").press("End")
+    expect(app.page.get_by_text("No promise")).to_be_visible()
+    assert app.settle().metric("Detection property") == "fails"
+    assert parameters(app)["affinity"] == "1.0"

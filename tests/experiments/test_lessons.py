@@ -1,0 +1,141 @@
+"""Every claim of every lesson, measured against the generator's truth on several seeds."""
+
+from dataclasses import replace
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+import pytest
+
+from tsc.core.metrics import clustering_error, has_detection_property
+from tsc.core.outliers import THEOREM_C, calibrated_c
+from tsc.core.pipeline import cluster
+from tsc.experiments.lessons import ARRANGEMENTS, GUARANTEED, LESSONS, k_means_labels
+from tsc.experiments.theory import detection_guarantee, outlier_guarantee
+from tsc.ui.limits import check_size
+from tsc.ui.links import from_parameters, to_parameters
+
+
+class Run:
+    def __init__(self, scene, settings):
+        self.data, self.settings = scene.load(), settings
+        self.truth = self.data.labels
+
+    @cached_property
+    def result(self):
+        return cluster(self.data.X, self.settings)
+
+    @property
+    def found(self):
+        return self.result.n_clusters
+
+    @property
+    def error(self):
+        return clustering_error(self.truth, self.result.labels)
+
+    @property
+    def wrong_edges(self):
+        rows, columns = self.result.adjacency.nonzero()
+        return np.mean(self.truth[rows] != self.truth[columns])
+
+    @property
+    def caught(self):
+        return np.mean(self.result.labels[self.truth == -1] == -1)
+
+    @property
+    def lost(self):
+        return np.sum(self.result.labels[self.truth != -1] == -1)
+
+    @property
+    def outlier_share(self):
+        return np.mean(self.truth == -1)
+
+    def flags_everything(self):
+        n_points, ambient_dim = self.data.X.shape
+        with pytest.raises(ValueError, match="Every point is an outlier"):
+            cluster(self.data.X, self.settings)
+        return self.settings.c * np.sqrt(np.log(n_points) / ambient_dim) > 1
+
+    def k_means_fails(self):
+        labels = k_means_labels(self.result.points, 3)
+        split = []
+        for line in (0, 1):
+            side, own = (self.data.X @ self.data.bases[line])[self.truth == line, 0], labels[self.truth == line]
+            split.append(np.bincount(own[side > 0]).argmax() != np.bincount(own[side < 0]).argmax())
+        return clustering_error(self.truth, labels) > 1 / 3 and any(split)
+
+    def error_with(self, **changes):
+        return clustering_error(self.truth, cluster(self.data.X, replace(self.settings, **changes)).labels)
+
+
+CLAIMS = {
+    ("q", (10,)): lambda run: run.found == 4 and run.error < 0.02,
+    ("q", (1,)): lambda run: run.found >= 24,
+    ("q", (60,)): lambda run: run.found == 1 and run.wrong_edges > 0.5,
+    ("intersecting", (0,)): lambda run: run.wrong_edges == 0 and run.error == 0,
+    ("intersecting", (3,)): lambda run: run.wrong_edges > 0.01 and run.error < 0.03,
+    ("intersecting", (9,)): lambda run: run.error > 0.4,
+    ("affinity", (0.65, 0.1)): lambda run: run.error < 0.05,
+    ("affinity", (0.1, 1.2)): lambda run: run.error < 0.05,
+    ("affinity", (0.65, 1.2)): lambda run: run.error > 0.25,
+    ("noise", (20, 2.0)): lambda run: run.error > 0.4,
+    ("noise", (1_000, 2.0)): lambda run: run.error == 0,
+    ("outliers", (150,)): lambda run: run.outlier_share == 0.5 and run.caught > 0.95,
+    ("outliers", (1_500,)): lambda run: run.outlier_share == 10 / 11 and run.caught > 0.95 and run.lost == 0,
+    ("c", ("auto", 100)): lambda run: run.caught > 0.95 and run.lost == 0,
+    ("c", (THEOREM_C, 100)): lambda run: run.flags_everything(),
+    ("c", (THEOREM_C, 1_000)): lambda run: run.error == 0,
+    ("kmeans", (0.1,)): lambda run: run.error == 0 and run.k_means_fails(),
+    ("kmeans", (0.0,)): lambda run: run.k_means_fails(),
+    ("eigengap", (0.3,)): lambda run: run.found == 8 and run.error < 0.02,
+    ("eigengap", (1.1,)): lambda run: run.found == 1 and run.error_with(n_clusters=8) < 0.05,
+}
+
+
+def test_every_claim_is_checked():
+    assert set(CLAIMS) == {(name, position) for name, lesson in LESSONS.items() for position in lesson.claims}
+
+
+@pytest.mark.parametrize(("name", "position"), CLAIMS, ids=str)
+def test_the_claim_is_true(name, position):
+    scene, settings = LESSONS[name].at(position)
+    # In ℝ³ the seed is part of the scene: another may lay a line in the plane.
+    for offset in range(1 if scene.ambient_dim == 3 else 4):
+        assert CLAIMS[name, position](Run(replace(scene, random_state=scene.random_state + offset), settings)), offset
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_claims_are_on_the_knobs_and_knobs_stay_within_what_a_link_allows(name):
+    lesson = LESSONS[name]
+    assert set(lesson.claims) <= set(product(*lesson.knobs.values()))
+    for position in [*lesson.claims, *product(*((values[0], values[-1]) for values in lesson.knobs.values()))]:
+        scene, settings = lesson.at(position)
+        check_size(scene)
+        link = from_parameters(to_parameters(scene, settings))
+        assert (link.scene, link.settings, link.notes) == (scene, settings, ())
+        assert settings.is_published
+
+
+def test_the_calibrated_c_is_in_its_place_on_the_knob():
+    positions, dims = LESSONS["c"].knobs.values()
+    place = positions.index("auto")
+    n_points = len(LESSONS["c"].scene.load().X)
+    assert all(positions[place - 1] < calibrated_c(n_points, dim) < positions[place + 1] for dim in dims)
+
+
+@pytest.mark.parametrize(("name", "most_error"), [("one-plane", 0), ("two-planes", 0.1)])
+def test_the_walk_through_recovers_its_subspaces(name, most_error):
+    scene, settings = ARRANGEMENTS[name]
+    run = Run(scene, settings)
+    assert run.error <= most_error
+    assert sorted(subspace.basis.shape[1] for subspace in run.result.subspaces) == list(scene.subspace_dim)
+
+
+def test_the_guaranteed_case_meets_the_conditions_and_keeps_the_promise():
+    scene, settings = GUARANTEED
+    run = Run(scene, settings)
+    guarantee = detection_guarantee(run.data, scene.sigma, settings.q)
+    assert guarantee.holds and guarantee.probability > 0.95
+    assert outlier_guarantee(run.data, scene.sigma).threshold < 1
+    inliers = Run(replace(scene, n_outliers=0), settings)
+    assert has_detection_property(inliers.result.adjacency, inliers.truth, settings.q)
