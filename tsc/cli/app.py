@@ -1,28 +1,43 @@
 """Serve the dashboard."""
 
 import argparse
+import json
 import os
 from pathlib import Path
 
 import tsc
-from tsc.data.readers import read_dataset
-
-#: How the dashboard learns of the file that its owner opened it on.
-FILE_VARIABLE = "TSC_OPEN_FILE"
+from tsc.cli.reading import (
+    add_reading_arguments,
+    errors_with_flags,
+    given,
+    refuse_flags_without_file,
+    report_decisions,
+)
+from tsc.data.readers import LIMITS, OPTIONS, upload_limit
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a data file that every visitor starts on")
     parser.add_argument("--port", type=int, help="the port (default: 8501, or the next free one)")
     parser.add_argument("--address", help="the address to listen on (default: localhost)")
+    add_reading_arguments(parser)
 
 
+@errors_with_flags()
 def run(arguments: argparse.Namespace) -> None:
     from streamlit.web import cli
 
+    from tsc.ui.data_page.served import FILE_VARIABLE, OPTIONS_VARIABLE, served_file
+
+    refuse_flags_without_file(arguments)
     if arguments.file:
-        read_dataset(arguments.file)
-        os.environ[FILE_VARIABLE] = str(arguments.file.resolve())
+        labels = {"labels_file": str(arguments.labels_file)} if arguments.labels_file else {}
+        os.environ[FILE_VARIABLE] = str(arguments.file)
+        os.environ[OPTIONS_VARIABLE] = json.dumps(given(arguments, OPTIONS + LIMITS) | labels)
+    # What is wrong should stop the command, and not greet each visitor. The server reuses this read.
+    upload_limit()
+    if file := served_file():
+        report_decisions(file.data)
     package = Path(tsc.__file__).parent
     installed = package / "dashboard" / "app.py"
     script = installed if installed.exists() else package.parent / "app.py"

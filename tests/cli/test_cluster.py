@@ -1,0 +1,169 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tsc import TSC, clustering_error, make_subspaces
+from tsc.cli import main
+from tsc.core.settings import Settings
+from tsc.data.scene import Scene, add_noise
+from tsc.export.settings_file import to_json
+
+DATA = make_subspaces(3, 12, 2, 20, sigma=0.02)
+
+
+@pytest.fixture(autouse=True)
+def points(tmp_path, monkeypatch):
+    """A working folder that holds points.csv, with the table in that file."""
+    monkeypatch.chdir(tmp_path)
+    table = pd.DataFrame(DATA.X).add_prefix("x").assign(label=DATA.labels)
+    table.to_csv("points.csv", index=False)
+    return table
+
+
+@pytest.fixture
+def run(capsys):
+    def run(*arguments, status=0):
+        assert main(["cluster", *map(str, arguments)]) == status
+        return capsys.readouterr()
+
+    return run
+
+
+def test_results_go_to_standard_output_and_decisions_to_standard_error(run):
+    output = run("points.csv", "--json")
+    result = json.loads(output.out)
+    assert [result[key] for key in ("n_points", "n_features", "n_clusters", "clustering_error")] == [60, 12, 3, 0]
+    assert clustering_error(DATA.labels, result["labels"]) == 0
+    assert "column 'label', by its name. [--labels]" in output.err
+    assert "clustering error (CE): unknown" in run("points.csv", "--no-labels").out
+
+
+@pytest.mark.parametrize(("name", "read"), [("out.csv", pd.read_csv), ("OUT.PARQUET", pd.read_parquet)])
+def test_outputs_match_the_rows_of_the_file(run, points, name, read):
+    points.iloc[[0, 7, 59], 2] = np.nan
+    points.to_csv("points.csv", index=False)
+    labels = json.loads(run("points.csv", "--missing", "drop", "--json", "--out", name).out)["labels"]
+    assert [row for row, label in enumerate(labels) if label is None] == [0, 7, 59]
+    table = read(name)
+    assert [None if pd.isna(label) else label for label in table["cluster"]] == labels
+    assert np.allclose(table["x0"], DATA.X[:, 0])
+    kept = table.dropna()
+    assert clustering_error(kept["label"].to_numpy(int), kept["cluster"].to_numpy(int)) == 0
+
+
+def test_arrays_and_report(run):
+    run("points.csv", "--out", "out.npz")
+    assert clustering_error(DATA.labels, np.load("out.npz")["labels"]) == 0
+    run("points.csv", "--out", "out.html")
+    report = Path("out.html").read_text(encoding="utf-8")
+    assert report.lower().startswith("<!doctype html") and "points.csv" in report
+
+
+def test_saved_settings_repeat_a_run_and_flags_override_them(run, points):
+    points.drop(columns="label").to_csv("bare.csv", sep=";", decimal=",", index=False)
+    np.save("truth.npy", DATA.labels)
+    files = ["bare.csv", "--labels-file", "truth.npy", "--json"]
+    flags = ["--roles", "x0=ignored", "--roles", "x1=name", "--paper", "--q", 2, "--clusters", 5, "--seed", 4]
+    first = json.loads(run(*files, *flags, "--max-values", 10**6, "--save-settings", "saved.json").out)
+    assert first["labels"] == TSC.paper(2, 5, random_state=4).fit(DATA.X[:, 2:]).labels_.tolist()
+    assert json.loads(run(*files, "--settings", "saved.json").out) == first
+    changed = json.loads(run(*files, "--settings", "saved.json", "--q", 6, "--roles", "x2=ignored").out)
+    assert (changed["q"], changed["n_clusters"], changed["n_features"]) == (6, 5, 9)
+    assert "--labels-file" in run("bare.csv", "--settings", "saved.json", status=2).err
+    assert not any(word in Path("saved.json").read_text() for word in ("bare", "truth", "max_values"))
+
+
+def test_settings_bring_generated_data_and_added_noise(run):
+    settings, model = Settings(3, q=4).published(), TSC.paper(4, 3)
+    Path("scene.json").write_text(to_json(Scene(sigma=1.5, random_state=9), settings))
+    expected = model.fit(make_subspaces(3, 50, 2, 50, sigma=1.5, n_outliers=30, random_state=9).X).labels_
+    assert json.loads(run("--settings", "scene.json", "--json").out)["labels"] == expected.tolist()
+    assert "only their method" in run("points.csv", "--settings", "scene.json").err
+
+    Path("noisy.json").write_text(to_json(Scene("file", 2.0), settings))
+    result = json.loads(run("points.csv", "--settings", "noisy.json", "--json").out)
+    assert result["labels"] == model.fit(add_noise(DATA, 2.0).X).labels_.tolist()
+    assert result["clustering_error"] > 0.1
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "cause"),
+    [
+        ("", [], "empty"),
+        ("a,b\n1.5,2.5\n", [], "one"),
+        ("a,b\n1.5,2.5\nNaN,1.5\n3.5,1.5\n", [], "row 2 (line 3), column 'a'"),
+        ("a,b\n1.5,2.5\n,1.5\n3.5,1.5\n", [], "[--missing]"),
+        ("a,b\n1.5,2.5\ninf,1.5\n3.5,1.5\n", [], "infinite"),
+        ("a,b\nred,cat\nblue,dog\n", [], "numeric"),
+        (None, ["--q", 60], "q = 60 is too large"),
+        (None, ["--clusters", 61], "more clusters (61) than points"),
+        (None, ["--c", 100], "outlier"),
+        (None, ["--labels", "colour"], "[--labels]"),
+        (None, ["--labels-file", "absent.csv"], "absent.csv"),
+        (None, ["--roles", "x0=boss"], "[--roles]"),
+        (None, ["--max-values", 10], "[--max-values]"),
+        (None, ["--settings", "points.csv"], "not JSON"),
+        (None, ["--settings", "absent.json"], "absent.json"),
+    ],
+)
+def test_bad_input_exits_with_2_and_names_the_cause(run, content, flags, cause):
+    if content is not None:
+        Path("points.csv").write_text(content)
+    output = run("points.csv", *flags, "--out", "out.csv", status=2)
+    assert cause in output.err.splitlines()[-1]
+    assert not output.out and not Path("out.csv").exists()
+
+
+def test_without_a_file(run):
+    assert "Give FILE" in run(status=2).err
+    Path("huge.json").write_text(to_json(Scene(ambient_dim=10**30), Settings()))
+    assert "--sheet is for reading a file" in run("--settings", "huge.json", "--sheet", "a", status=2).err
+    assert "does not fit in memory" in run("--settings", "huge.json", status=2).err
+
+
+def test_duplicate_rows_work_and_zero_rows_are_outliers(run):
+    np.save("odd.npy", np.vstack([DATA.X, DATA.X[:5], np.zeros((1, 12))]))
+    output = run("odd.npy", "--json")
+    assert clustering_error([*DATA.labels, *DATA.labels[:5], -1], json.loads(output.out)["labels"]) == 0
+    assert "zero" in output.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--out", "points.csv"], "overwrite"),
+        (["--out", "link.csv"], "overwrite"),
+        (["--out", "truth.csv", "--labels-file", "truth.csv"], "overwrite"),
+        (["--save-settings", "points.csv"], "overwrite"),
+        (["--out", "a.csv", "--save-settings", "./a.csv"], "same file"),
+        (["--out", "absent/a.csv"], "folder is missing"),
+        (["--save-settings", "."], "is a folder"),
+        (["--out", "a.xlsx"], ".parquet"),
+    ],
+)
+def test_a_bad_place_to_write_is_refused_before_reading(run, flags, cause):
+    Path("link.csv").symlink_to("points.csv")
+    Path("truth.csv").write_text("label\n1\n")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    (only_line,) = run("points.csv", *flags, status=2).err.splitlines()
+    assert cause in only_line
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_names_cannot_steer_the_terminal(run):
+    name = "\x1b[2Jtruth\n\u202e.npy"
+    np.save(name, DATA.labels)
+    assert "?[2Jtruth??.npy" in run("points.csv", "--labels-file", name).err
+    assert "?[2Jtruth??.npyx" in run(name + "x", status=2).err
+
+
+def test_the_dashboard_does_not_start_on_a_bad_file(points):
+    command = [sys.executable, "-m", "tsc", "app", "points.csv", "--labels", "colour"]
+    finished = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert finished.returncode == 2
+    assert "no column 'colour'" in finished.stderr and "Traceback" not in finished.stderr

@@ -1,0 +1,83 @@
+"""The reader on the command line: its flags, its decisions and its errors."""
+
+import argparse
+import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from tsc.cli.shared import say
+from tsc.core.types import InputError
+from tsc.data.dataset import Dataset
+from tsc.data.readers import LIMITS, OPTIONS, Option, OptionError
+
+FLAGS = {option.name: "--" + option.name.replace("_", "-") for option in OPTIONS + LIMITS}
+#: Messages are written for the library, so they name keywords. These are the method's that have other flags.
+_METHOD_FLAGS = {"n_clusters": "--clusters", "max_clusters": "--max-clusters", "random_state": "--seed"}
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading FILE", "What is not given is decided from the file.")
+    for option in OPTIONS + LIMITS:
+        group.add_argument(FLAGS[option.name], help=option.help, **_form(option))
+        if option.name == "labels":
+            group.add_argument(
+                "--no-labels", dest="labels", action="store_const", const=False, help="Take no column as labels."
+            )
+            group.add_argument("--labels-file", type=Path, metavar="FILE", help="A second file with a label per point.")
+
+
+def _form(option: Option) -> dict[str, Any]:
+    forms: dict[str, dict[str, Any]] = {
+        "choice": {"choices": option.choices, "metavar": "|".join(option.choices)},
+        "text": {"metavar": "COLUMN" if option.name == "labels" else "TEXT"},
+        "flag": {"action": argparse.BooleanOptionalAction},
+        "count": {"type": int, "metavar": "N"},
+        "roles": {"type": _role, "action": "append", "metavar": "COLUMN=" + "|".join(option.choices)},
+    }
+    return forms[option.kind]
+
+
+def _role(text: str) -> tuple[str, str]:
+    column, sign, role = text.rpartition("=")
+    if not sign:
+        raise argparse.ArgumentTypeError(f"give a column and its role, as in age=ignored, not {text!r}")
+    return column, role
+
+
+def given(arguments: argparse.Namespace, options: tuple[Option, ...]) -> dict[str, Any]:
+    """Those of these keywords of `read_dataset` that the user's flags set."""
+    values = {option.name: getattr(arguments, option.name) for option in options}
+    return {name: dict(value) if name == "roles" else value for name, value in values.items() if value is not None}
+
+
+def refuse_flags_without_file(arguments: argparse.Namespace) -> None:
+    unused = [FLAGS[name] for name in given(arguments, OPTIONS + LIMITS)]
+    unused += ["--labels-file"] * bool(arguments.labels_file)
+    if unused and arguments.file is None:
+        raise InputError(f"{unused[0]} is for reading a file, and there is none. Give FILE.")
+
+
+def report_decisions(data: Dataset) -> None:
+    for decision in data.decisions:
+        say(printable(f"{decision.text} [{FLAGS[decision.option]}]"))
+
+
+def printable(text: str) -> str:
+    """Text without the characters by which a file's names could steer a terminal or fake a line."""
+    return "".join("?" if unicodedata.category(letter) in ("Cc", "Cf", "Cs") else letter for letter in text)
+
+
+@contextmanager
+def errors_with_flags() -> Iterator[None]:
+    """Make messages safe to print, and end them with the flags for the keywords that they name."""
+    try:
+        yield
+    except InputError as error:
+        message, flags = str(error), FLAGS | _METHOD_FLAGS
+        names = [error.option] if isinstance(error, OptionError) else []
+        names += re.findall(r"\b[a-z]+_[a-z]+\b", message) + re.findall(r"\b(?:[Ss]et|with|or) (?=(\w+))", message)
+        named = ", ".join(dict.fromkeys(flags[name] for name in names if name in flags))
+        raise InputError(printable(f"{message} [{named}]" if named else message)) from error
