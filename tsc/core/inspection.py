@@ -27,10 +27,22 @@ def largest_clusters(labels: Ints, count: int) -> Ints:
     return np.sort(np.argsort(-cluster_sizes(labels), kind="stable")[:count])
 
 
-def ranked_members(labels: Ints, residuals: Floats) -> list[Ints]:
-    """Each cluster's points, from the most typical (the nearest to its subspace) to the least."""
-    order = np.lexsort((residuals, labels))
-    return np.split(order[labels[order] != OUTLIER], np.cumsum(cluster_sizes(labels))[:-1])
+def typicality(points: Matrix, subspace: Subspace) -> Floats:
+    """Each point's root mean square correlation with a cluster's members, as they lie in its subspace.
+
+    A small residual would not do: an odd member can win a dimension of its own, and then fits best of all.
+    """
+    weighted = subspace.basis * subspace.singular_values[: subspace.basis.shape[1]]
+    return np.linalg.norm(points @ weighted.astype(points.dtype), axis=1)
+
+
+def ranked_members(result: Clustering) -> list[Ints]:
+    """Each cluster's points, from the most typical to the least."""
+    members = [np.flatnonzero(result.labels == cluster) for cluster in range(result.n_clusters)]
+    return [
+        own[np.argsort(-typicality(result.points[own], subspace), kind="stable")]
+        for own, subspace in zip(members, result.subspaces, strict=True)
+    ]
 
 
 def evenly(members: Ints, count: int) -> Ints:

@@ -1,6 +1,6 @@
 """A clustering as one HTML file that needs no network."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from html import escape
 
@@ -30,6 +30,7 @@ AGREEMENT = {
     "ari": ("ARI", "Adjusted Rand index: agreement with the truth on pairs of points. 1 is perfect, 0 is chance."),
     "nmi": ("NMI", "Normalised mutual information: how much a cluster tells of the class. 1 is all, 0 is nothing."),
 }
+TYPICAL = "A typical member is one that correlates strongly with its cluster as a whole."
 
 # The policy lets the browser fetch nothing. Plotly compiles its WebGL code as it runs, which takes eval.
 _HEAD = """<!doctype html>
@@ -67,9 +68,9 @@ def measures(dataset: Dataset, result: Clustering) -> list[tuple[str, str, str]]
     ]
 
 
-def cluster_table(dataset: Dataset, result: Clustering) -> pd.DataFrame:
-    """A row for each cluster."""
-    members, rows = ranked_members(result.labels, result.residuals), row_numbers(dataset)
+def cluster_table(dataset: Dataset, result: Clustering, members: Sequence[Ints]) -> pd.DataFrame:
+    """A row for each cluster. `members` are those of `ranked_members`."""
+    rows = row_numbers(dataset)
     table = pd.DataFrame(
         {
             "Cluster": range(result.n_clusters),
@@ -109,12 +110,12 @@ def _findings(dataset: Dataset, result: Clustering, colours: Ints) -> Iterator[s
     yield f"<p><b>{found}</b> among {n_points:,} points in {counted(n_features, 'dimension')}.</p>"
     yield f"<p>{escape(' '.join([explanation(result), *notes(result)]))}</p>"
     yield _section("Quality", "", _table(pd.DataFrame(measures(dataset, result), columns=["Measure", "Value", ""])))
+    members = ranked_members(result)
     if dataset.image_shape is not None:
-        members, shown = ranked_members(result.labels, result.residuals), largest_clusters(result.labels, MOST_CLUSTERS)
+        shown = largest_clusters(result.labels, MOST_CLUSTERS)
         about = f"Each strip runs from a cluster's most typical member to its least.{_only_largest(result)}"
         yield _section("Pictures", about, pictures.strips(dataset, members, shown, colours))
-    about = "The nearer a point is to its cluster's subspace, the more typical. The residual is the mean distance."
-    yield _section("Clusters", about, _table(cluster_table(dataset, result)))
+    yield _section("Clusters", TYPICAL, _table(cluster_table(dataset, result, members)))
 
 
 def _plots(dataset: Dataset, result: Clustering, colours: Ints) -> Iterator[str]:

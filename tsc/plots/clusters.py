@@ -62,7 +62,7 @@ def distances_figure(distances: Floats, colours: Ints) -> go.Figure:
     return figure(
         [bars | {"marker": marker, "hovertemplate": "cluster %{x}: %{y:.3f}<extra></extra>"}],
         xaxis=axis("subspace of cluster", type="category"),
-        yaxis=axis("distance", range=[0, 1.02]),
+        yaxis=axis("distance", rangemode="tozero"),
     )
 
 
@@ -70,14 +70,16 @@ def affinity_figure(affinities: Floats, clusters: Ints) -> go.Figure:
     """The affinity of each pair of these clusters. A click on a cell reports the pair."""
     names = [str(cluster) for cluster in clusters]
     pairs = [[[int(row), int(column)] for column in clusters] for row in clusters]
+    between = np.where(np.eye(len(clusters), dtype=bool), np.nan, affinities).astype(np.float32)
     cells = {
-        "z": np.where(np.eye(len(clusters), dtype=bool), np.nan, affinities).astype(np.float32),
-        "zmax": 1,
+        "z": between,
+        # On real data all pairs are much alike, and a scale from 0 to 1 would show no difference.
+        "zmin": max(float(np.nanmin(between)) - 0.05, 0),
+        "zmax": min(float(np.nanmax(between)) + 0.05, 1),
         "customdata": pairs,
         "hovertemplate": "clusters %{customdata[0]} and %{customdata[1]}: %{z:.3f}<extra></extra>",
     }
-    numbers = [["" if pair[0] == pair[1] else f"{value:.2f}" for pair, value in zip(*row, strict=True)]
-               for row in zip(pairs, affinities, strict=True)]  # fmt: skip
+    numbers = [["" if np.isnan(value) else f"{value:.2f}" for value in row] for row in between]
     return _matrix(cells, numbers, "affinity", _named_axis("cluster", names), _named_axis("cluster", names))
 
 
@@ -90,6 +92,8 @@ def confusion_figure(confusion: Confusion, data: Dataset) -> go.Figure:
     ]
     cells = {
         "z": confusion.counts.astype(np.int32),
+        "zmin": 0,
+        "zmax": max(int(confusion.counts.max()), 1),
         "hovertext": hover,
         "hovertemplate": "%{hovertext}<br>%{z:,} points<extra></extra>",
     }
@@ -103,7 +107,7 @@ def _matrix(
     cells: dict[str, Any], numbers: list[list[str]], scale: str, xaxis: dict[str, Any], yaxis: dict[str, Any]
 ) -> go.Figure:
     colorbar = {"title": {"text": scale, "side": "right", "font": {"size": 14}}, "thickness": 10, "outlinewidth": 0}
-    heatmap = {"type": "heatmap", "zmin": 0, "zmax": float(np.nanmax(cells["z"], initial=1)), "hoverongaps": False}
+    heatmap = {"type": "heatmap", "hoverongaps": False}
     heatmap |= {"colorscale": _BLUES, "colorbar": colorbar, "xgap": 1, "ygap": 1}
     traces = [heatmap | cells]
     if max(cells["z"].shape) <= MOST_NUMBERED:

@@ -91,7 +91,7 @@ def embedding_figure(
     if len(marked):
         spokes = np.column_stack([np.full(len(marked) - 1, marked[0]), marked[1:]]).ravel()
         traces.append(trace(spokes, {}, mode="lines", line={"color": WRONG, "width": 3}))
-        traces.append(trace(marked[:1], {"size": 7, "color": WRONG, "symbol": "diamond"}))
+        traces.append(trace(marked[:1], {"size": 9, "color": WRONG, "symbol": "diamond"}))
     legend = {"orientation": "v", "x": 1, "y": 0.5, "yanchor": "middle", "font": {"size": 12}}
     return space(traces, titles, showlegend=True, legend=legend)
 

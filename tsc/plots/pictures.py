@@ -27,7 +27,7 @@ STRIP_LENGTH = 8
 STYLE = """
 .tsc-strips, .tsc-tiles { display: grid; gap: 0.7rem 1.2rem; }
 .tsc-strips { grid-template-columns: repeat(auto-fill, minmax(min(100%, 19rem), 1fr)); }
-.tsc-tiles { grid-template-columns: repeat(auto-fill, minmax(4.6rem, 1fr)); gap: 0.4rem; font-size: 0.8rem; }
+.tsc-tiles { grid-template-columns: repeat(auto-fill, minmax(4.2rem, 1fr)); gap: 0.4rem; font-size: 0.8rem; }
 .tsc-strips figure, .tsc-tiles figure { margin: 0; min-width: 0; }
 .tsc-strips img, .tsc-tiles img { display: block; width: 100%; box-sizing: border-box; image-rendering: pixelated; }
 .tsc-strips img { border-left: 0.5rem solid var(--cluster); }

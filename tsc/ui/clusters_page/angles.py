@@ -28,7 +28,7 @@ def show(loaded: Loaded, result: Clustering, colours: Ints) -> None:
         chart(figure, "affinity", "The affinity of each pair of clusters", 460, on_click=_choose)
         part = f" The {MOST_CLUSTERS} largest clusters are shown." * (len(shown) < result.n_clusters)
         st.caption(
-            "0 is orthogonal; at 1, one subspace lies in the other. Dark pairs are easily confused. "
+            "0 is orthogonal; at 1, one subspace lies in the other. Pairs near 1 are easily confused. "
             f"Click a cell to see its angles.{part}"
         )
     rows, columns = np.triu_indices(len(shown), 1)

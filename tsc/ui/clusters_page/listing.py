@@ -14,8 +14,8 @@ from tsc.plots.points import class_name, row_numbers
 MOST_COLUMNS = 5_000
 #: The most of the user's columns that stand beside the results.
 MOST_DESCRIBING = 8
-#: Headings that the table of neighbours adds.
-RESERVED = ("Correlation", "Whitened")
+#: Headings that the tables of neighbours and members add.
+RESERVED = ("Correlation", "Whitened", "Typicality")
 
 
 def describing_columns(data: Dataset) -> list[str]:

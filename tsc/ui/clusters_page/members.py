@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from tsc.core.inspection import typicality
 from tsc.core.result import Clustering
 from tsc.core.types import Floats, Ints
 from tsc.data.dataset import Dataset
@@ -12,8 +13,8 @@ from tsc.ui.clusters_page.listing import point_table
 from tsc.ui.clusters_page.parts import DIMENSION, RESIDUAL, cluster_choice, members_of, point_pictures, table, titled
 from tsc.ui.compute import Loaded
 
-N_MEMBERS = 6
-MOST_BASIS_PICTURES = 18
+N_MEMBERS = 7
+MOST_BASIS_PICTURES = 14
 
 
 def show(loaded: Loaded, result: Clustering, colours: Ints) -> None:
@@ -29,7 +30,7 @@ def show(loaded: Loaded, result: Clustering, colours: Ints) -> None:
     left, right = (st.container(), None) if data.image_shape is None else st.columns(2, gap="medium")
     with left, titled("Singular values"):
         chart(singular_values_figure(subspace, colours[cluster]), "singular", "The cluster's singular values", 220)
-        st.caption("The dimension is the number that stand out from the noise. Their squares sum to 1.")
+        st.caption("Those that stand out from the noise count as dimensions. A square is a share of the energy.")
     if right is not None:
         with right, titled("Basis of the subspace"):
             _basis(data, subspace.basis, colours[cluster])
@@ -40,10 +41,16 @@ def show(loaded: Loaded, result: Clustering, colours: Ints) -> None:
     for column, (title, points) in zip(st.columns(2, gap="medium"), ends.items(), strict=True):
         if len(points):
             with column, titled(f"{title} members"):
-                if data.image_shape is not None:
-                    point_pictures(data, points, colours[result.labels[points]], result.residuals[points].tolist())
-                table(point_table(data, result, points).drop(columns="Cluster"), row_height=28)
-    st.caption("Typical members lie nearest the subspace, and so have the smallest residuals.")
+                _members(data, result, colours, points, typicality(result.points[points], subspace))
+    st.caption("Typicality is a member's correlation with all of its cluster (root mean square), from 0 to 1.")
+
+
+def _members(data: Dataset, result: Clustering, colours: Ints, points: Ints, values: Floats) -> None:
+    if data.image_shape is not None:
+        point_pictures(data, points, colours[result.labels[points]], values.tolist())
+    frame = point_table(data, result, points).drop(columns=["Cluster", "Outlier score"])
+    frame.insert(1, "Typicality", values)
+    table(frame, row_height=28)
 
 
 def _basis(data: Dataset, basis: Floats, colour_number: int) -> None:
@@ -53,4 +60,4 @@ def _basis(data: Dataset, basis: Floats, colour_number: int) -> None:
     captions = [f"vector {number}" for number in range(1, len(vectors) + 1)]
     st.html(captioned(data, vectors, captions, [colour_number] * len(vectors)))
     part = f" The first {len(vectors)} of {basis.shape[1]} are shown." * (len(vectors) < basis.shape[1])
-    st.caption(f"Each member is close to a weighted sum of these, the strongest first.{part}")
+    st.caption(f"Each member is close to a weighted sum of these.{part}")

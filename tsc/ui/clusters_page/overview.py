@@ -7,7 +7,7 @@ import streamlit as st
 from tsc.core.inspection import confusion
 from tsc.core.result import Clustering
 from tsc.core.types import Ints
-from tsc.export.report import cluster_table, measures
+from tsc.export.report import TYPICAL, cluster_table, measures
 from tsc.plots.clusters import MOST_CLUSTERS, confusion_figure
 from tsc.plots.pictures import strips
 from tsc.plots.style import colour
@@ -51,7 +51,7 @@ def _strips(loaded: Loaded, result: Clustering, colours: Ints) -> None:
 
 
 def _clusters(loaded: Loaded, result: Clustering, colours: Ints) -> None:
-    frame = cluster_table(loaded.data, result)
+    frame = cluster_table(loaded.data, result, members_of(loaded, result))
     frame.insert(0, "Colour", [_swatch(number) for number in colours[:-1]])
     number = st.column_config.NumberColumn
     columns = {
@@ -61,7 +61,7 @@ def _clusters(loaded: Loaded, result: Clustering, colours: Ints) -> None:
         "Its share": number(format="percent", step=0.001, help="The share of the cluster that is of its main class."),
     }
     table(frame, columns, key="cluster_table", row_height=28, height="content" if len(frame) <= 20 else "auto")
-    st.caption("The nearer a point is to its cluster's subspace, the more typical it is. Click a heading to sort.")
+    st.caption(f"{TYPICAL} Click a heading to sort.")
 
 
 def _swatch(colour_number: int) -> str:

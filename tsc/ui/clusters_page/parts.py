@@ -21,7 +21,7 @@ DIMENSION = "The number of singular values that stand out from the noise."
 
 def members_of(loaded: Loaded, result: Clustering) -> list[Ints]:
     """Each cluster's points, the most typical first."""
-    return loaded.cache.get(("members", result.settings), lambda: ranked_members(result.labels, result.residuals))
+    return loaded.cache.get(("members", result.settings), lambda: ranked_members(result))
 
 
 def titled(title: str) -> Any:

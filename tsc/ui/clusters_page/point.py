@@ -16,7 +16,7 @@ from tsc.ui.clusters_page.listing import MOST_COLUMNS, point_table, source_row
 from tsc.ui.clusters_page.parts import point_pictures, table, titled
 from tsc.ui.text import plain
 
-MOST_PICTURES = 10
+MOST_PICTURES = 12
 TABLE_ROWS = 6
 
 
@@ -47,10 +47,12 @@ def show(data: Dataset, result: Clustering, colours: Ints, point: int, near: Nei
 def _summary(data: Dataset, result: Clustering, point: int) -> str:
     label = result.labels[point]
     place = "an outlier" if label == OUTLIER else f"in cluster {label}"
-    truth = "" if data.labels is None else f" True class: {plain(class_name(data, data.labels[point])[:200])}"
+    truth = ""
+    if data.labels is not None:
+        truth = "  \nTrue class: " + plain(" ".join(class_name(data, data.labels[point]).split())[:200])
     rule = "" if result.threshold is None else f"; the threshold is {result.threshold:.3f}"
     score = f"Outlier score **{result.outlier_scores[point]:.3f}** (its best correlation{rule})."
-    return f"**Row {row_numbers(data)[point]} is {place}.** {score}{truth}"
+    return f"**Row {row_numbers(data)[point]} is {place}.**  \n{score}{truth}"
 
 
 def _neighbours(data: Dataset, result: Clustering, colours: Ints, point: int, near: Neighbourhood) -> None:

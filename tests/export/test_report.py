@@ -1,0 +1,72 @@
+import json
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+
+from tests.plots_support import checked
+from tsc import make_subspaces
+from tsc.core.inspection import ranked_members
+from tsc.core.pipeline import cluster
+from tsc.core.settings import Settings
+from tsc.data.dataset import Dataset, Decision
+from tsc.export.report import cluster_table, report_html
+
+MARKUP = "</script></title>\"'><marquee>"
+
+
+class Page(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.words = [], []
+        self.feed(text)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        self.words.append(data)
+
+    def values(self, attribute):
+        return [attributes[attribute] for _, attributes in self.tags if attribute in attributes]
+
+
+def test_the_report_links_to_nothing_and_keeps_text_as_text():
+    data = replace(
+        make_subspaces(2, 16, 2, 30, sigma=0.05),
+        name=MARKUP,
+        class_names=(MARKUP, "b"),
+        decisions=(Decision("labels", f"Took {MARKUP}."),),
+        image_shape=(4, 4),
+    )
+    page = Page(report_html(data, cluster(data.X, Settings(2, 6))))
+    tags = [tag for tag, _ in page.tags]
+    assert "marquee" not in tags and tags.count("script") == 2
+    assert {f"Clusters of {MARKUP}", MARKUP, f"Took {MARKUP}.", "2 clusters and 0 outliers"} <= set(page.words)
+    assert not page.values("href")
+    assert [source[:15] for source in page.values("src")] == ["data:image/png;"] * 2
+    figures = [checked(go.Figure(json.loads(text))) for text in page.values("data-figure")]
+    assert len(figures) == 6
+    assert not any("<marquee" in str(figure.to_dict()) for figure in figures)
+
+
+@pytest.mark.parametrize(("n_clusters", "sentence"), [(1, "1 cluster and"), (80, "Only the 60 largest clusters")])
+def test_one_cluster_and_many_without_labels(n_clusters, sentence):
+    data = Dataset(np.random.default_rng(0).standard_normal((200, 9)))
+    text = report_html(data, cluster(data.X, Settings(n_clusters, 2).published()))
+    assert sentence in text
+    assert "Silhouette" in text and "Confusion matrix" not in text
+
+
+def test_the_table_of_clusters_counts_rows_as_the_file_does():
+    X = np.array([[1, 0.1, 0], [1, 0, 0], [1, -0.15, 0], [0, 0.3, 1], [0, 0, 1], [0, -0.1, 1], [0, -0.12, 1]])
+    rows, truth = np.array([0, 2, 3, 5, 6, 8, 9]), np.array([1, 1, 1, 0, 0, 0, 1])
+    data = Dataset(X, truth, class_names=("cat", "dog"), rows=rows, n_left_out=3)
+    result = cluster(X, Settings(2, 2).published())
+    table = cluster_table(data, result, ranked_members(result))
+    assert table.drop(columns=["Dimension", "Residual"]).to_numpy().tolist() == [
+        [0, 3, 3, 4, "dog", 1],
+        [1, 4, 7, 6, "cat", 0.75],
+    ]
