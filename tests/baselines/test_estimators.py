@@ -110,3 +110,12 @@ def test_bad_data_is_refused_with_its_cause(method, X, cause):
 def test_bad_settings_are_refused_with_their_cause(model, cause):
     with pytest.raises(InputError, match=cause):
         model.fit(CLEAN.X)
+
+
+def test_the_affine_constraint_separates_parallel_lines():
+    # Both lines span the same plane, so no linear method can tell them apart.
+    steps = np.random.default_rng(0).uniform(-1, 1, 60)
+    X, truth = np.column_stack([steps, np.repeat([1, 2], 30)]), np.repeat([0, 1], 30)
+    model = RSSC(2, affine=True).fit(X)
+    assert model.coefficients_.sum(axis=1) == pytest.approx(1, abs=0.01)
+    assert clustering_error(truth, model.labels_) < 0.1 < clustering_error(truth, RSSC(2).fit_predict(X))

@@ -35,11 +35,11 @@ class SelfExpression(ClusterMixin, BaseEstimator, ABC):
 
     @abstractmethod
     def _express(self, points: Floats, progress: Progress) -> Sparse:
-        """The coefficients, a row per point, for points of unit length."""
+        """The coefficients, a row per point, for the points of `_scaled`."""
 
     def fit(self, X: Matrix, y: object = None, progress: Progress = silent) -> Self:
         """Cluster the rows of X (N×m, dense or sparse). `y` is ignored."""
-        points = unit_rows(self._checked(X))
+        points = self._scaled(self._checked(X))
         kept = np.flatnonzero(points.any(axis=1))
         if len(kept) < max(self.n_clusters, 2):
             raise InputError(
@@ -56,6 +56,9 @@ class SelfExpression(ClusterMixin, BaseEstimator, ABC):
         self.coefficients_, self.adjacency_ = (spread @ each @ spread.T for each in (coefficients, adjacency))
         self.labels_ = labels
         return self
+
+    def _scaled(self, X: Floats) -> Floats:
+        return unit_rows(X)
 
     def _checked(self, X: Matrix) -> Floats:
         if not isinstance(self.n_clusters, Integral) or self.n_clusters < 1:
