@@ -1,0 +1,101 @@
+import math
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tsc import TSC, clustering_error, make_subspaces
+from tsc.core import stages
+from tsc.core.settings import Settings
+from tsc.data.dataset import Dataset
+from tsc.data.scene import Scene
+from tsc.experiments.command import refusal
+from tsc.experiments.sweeps import Affinity, Curve, Phase, as_csv, knob_values, run_cells, table
+
+PAPER = Settings(q=8).published()
+SMALL = Scene(n_per_subspace=20, subspace_dim=3, n_outliers=10, random_state=4)
+
+
+def rows_of(cells):
+    return [row for cell in cells for row in cell()]
+
+
+@pytest.mark.parametrize(("knob", "values"), [("q", (2, 6, 30)), ("sigma", (0.0, 1.5))])
+def test_a_curve_agrees_with_separate_fits(knob, values):
+    rows = rows_of(Curve(knob, values, SMALL, PAPER, n_seeds=2).cells())
+    assert {(row[knob], row["seed"]) for row in rows} == {(value, seed) for value in values for seed in (0, 1)}
+    for row in rows:
+        data = make_subspaces(3, 50, 3, 20, sigma=row.get("sigma", 0.3), n_outliers=10, random_state=4 + row["seed"])
+        model = TSC.paper(q=row.get("q", 8)).fit(data.X)
+        assert row["clustering_error"] == clustering_error(data.labels, model.labels_)
+        assert row["n_clusters"] == model.n_clusters_
+
+
+def test_outlier_counts_follow_the_rule_even_where_nothing_is_left_to_cluster():
+    data = SMALL.load()
+    unit = data.X / np.linalg.norm(data.X, axis=1, keepdims=True)
+    best = np.abs(unit @ unit.T - np.eye(70)).max(axis=1)
+    rows = rows_of(Curve("c", (0.0, 1.2, 2.9, 5.65), SMALL, PAPER, n_seeds=1).cells())
+    for row in rows:
+        flagged = best < row["c"] * math.sqrt(math.log(70) / 50)
+        assert row["missed_outliers"] == np.sum(~flagged & (data.labels < 0))
+        assert row["false_outliers"] == np.sum(flagged & (data.labels >= 0))
+    assert rows[-1]["false_outliers"] == 60 and "Every point is an outlier" in rows[-1]["note"]
+    assert as_csv(rows).splitlines()[-1].startswith("5.65,0,,,70,0,60,")
+
+
+def test_all_values_of_q_share_one_search(monkeypatch):
+    searches, search = [], stages.find_neighbours
+    monkeypatch.setattr(stages, "find_neighbours", lambda *args: searches.append(args[1]) or search(*args))
+    rows_of(Curve("q", (2, 4, 8, 16), SMALL, PAPER, n_seeds=1).cells())
+    assert searches == [17]
+
+
+def test_a_file_without_labels_gets_label_free_measures_and_fresh_noise():
+    file = Dataset(make_subspaces(3, 30, 3, 30).X, name="private")
+    cells = Curve("sigma", (0.0, 0.5), Scene("file"), replace(PAPER, n_clusters=3), n_seeds=2).cells(file)
+    assert b"private" not in pickle.dumps(cells)
+    frame = table(rows_of(cells))
+    clean, noisy = frame[frame.sigma == 0], frame[frame.sigma == 0.5]
+    assert "clustering_error" not in frame
+    assert clean.silhouette.tolist() == pytest.approx([1, 1], abs=0.01) and noisy.silhouette.max() < 0.8
+    assert noisy.residual.nunique() == 2
+
+
+@pytest.mark.parametrize("given", [True, False])
+def test_a_cell_of_the_papers_figure_is_the_papers_model(given):
+    (row,) = rows_of(Phase(published=True, given=given, d=(4,), rho=(3,), variance=(0.5,)).cells())
+    data = make_subspaces(15, 50, 4, 12, sigma=math.sqrt(0.5))
+    labels = TSC.paper(q=4, n_clusters=15 if given else "auto").fit(data.X).labels_
+    assert row["clustering_error"] == clustering_error(data.labels, labels) > 0
+
+
+def test_orthogonal_subspaces_are_told_apart_and_identical_ones_are_not():
+    apart, same = rows_of(Affinity(given=True, affinity=(0.0, 1.0), sigma=(0.25,)).cells())
+    assert apart["clustering_error"] == 0 and same["clustering_error"] > 0.6
+
+
+def test_the_table_does_not_depend_on_where_or_in_what_order_cells_run():
+    curve = Curve("sigma", (0.5, 1.2), SMALL, Settings(c="auto"), n_seeds=2)
+    rows = list(run_cells(curve.cells(), n_jobs=2))
+    assert len(rows) == curve.n_fits
+    assert table(rows).equals(table(rows_of(reversed(curve.cells()))))
+
+
+def test_q_stays_below_the_number_of_points():
+    assert max(knob_values("q", 8)) == 6
+
+
+@pytest.mark.parametrize(
+    ("experiment", "shape", "limit"),
+    [
+        (Phase(n_seeds=20), (0, 0), "1,280 fits"),
+        (Phase(d=(20,), rho=(12,), n_seeds=30), (0, 0), "432,000 points over all"),
+        (Curve("q", (2,), Scene(), PAPER), (20_001, 2), "20,001 points"),
+        (Curve("q", (2,), Scene(), PAPER), (100, 60_000), "6,000,000 values"),
+    ],
+)
+def test_each_limit_is_named(experiment, shape, limit):
+    assert limit in refusal(experiment, shape)
+    assert refusal(Phase()) is None

@@ -1,0 +1,100 @@
+"""The unit of a sweep's work, and what it measures."""
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import asdict, dataclass, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from tsc.core.metrics import clustering_error
+from tsc.core.parallel import single_threaded_blas
+from tsc.core.pipeline import cluster
+from tsc.core.quality import quality
+from tsc.core.settings import Settings
+from tsc.core.stages import Stages
+from tsc.core.types import OUTLIER, Bools, InputError, Ints, silent
+from tsc.data.dataset import Dataset
+from tsc.data.scene import Scene, add_noise
+
+#: A line of a sweep's table: where the fit lies in the sweep, its seed, and what was measured.
+Row: TypeAlias = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Fit:
+    #: The values of the swept quantities, by column name.
+    place: dict[str, float]
+    settings: Settings
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One draw of the data and the fits to make on it. It depends on nothing else, so it can run anywhere."""
+
+    scene: Scene
+    #: Added to the scene's own seed, so that seed 0 is the scene as it stands.
+    seed: int
+    fits: tuple[Fit, ...]
+    file: Dataset | None = None
+
+    def __call__(self) -> Iterator[Row]:
+        data, cache = self._draw(), _Memo()
+        depth = max(0 if fit.settings.q == "auto" else fit.settings.q + 1 for fit in self.fits)
+        for fit in self.fits:
+            settings = fit.settings
+            if self.scene.source != "generated":
+                # Given points cannot be drawn again; only the added noise and k-means vary.
+                settings = replace(settings, random_state=settings.random_state + self.seed)
+            with single_threaded_blas():
+                measures = _measure(data, settings, cache, min(depth, data.X.shape[0]))
+            yield fit.place | {"seed": self.seed} | measures
+
+    def _draw(self) -> Dataset:
+        scene = self.scene
+        if scene.source == "generated":
+            return replace(scene, random_state=scene.random_state + self.seed).load()
+        return add_noise(scene.with_noise(0.0).load(self.file), scene.noise, self.seed)
+
+
+class _Memo:
+    """Lets the fits of a cell share their correlations."""
+
+    def __init__(self) -> None:
+        self._values: dict[Hashable, Any] = {}
+
+    def get(self, key: Hashable, compute: Callable[[], Any]) -> Any:
+        if key not in self._values:
+            self._values[key] = compute()
+        return self._values[key]
+
+
+def _measure(data: Dataset, settings: Settings, cache: _Memo, depth: int) -> Row:
+    try:
+        result = cluster(data.X, settings, cache=cache, depth=depth)
+    except InputError as error:
+        flagged = _flagged(Stages(data.X, settings, silent, cache, depth))
+        return ({} if flagged is None else _outlier_counts(flagged, data.labels)) | {"note": str(error)}
+    if data.labels is None:
+        scores = {name: value for name, value in asdict(quality(result)).items() if value is not None}
+    else:
+        scores = {"clustering_error": clustering_error(data.labels, result.labels)}
+    return scores | {"n_clusters": result.n_clusters} | _outlier_counts(result.labels == OUTLIER, data.labels)
+
+
+def _flagged(stages: Stages) -> Bools | None:
+    """The outlier rule has an answer even where it leaves too few points to cluster."""
+    if stages.X.shape[0] < 2:
+        return None
+    try:
+        threshold = stages.outlier_rule()[1]
+        return None if threshold is None else stages.outlier_scores() < threshold
+    except InputError:
+        return None
+
+
+def _outlier_counts(flagged: Bools, truth: Ints | None) -> Row:
+    counts = {"n_outliers": int(flagged.sum())}
+    if truth is not None:
+        real = truth == OUTLIER
+        counts |= {"missed_outliers": int(np.sum(real & ~flagged)), "false_outliers": int(np.sum(flagged & ~real))}
+    return counts

@@ -1,0 +1,167 @@
+"""Sweeps, as frozen descriptions that yield independent cells."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import ClassVar, TypeAlias
+
+import pandas as pd
+from joblib import Parallel, delayed
+
+from tsc.core.settings import Settings
+from tsc.core.types import InputError
+from tsc.data.dataset import Dataset
+from tsc.data.scene import Scene
+from tsc.experiments.cells import Cell, Fit, Row
+
+#: The values of each knob where none are given.
+KNOB_VALUES: dict[str, tuple[float, ...]] = {
+    "q": (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 100),
+    "sigma": (0.0, 0.2, 0.4, 0.6, 0.8, 1.0, 1.25, 1.5, 2.0),
+    "c": (0.0, 0.5, 0.75, 1.0, 1.2, 1.3, 1.4, 1.5, 1.6, 1.8, 2.0, 2.25, 2.5, 2.75, 3.0, 3.5, 4.0, 5.0, 5.65),
+}
+#: The columns of a table, in order: places, then measures. A sweep has only some of them.
+PLACES = ("variance", "d", "rho", "affinity", "q", "sigma", "c", "seed")
+COUNTS = ("n_clusters", "n_outliers", "missed_outliers", "false_outliers")
+MEASURES = ("clustering_error", "silhouette", "edges_inside", "residual", *COUNTS, "note")
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One knob (q, sigma or c) is turned, on any data."""
+
+    knob: str
+    values: tuple[float, ...]
+    scene: Scene
+    settings: Settings
+    n_seeds: int = 5
+
+    @property
+    def n_fits(self) -> int:
+        return len(self.values) * self.n_seeds
+
+    def at(self, value: float) -> tuple[Scene, Settings]:
+        """The scene and the settings with the knob at this value."""
+        if self.knob == "sigma":
+            return self.scene.with_noise(float(value)), self.settings
+        if self.knob == "q":
+            return self.scene, replace(self.settings, q=int(value))
+        return self.scene, replace(self.settings, c=float(value))
+
+    def cells(self, file: Dataset | None = None) -> list[Cell]:
+        """`file` is the data of a scene whose source is "file"."""
+        # A cell is copied to other processes, which have no use for the user's table.
+        points = Dataset(file.X, file.labels) if file is not None and self.scene.source == "file" else None
+        fits: dict[Scene, list[Fit]] = {}
+        for value in self.values:
+            scene, settings = self.at(value)
+            fits.setdefault(scene, []).append(Fit({self.knob: value}, settings))
+        return [Cell(scene, seed, tuple(fits[scene]), points) for seed in range(self.n_seeds) for scene in fits]
+
+
+@dataclass(frozen=True)
+class _Grid:
+    published: bool = False
+    #: Whether the method is told the number of subspaces.
+    given: bool = False
+    n_seeds: int = 1
+
+    def _cell(self, place: dict[str, float], scene: Scene, paper_q: int, seed: int) -> Cell:
+        settings = Settings(n_clusters=scene.n_subspaces if self.given else "auto")
+        return Cell(
+            scene, seed, (Fit(place, replace(settings, q=paper_q).published() if self.published else settings),)
+        )
+
+
+@dataclass(frozen=True)
+class Phase(_Grid):
+    """The paper's figure: L = 15 random subspaces of dimension d in m = 50, with dρ points each and q = d."""
+
+    d: tuple[int, ...] = (2, 4, 7, 10)
+    rho: tuple[int, ...] = (2, 4, 6, 8)
+    variance: tuple[float, ...] = (0.0, 0.2, 0.5, 0.7)
+
+    SCENE: ClassVar = Scene(n_subspaces=15, ambient_dim=50, n_outliers=0)
+
+    @property
+    def n_fits(self) -> int:
+        return len(self.d) * len(self.rho) * len(self.variance) * self.n_seeds
+
+    @property
+    def mean_points(self) -> float:
+        return self.SCENE.n_subspaces * sum(self.d) / len(self.d) * sum(self.rho) / len(self.rho)
+
+    def cells(self) -> list[Cell]:
+        return [
+            self._cell(
+                {"variance": variance, "d": d, "rho": rho},
+                replace(self.SCENE, subspace_dim=d, n_per_subspace=d * rho, sigma=math.sqrt(variance)),
+                d,
+                seed,
+            )
+            for seed, d, rho, variance in product(range(self.n_seeds), self.d, self.rho, self.variance)
+        ]
+
+
+@dataclass(frozen=True)
+class Affinity(_Grid):
+    """Five subspaces of dimension 5 in m = 50, with 50 points each and q = 8, lean together as noise grows."""
+
+    affinity: tuple[float, ...] = (0.0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95)
+    sigma: tuple[float, ...] = (0.0, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5)
+
+    SCENE: ClassVar = Scene(n_subspaces=5, ambient_dim=50, subspace_dim=5, n_per_subspace=50, n_outliers=0)
+    #: The largest q that Theorem 1 allows for 50 points a subspace.
+    PAPER_Q: ClassVar = 8
+    mean_points: ClassVar = 250
+
+    @property
+    def n_fits(self) -> int:
+        return len(self.affinity) * len(self.sigma) * self.n_seeds
+
+    def cells(self) -> list[Cell]:
+        return [
+            self._cell(
+                {"affinity": affinity, "sigma": sigma},
+                replace(self.SCENE, affinity=affinity, sigma=sigma),
+                self.PAPER_Q,
+                seed,
+            )
+            for seed, sigma, affinity in product(range(self.n_seeds), self.sigma, self.affinity)
+        ]
+
+
+Experiment: TypeAlias = Curve | Phase | Affinity
+
+
+def knob_values(knob: str, n_points: int) -> tuple[float, ...]:
+    """The usual values of a knob, less any q that this many points cannot supply."""
+    if n_points < 2:
+        raise InputError("The data has only one row. Clustering needs at least two points.")
+    return tuple(value for value in KNOB_VALUES[knob] if knob != "q" or value < n_points)
+
+
+def run_cells(cells: Iterable[Cell], n_jobs: int = -1) -> Iterator[Row]:
+    """The rows of these cells, from all cores or from whichever backend joblib is configured with."""
+    # Without max_nbytes, joblib would hand large arrays over through files.
+    parallel = Parallel(n_jobs, return_as="generator_unordered", max_nbytes=None)
+    for rows in parallel(delayed(_rows)(cell) for cell in cells):
+        yield from rows
+
+
+def _rows(cell: Cell) -> list[Row]:
+    return list(cell())
+
+
+def table(rows: Iterable[Row]) -> pd.DataFrame:
+    """A line per fit, in an order that does not depend on which finished first."""
+    frame = pd.DataFrame(list(rows))
+    places = [name for name in PLACES if name in frame]
+    frame = frame[places + [name for name in MEASURES if name in frame]]
+    frame = frame.astype({name: "Int64" for name in COUNTS if name in frame})
+    return frame.sort_values(places, ignore_index=True) if places else frame
+
+
+def as_csv(rows: Iterable[Row]) -> str:
+    return table(rows).to_csv(index=False, float_format="%.6g", lineterminator="\n")
