@@ -1,4 +1,16 @@
+"""Many clusterings at once: curves against a knob, and maps of the error."""
+
+import streamlit as st
+
+from tsc.experiments.command import refusal
 from tsc.ui.shell import page
+from tsc.ui.sweep_page.results import results
+from tsc.ui.sweep_page.running import show_command, toolbar
+from tsc.ui.sweep_page.setup import choose_plan
 
 with page("Sweep"):
-    pass
+    plan, sweep = toolbar(choose_plan())
+    results(plan, sweep)
+    if refusal(plan.experiment, plan.shape) is None:
+        with st.expander("The same sweep as a command", icon=":material/terminal:"):
+            show_command(plan)

@@ -5,10 +5,10 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from tsc.cli import app, cluster
+from tsc.cli import app, cluster, sweep
 from tsc.core.types import InputError
 
-COMMANDS = {"app": app, "cluster": cluster}
+COMMANDS = {"app": app, "cluster": cluster, "sweep": sweep}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

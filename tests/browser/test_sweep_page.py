@@ -1,0 +1,72 @@
+import io
+import re
+import shlex
+
+import pandas as pd
+from joblib import parallel_config
+from playwright.sync_api import expect
+
+from tsc import make_subspaces
+from tsc.cli import main
+
+
+def button(app, key):
+    return app.widget(key).get_by_role("button").first
+
+
+def run(app):
+    button(app, "run_sweep").click()
+    expect(button(app, "download_sweep")).to_be_enabled()
+    return app.settle()
+
+
+def downloaded(app):
+    with app.page.expect_download() as download:
+        button(app, "download_sweep").click()
+    return download.value.path().read_text()
+
+
+def output_of_shown_command(app, folder):
+    app.click("The same sweep as a command")
+    with parallel_config(backend="threading"):
+        assert main(shlex.split(app.page.get_by_test_id("stCode").inner_text())[1:]) == 0
+    return (folder / "tsc-sweep.csv").read_text()
+
+
+def test_a_click_on_a_curve_sets_q_for_explore(app):
+    run(app.open("sweep?mode=paper&seeds=2"))
+    assert "26 of 26 fits done" in app.text()
+    app.plot("sweep_error").locator(".scatterlayer .point").nth(6).click(force=True)
+    expect(app.page.get_by_text("q = 12 is now your setting")).to_be_visible()
+    assert "q=12" in app.settle().page.url and "earlier choices" not in app.text()
+    assert "earlier choices" in app.nudge("sigma").text()
+    app.click("See it in Explore")
+    expect(app.plot("pca")).to_be_visible()
+    assert "q=12" in app.page.url
+
+
+def test_a_file_without_labels_gives_the_same_table_as_its_command(app, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pd.DataFrame(make_subspaces(3, 12, 2, 20, sigma=0.1).X).add_prefix("x").to_csv("my points.csv", index=False)
+    app.open("data?mode=paper").upload("my points.csv", (tmp_path / "my points.csv").read_bytes())
+    run(app.go_to("Sweep").click("Outlier constant c", key="experiment"))
+    assert "has no labels" in app.text() and "gave no clustering" in app.text()
+    expect(app.plot("sweep_silhouette").locator(".scatterlayer .point").first).to_be_visible()
+    assert downloaded(app) == output_of_shown_command(app, tmp_path)
+
+
+def test_cells_fill_in_and_stop_keeps_them(app):
+    app.open("sweep?experiment=phase&method=Recommended&seeds=10")
+    button(app, "run_sweep").click()
+    expect(app.plot("phase_0").locator(".heatmap-label").filter(has_text="0.").first).to_be_visible()
+    button(app, "stop_sweep").click()
+    expect(button(app, "download_sweep")).to_be_enabled()
+    done = int(re.search(r"(\d+) of 640 fits done. Stopped", app.settle().text())[1])
+    assert 0 < done == len(pd.read_csv(io.StringIO(downloaded(app)))) < 640
+
+
+def test_too_large_a_sweep_is_refused_with_its_command(app):
+    app.open("sweep?experiment=affinity&seeds=50")
+    expect(button(app, "run_sweep")).to_be_disabled()
+    assert "2,450 fits, and the dashboard takes at most 1,000" in app.text()
+    assert "tsc-explorer sweep affinity --paper --given --seeds 50 --out tsc-sweep.csv" in app.text()

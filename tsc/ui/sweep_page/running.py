@@ -1,0 +1,71 @@
+"""Starting and stopping a sweep, and taking its table home."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from tsc.experiments.command import command, refusal
+from tsc.experiments.pool import Run
+from tsc.experiments.sweeps import Curve, as_csv
+from tsc.ui.files import current_options, open_file
+from tsc.ui.sweep_page import runs
+from tsc.ui.sweep_page.setup import Plan, seeds_control
+
+
+@dataclass(frozen=True)
+class Sweep:
+    plan: Plan
+    run: Run
+
+
+def toolbar(plan: Plan) -> tuple[Plan, Sweep | None]:
+    """Draw the seeds and the buttons. Gives the whole plan, and the user's last sweep of this experiment."""
+    sweeps: dict[str, Sweep] = st.session_state.setdefault("sweeps", {})
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        plan = seeds_control(plan)
+        too_large = refusal(plan.experiment, plan.shape)
+        if st.button(
+            f"Run {plan.experiment.n_fits:,} fits",
+            key="run_sweep",
+            type="primary",
+            icon=":material/play_arrow:",
+            disabled=too_large is not None,
+            help="Start the sweep. Results appear as they finish.",
+        ) and (too_large is None):
+            sweeps[plan.name] = _start(plan)
+        sweep = sweeps.get(plan.name)
+        st.button(
+            "Stop",
+            key="stop_sweep",
+            icon=":material/stop:",
+            disabled=sweep is None or not sweep.run.active,
+            on_click=sweep.run.stop if sweep else None,
+            help="End the sweep, and keep what is done.",
+        )
+        st.download_button(
+            "CSV",
+            (lambda: as_csv(list(sweep.run.results))) if sweep else "",
+            "tsc-sweep.csv",
+            "text/csv",
+            key="download_sweep",
+            icon=":material/download:",
+            on_click="ignore",
+            disabled=sweep is None or sweep.run.active or not sweep.run.results,
+            help="A line for each finished fit.",
+        )
+    if too_large:
+        st.warning(f"{too_large} Make it smaller, or run this on your own machine:", icon=":material/terminal:")
+        show_command(plan)
+    return plan, sweep
+
+
+def show_command(plan: Plan) -> None:
+    file = open_file()
+    text = command(plan.experiment, file.request.source.name if file else "", current_options())
+    st.code(text, language=None, wrap_lines=True)
+
+
+def _start(plan: Plan) -> Sweep:
+    experiment, file = plan.experiment, open_file()
+    cells = experiment.cells(file.data if file else None) if isinstance(experiment, Curve) else experiment.cells()
+    return Sweep(plan, runs.start(cells))
