@@ -1,0 +1,56 @@
+"""Getting each method's outcome: from the cache, or else from the workers."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import streamlit as st
+
+from tsc.experiments.comparison import Contest, Entry, Outcome
+from tsc.experiments.pool import LEFT, Run
+from tsc.ui.cache import Shelf
+from tsc.ui.sweep_page import runs
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    cache: Shelf
+    #: The key of each method's outcome in the cache.
+    keys: dict[str, Hashable]
+    #: The run for those that the cache lacked.
+    run: Run | None
+
+    def ready(self) -> dict[str, Outcome]:
+        fresh = {outcome.method: outcome for outcome in list(self.run.results)} if self.run else {}
+        found = {method: _cached(self.cache, key, fresh.get(method)) for method, key in self.keys.items()}
+        return {method: outcome for method, outcome in found.items() if outcome is not None}
+
+
+def request(cache: Shelf, name: Hashable, contest: Contest, parameters: dict[str, float | None]) -> Outcomes:
+    """Start whatever the cache lacks, unless that is already under way. `name` identifies the contest."""
+    keys: dict[str, Hashable] = {method: ("compare", name, method, value) for method, value in parameters.items()}
+    wanted, run = st.session_state.get("comparison", (None, None))
+    if wanted != (cache.digest, keys) or (run is not None and run.reason in (LEFT, runs.REPLACED)):
+        missing = [method for method, key in keys.items() if _cached(cache, key) is None]
+        if run is not None:
+            run.stop()
+        run = runs.start(Entry(contest, method, parameters[method]) for method in missing) if missing else None
+        st.session_state["comparison"] = (cache.digest, keys), run
+    return Outcomes(cache, keys, run)
+
+
+def retry() -> None:
+    st.session_state.pop("comparison", None)
+
+
+def _cached(cache: Shelf, key: Hashable, fresh: Outcome | None = None) -> Outcome | None:
+    """The outcome under this key, if there is one. A `fresh` one is stored there."""
+
+    def supply() -> Outcome:
+        if fresh is None:
+            raise KeyError(key)
+        return fresh
+
+    try:
+        return cache.get(key, supply)
+    except KeyError:
+        return None

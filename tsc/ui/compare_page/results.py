@@ -1,0 +1,83 @@
+"""The methods side by side."""
+
+import numpy as np
+import streamlit as st
+
+from tsc.core.result import Clustering
+from tsc.core.types import OUTLIER
+from tsc.experiments.comparison import EDGES_KEPT, Contest, Outcome
+from tsc.plots.adjacency import adjacency_figure
+from tsc.plots.style import colour_numbers
+from tsc.ui.chart import as_json, chart
+from tsc.ui.compare_page.outcomes import Outcomes, retry
+from tsc.ui.compare_page.setup import ABOUT, PARAMETERS, slug
+from tsc.ui.sweep_page import runs
+from tsc.ui.text import plain
+
+PER_ROW, HEIGHT = 4, 245
+
+
+def terms(result: Clustering, contest: Contest) -> None:
+    """Say what makes the comparison fair."""
+    size, n_inliers = len(contest.points), len(result.labels) - result.n_outliers
+    source = "TSC's estimate" if result.settings.n_clusters == "auto" else "your choice"
+    text = f"Every method gets the same {size:,} points and L = {contest.settings.n_clusters} ({source})."
+    if size < n_inliers:
+        text += f" They are a **random sample** of {n_inliers:,}, which is too many for the slowest method."
+    if result.n_outliers:
+        text += f" The rivals have no outlier rule, so the {result.n_outliers:,} that TSC flags are removed for all."
+    if contest.truth is None:
+        text += " The data has **no labels**, so the clustering error is unknown."
+    elif left_in := np.count_nonzero(contest.truth == OUTLIER):
+        text += f" True outliers that remain ({left_in:,}) do not count in the error."
+    st.markdown(text)
+
+
+def side_by_side(contest: Contest, outcomes: Outcomes) -> None:
+    def draw() -> None:
+        ready, methods, run = outcomes.ready(), list(outcomes.keys), outcomes.run
+        active = run is not None and run.active
+        columns = [column for _ in range(0, len(methods) + 1, PER_ROW) for column in st.columns(PER_ROW)]
+        for method, column in zip(methods, columns, strict=False):
+            with column.container(gap="xxsmall", key=f"method_{slug(method)}"):
+                st.markdown(f"**{method}**", help=ABOUT[method])
+                if method in ready:
+                    _card(contest, outcomes, ready[method])
+                else:
+                    st.container(height=HEIGHT + 50).caption("Working…" if active else "Not finished.")
+        with columns[len(methods)]:
+            wrong = " Red edges join different classes." * (contest.truth is not None)
+            st.markdown("**How to read these**")
+            st.caption(
+                f"Each adjacency matrix shows every point's {EDGES_KEPT} strongest edges, sorted by the clusters "
+                f"that the method found: clean blocks are good.{wrong} CE is the share of points in the wrong "
+                "cluster. Times are processor time on one core."
+            )
+        if run is not None and not active and len(ready) < len(methods):
+            st.warning(plain(run.reason or "Some results have left the cache."), icon=":material/warning:")
+            if st.button("Try again", on_click=retry, help="Run the methods that have no result."):
+                st.rerun()
+
+    runs.watch(outcomes.run, draw)
+
+
+def _card(contest: Contest, outcomes: Outcomes, outcome: Outcome) -> None:
+    method, labels, edges = outcome.method, outcome.labels, outcome.edges
+    if labels is None:
+        st.warning(plain(outcome.failure))
+        return
+    time = f"{outcome.seconds * 1000:.0f} ms" if outcome.seconds < 1 else f"{outcome.seconds:.1f} s"
+    st.markdown(time if outcome.error is None else f"CE **{outcome.error:.3f}** in {time}")
+    if edges is None:
+        st.container(height=HEIGHT).caption(f"{ABOUT[method]} It builds no graph.")
+        return
+
+    def build() -> str:
+        colours = colour_numbers(labels if contest.truth is None else contest.truth, labels)
+        return as_json(adjacency_figure(edges, labels, colours, contest.truth, by_cluster=True))
+
+    figure = outcomes.cache.get(("figure", outcomes.keys[method]), build)
+    chart(figure, f"graph_{slug(method)}", f"The adjacency matrix of {method}", HEIGHT)
+    symbol = PARAMETERS[method][0] if method in PARAMETERS else "q"
+    wrong = "" if outcome.wrong_weight is None else f"; {outcome.wrong_weight:.1%} of edge weight wrong"
+    st.caption(f"{symbol} = {outcome.parameter:.3g}{wrong}")
