@@ -17,8 +17,11 @@ SECTIONS = {
     "download": downloads.show,
 }
 
+# With Streamlit's padding, the five sections would not fit on one line of a phone.
+STYLE = pictures.STYLE + ".st-key-clusters_section button { padding-inline: 0.3rem; }"
+
 with page("Clusters"):
-    st.html(f"<style>{pictures.STYLE}</style>")
+    st.html(f"<style>{STYLE}</style>")
     section = view_choice(
         "Section",
         "clusters_section",

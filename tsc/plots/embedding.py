@@ -93,7 +93,9 @@ def embedding_figure(
         traces.append(trace(spokes, {}, mode="lines", line={"color": WRONG, "width": 3}))
         traces.append(trace(marked[:1], {"size": 9, "color": WRONG, "symbol": "diamond"}))
     legend = {"orientation": "v", "x": 1, "y": 0.5, "yanchor": "middle", "font": {"size": 12}}
-    return space(traces, titles, showlegend=True, legend=legend)
+    # The legend narrows the scene, so the camera stands back to keep the axes' titles in view.
+    eye = {"x": 1.4, "y": 1.4, "z": 0.7}
+    return space(traces, titles, showlegend=True, legend=legend).update_layout(scene={"camera": {"eye": eye}})
 
 
 def _hover(rows: Ints, labels: Ints, described: Sequence[pd.Series]) -> list[str]:

@@ -28,9 +28,9 @@ def show(loaded: Loaded, result: Clustering, colours: Ints) -> None:
     code = python_code(scene, result.settings, data.name if is_file else None, options)
 
     def button(label: str, ending: str, build: Callable[[], bytes | str], about: str) -> None:
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             name = f"{stem or 'data'}-{ending}"
-            st.download_button(label, build, name, on_click="ignore", icon=":material/download:", width=190)
+            st.download_button(label, build, name, on_click="ignore", icon=":material/download:", width=175)
             st.caption(about, width="stretch")
 
     def rows() -> pd.DataFrame:

@@ -30,9 +30,8 @@ def show(loaded: Loaded, result: Clustering, colours: Ints) -> None:
     truth = loaded.data.labels
     left, right = (st.container(), None) if truth is None else st.columns(2, gap="medium")
     with left, titled("Quality"):
-        for name, value, meaning in loaded.cache.get(
-            ("measures", result.settings), lambda: measures(loaded.data, result)
-        ):
+        found = loaded.cache.get(("measures", result.settings), lambda: measures(loaded.data, result))
+        for name, value, meaning in found:
             st.markdown(f"{name}: **{value}**  \n:small[:gray[{meaning}]]")
     if right is not None and truth is not None:
         with right, titled("Confusion matrix"):
@@ -60,7 +59,7 @@ def _clusters(loaded: Loaded, result: Clustering, colours: Ints) -> None:
         "Residual": number(format="%.3f", help=f"The mean over the cluster. {RESIDUAL}"),
         "Its share": number(format="percent", step=0.001, help="The share of the cluster that is of its main class."),
     }
-    table(frame, columns, key="cluster_table", row_height=28, height="content" if len(frame) <= 20 else "auto")
+    table(frame, columns, row_height=28, height="content" if len(frame) <= 20 else "auto")
     st.caption(f"{TYPICAL} Click a heading to sort.")
 
 

@@ -37,11 +37,11 @@ def show(data: Dataset, result: Clustering, colours: Ints, point: int, near: Nei
             st.caption(f"One short bar is a clear case; two alike, a doubtful one.{part}")
     with titled("Source row"):
         cells = source_row(data, point)
-        table(cells, key="source_row", row_height=28, height=_height(len(cells)))
-        if about := "Zeros are left out. " * sparse.issparse(data.X) + (
-            f"The first {MOST_COLUMNS:,} columns are listed." * (len(cells) == MOST_COLUMNS)
-        ):
-            st.caption(about)
+        table(cells, row_height=28, height=_height(len(cells)))
+        if sparse.issparse(data.X):
+            st.caption("Zeros are left out.")
+        if len(cells) == MOST_COLUMNS:
+            st.caption(f"The first {MOST_COLUMNS:,} columns are listed.")
 
 
 def _summary(data: Dataset, result: Clustering, point: int) -> str:
@@ -72,7 +72,8 @@ def _neighbours(data: Dataset, result: Clustering, colours: Ints, point: int, ne
         about += " An outlier is not in the graph, so these are not its edges."
     elif near.stand_in != point:
         about += f" This row repeats row {row_numbers(data)[near.stand_in]}, which stands for it in the graph."
-    table(frame, key="neighbours", row_height=28, height=_height(len(frame)))
+    with st.container(key="neighbours"):
+        table(frame, row_height=28, height=_height(len(frame)))
     st.caption(about)
 
 

@@ -125,6 +125,6 @@ def _search(data: Dataset, result: Clustering) -> None:
 
     with st.container(key="found"):
         frame = listing.point_table(data, result, listed)
-        table(frame, key=key, on_select=choose, selection_mode="single-cell", row_height=28)
+        table(frame, key=key, on_select=choose, selection_mode="single-cell", row_height=28, height=275)
     part = f" The first {MOST_ROWS:,} of {len(found):,} are listed." * (len(found) > MOST_ROWS)
     st.caption(f"Click a row to choose its point.{part}")
