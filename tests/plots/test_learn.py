@@ -45,8 +45,8 @@ def test_correlations_are_absolute_sorted_and_cut_after_q():
 
 def test_the_terms_stack_beside_their_bound():
     figure = checked(separation_figure(0.2, 0.05, 0.01))
-    assert [(bar.y[0], bar.x[0]) for bar in figure.data] == [("terms", 0.2), ("terms", 0.05), ("bound", 0.01)]
-    assert figure.layout.barmode == "stack"
+    np.testing.assert_allclose(np.add(figure.data[0].base, figure.data[0].x), [0.2, 0.25, 0.01])
+    assert figure.layout.shapes[0].x0 == 0.01
 
 
 @pytest.mark.parametrize(("margins", "n_bad"), [([-0.3, -1e-9, 0, 1e-9, 0.5], 3), ([0.4, 0.4], 0), ([0.0], 1)])

@@ -12,31 +12,19 @@ N_BINS = 40
 
 
 def separation_figure(affinity_term: float, noise_term: float, bound: float) -> go.Figure:
-    """The two terms end to end, above the bound that their sum must not pass."""
-    terms = (
-        ("affinity", "terms", affinity_term, BLUE),
-        ("noise term", "terms", noise_term, PALETTE[3]),
-        ("bound", "bound", bound, ORANGE),
-    )
-    bars = [
-        {
-            "type": "bar",
-            "orientation": "h",
-            "name": f"{name} {value:.4f}",
-            "x": [value],
-            "y": [row],
-            "marker": {"color": shade},
-            "hoverinfo": "skip",
-        }
-        for name, row, value, shade in terms
-    ]
-    return figure(
-        bars,
-        barmode="stack",
-        legend={"traceorder": "normal"},
-        xaxis=axis("size"),
-        yaxis=axis("side", autorange="reversed"),
-    )
+    """The two terms end to end, and the bound that their sum must not pass."""
+    rows = {"affinity": affinity_term, "+ noise": noise_term, "bound": bound}
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": list(rows.values()),
+        "base": [0, affinity_term, 0],
+        "y": [f"{name} {value:.4f}" for name, value in rows.items()],
+        "marker": {"color": [BLUE, PALETTE[3], ORANGE]},
+        "hoverinfo": "skip",
+    }
+    limit = {"type": "line", "x0": bound, "x1": bound, "y0": 0, "y1": 1, "yref": "paper", "line": {"color": ORANGE}}
+    return figure([bars], shapes=[limit], xaxis=axis("running sum"), yaxis=axis("term", autorange="reversed"))
 
 
 def margins_figure(margins: Floats) -> go.Figure:

@@ -15,7 +15,7 @@ Trace = dict[str, Any]
 #: How far a subspace is drawn, a little beyond the unit-length points.
 REACH = 1.2
 #: A first viewpoint from which the lessons' lines show their length and their planes a slant.
-EYE = {"x": 0.37, "y": -1.38, "z": 0.82}
+EYE = {"x": 0.42, "y": -1.55, "z": 0.92}
 
 
 def _path(corners: Floats, **options: Any) -> Trace:

@@ -102,7 +102,7 @@ def _theorem_1(scene: Scene, q: int) -> None:
         scene,
         lambda: separation_figure(guarantee.affinity_term, guarantee.noise_term, guarantee.separation.bound),
         "The third condition",
-        "The upper bar must not be the longer. The noise term is σ(1+σ)·√(d / (m log N)); ρ = n/q; N counts inliers.",
+        "Both terms must end left of the line. Noise is σ(1+σ)·√(d / (m log N)); ρ = n/q; N counts inliers.",
         150,
     )
     if not guarantee.holds:

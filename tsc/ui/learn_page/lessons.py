@@ -53,8 +53,13 @@ def show() -> None:
             _claims(lesson, keys, position)
         scene, settings = lesson.at(position)
         shared.explore_button(scene, settings)
+    loaded = compute.load(scene)
     with results:
-        _results(lesson, compute.load(scene), settings)
+        _results(lesson, loaded, settings)
+    for rival_name, rival_settings in lesson.rivals:
+        rival = compute.clustering(loaded, rival_settings)
+        share = clustering_error(truth_of(loaded), rival.labels)
+        words.markdown(f"**{rival_name}:** {counted(rival.n_clusters, 'cluster')}, error {share:.3f}.")
 
 
 def _claims(lesson: Lesson, keys: list[str], position: tuple[Any, ...]) -> None:
@@ -88,10 +93,6 @@ def _results(lesson: Lesson, loaded: Loaded, settings: Settings) -> None:
     for column, view in zip(st.columns(2), lesson.views, strict=True):
         with column:
             _view(view, loaded, result)
-    for name, rival_settings in lesson.rivals:
-        rival = compute.clustering(loaded, rival_settings)
-        share = clustering_error(truth_of(loaded), rival.labels)
-        st.markdown(f"**{name}:** {counted(rival.n_clusters, 'cluster')}, clustering error {share:.3f}.")
 
 
 def _view(name: str, loaded: Loaded, result: Clustering) -> None:
@@ -137,5 +138,6 @@ def _points_view(loaded: Loaded, result: Clustering, name: str, method: str, lab
         ),
         f"{method}: clustering error {clustering_error(truth, labels):.3f}",
         "Each colour is a cluster. " + ("The true subspaces are grey." if in_space else "Grey crosses are outliers."),
-        HEIGHT,
+        # A 3D plot scales with its height, and would lose its axis titles at the sides.
+        HEIGHT - 50,
     )

@@ -63,7 +63,8 @@ STEPS = {
     ),
     5: Step(
         "Clusters",
-        r"\text{k-means on } v_j / \lVert v_j \rVert, \quad v_j = \text{row } j \text{ of } [u_1 \cdots u_{\hat L}]",
+        r"\begin{gathered} v_j = \text{row } j \text{ of } [u_1 \cdots u_{\hat L}] \\ "
+        r"\text{k-means on } v_j / \lVert v_j \rVert \end{gathered}",
         "The first eigenvectors u give each point new coordinates v, one per cluster. There, a whole piece of "
         "the graph shrinks to nearly one spot, both ends of a line included. Now k-means has an easy task.",
         "Each colour is a cluster that was found.",
@@ -78,7 +79,7 @@ STEPS = {
 }
 NAMES = {"one-plane": "Two lines, a plane", "two-planes": "A line, two planes"}
 SIGMAS = (0.0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
-HEIGHT, SIDE_HEIGHT = 580, 290
+HEIGHT, SIDE_HEIGHT = 520, 280
 
 
 def show() -> None:
