@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from tsc.ui import files, state
 from tsc.ui.data_page import actions, reading, saving, sources
 from tsc.ui.data_page.preview import preview
 from tsc.ui.shell import explained_errors, page
@@ -19,21 +18,14 @@ with page("Data"):
         sources.file_input()
     with messages:
         saving.settings_outcome()
-        if failure := files.failure():
-            reading.failure_panel(failure)
+        reading.failure_panel()
 
-    source, file = state.scene().source, files.open_file()
-    if source == "file" and file is None:
+    if actions.awaits_file():
         sources.missing_file_notice()
     else:
         shown, controls = st.columns([2, 1], gap="large")
         # The controls come first, so that they stay usable when the data cannot be made.
         with controls:
-            if source == "file" and file:
-                reading.file_controls(file)
-            elif source == "generated":
-                sources.generator_controls()
-            else:
-                sources.example_controls()
+            sources.source_controls()
         with shown, explained_errors():
             preview()

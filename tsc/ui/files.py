@@ -1,5 +1,6 @@
 """The user's own file: what was uploaded, how it is to be read, and what came of that."""
 
+import gc
 import io
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -30,7 +31,7 @@ class Request:
     source: Upload | Path
     labels_source: Upload | Path | None = None
     options: dict[str, Any] = field(default_factory=dict)
-    limits: dict[str, int] = field(default_factory=dict)
+    limits: dict[str, Any] = field(default_factory=dict)
 
     def with_options(self, **changes: Any) -> "Request":
         """None hands an option back to the reader."""
@@ -85,6 +86,7 @@ def failure() -> Failure | None:
 
 def attempt(request: Request) -> bool:
     """Make this the open file if it can be read. If not, the open file stays, and `failure` says why."""
+    dismiss_failure()
     try:
         data = request.read()
     except OptionError as error:
@@ -98,9 +100,14 @@ def attempt(request: Request) -> bool:
 
 def keep(file: OpenFile | None) -> None:
     """Put this in place of the open file, and let go of all that came from that one."""
+    # Streamlit would keep a value that is merely overwritten until the next run.
+    replaces = st.session_state.pop("file", None) is not None
     st.session_state["file"] = file
     dismiss_failure()
     st.session_state.pop("private_store", None)
+    if replaces:
+        # Earlier runs may hold the old file in reference cycles, and the server does not collect after each run.
+        gc.collect()
 
 
 def dismiss_failure() -> None:

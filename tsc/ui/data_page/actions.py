@@ -1,7 +1,8 @@
 """What opening a file, closing it or loading settings does to the user's state."""
 
+from collections.abc import Callable
 from dataclasses import fields, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import streamlit as st
 
@@ -46,14 +47,30 @@ def finish_reading() -> None:
             st.session_state.pop("awaited_options", None)
             if not awaited and (before is None or before.request.source is not request.source):
                 state.switch_source("file")
+        elif before is not None and before.request.source is request.source:
+            # The control that was changed may be far below the message.
+            st.toast("That did not work, so nothing changed. The reason is at the top.", icon=":material/error:")
         del st.session_state["asked_read"]
     state.write_link()
 
 
-def set_labels_file(request: Request, upload: Upload | None) -> None:
+def read_again(change: Callable[[Request], Request], failed: bool = False) -> None:
+    """Read the open file, or the one that failed, in another way.
+
+    Callbacks find the file here and never hold it, since Streamlit keeps them after their widgets are gone.
+    """
+    if last := files.failure() if failed else files.open_file():
+        read(change(last.request))
+
+
+def set_option(name: str, value: Any, failed: bool = False) -> None:
+    read_again(lambda request: request.with_options(**{name: value}), failed)
+
+
+def set_labels_file(upload: Upload | None) -> None:
     # The labels option names a column of whichever file holds the labels.
     column = st.session_state.pop("awaited_labels", None)
-    read(replace(request, labels_source=upload).with_options(labels=column))
+    read_again(lambda request: replace(request, labels_source=upload).with_options(labels=column))
 
 
 def close_file() -> None:

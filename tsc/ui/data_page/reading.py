@@ -12,7 +12,7 @@ from tsc.data.readers import OPTIONS, Option
 from tsc.ui import files
 from tsc.ui.data_page import actions
 from tsc.ui.data_page.uploads import uploader
-from tsc.ui.files import Failure, OpenFile, Request
+from tsc.ui.files import OpenFile, Request
 from tsc.ui.text import plain
 from tsc.ui.widgets import bound, view_choice
 
@@ -22,8 +22,10 @@ MOST_CHOICES = 1_000
 _WORDS = {"labels": {"(no labels)": False}, "header": {"yes": True, "no": False}}
 
 
-def failure_panel(failure: Failure) -> None:
+def failure_panel() -> None:
     """Why the last read failed, with the choices that may mend it."""
+    if (failure := files.failure()) is None:
+        return
     request = failure.request
     with st.container(border=True, key="failure"):
         st.error(plain(failure.message), icon=":material/error:")
@@ -33,7 +35,7 @@ def failure_panel(failure: Failure) -> None:
                     with st.container(width=300):
                         _option_control(option, request, failure.choices, "mend")
             if "roles" in request.options:
-                st.button("Forget column roles", on_click=_change, args=(request, "roles", None))
+                st.button("Forget column roles", on_click=actions.set_option, args=("roles", None, True))
             with st.popover("Reading options", help="Tell the reader more about this file, and it tries again."):
                 for option in OPTIONS:
                     if option.name != failure.option and option.kind != "roles":
@@ -49,9 +51,11 @@ def file_controls(file: OpenFile) -> None:
         st.markdown("**How the file was read**", width="content")
         st.button("Close file", icon=":material/close:", on_click=actions.close_file, help="Drop it from the server.")
     with st.container(key="decisions"):
+        wide, narrow = st.container(), st.container(horizontal=True, wrap=True)
         for option in OPTIONS:
             if option.name in decided:
-                _decision(option, request, data)
+                with wide if option.name in ("labels", "roles") else narrow.container(width=200):
+                    _decision(option, request, data)
     with st.expander("Labels from a second file", expanded=request.labels_source is not None):
         _labels_file(request)
     with st.expander("More reading options"):
@@ -60,8 +64,7 @@ def file_controls(file: OpenFile) -> None:
                 _decision(option, request, data)
         st.button(
             "Reset all",
-            on_click=actions.read,
-            args=(replace(request, options={}),),
+            on_click=lambda: actions.read_again(lambda last: replace(last, options={})),
             disabled=not request.options,
             help="Let the reader decide everything again.",
         )
@@ -78,14 +81,10 @@ def _decision(option: Option, request: Request, data: Dataset) -> None:
             st.caption(plain(decision.text))
 
 
-def _change(request: Request, name: str, value: Any) -> None:
-    actions.read(request.with_options(**{name: value}))
-
-
 def _option_control(option: Option, request: Request, choices: Sequence[str], prefix: str) -> None:
     """Left empty, the control leaves the decision to the reader."""
     value, key = request.options.get(option.name), f"{prefix}_{option.name}"
-    change = partial(_change, request, option.name)
+    change = partial(actions.set_option, option.name, failed=prefix == "mend")
     looks = {"help": option.help, "placeholder": "Automatic" if prefix == "read" else "Choose…"}
     if option.kind == "count":
         widget = partial(st.number_input, value=None, min_value=0, max_value=10**9)
@@ -120,13 +119,13 @@ def _role_control(option: Option, request: Request, data: Dataset) -> None:
             "Its role",
             "read_role",
             data.roles[column],
-            lambda role: actions.read(_with_role(request, column, role)),
+            lambda role: actions.read_again(partial(_with_role, column, role)),
             options=[role for role in option.choices if not (from_second and role == "label")],
             help=option.help,
         )
 
 
-def _with_role(request: Request, column: str, role: str) -> Request:
+def _with_role(column: str, role: str, request: Request) -> Request:
     roles = {name: given for name, given in request.options.get("roles", {}).items() if name != column}
     labels = request.options.get("labels")
     if role == "label":
@@ -140,7 +139,7 @@ def _labels_file(request: Request) -> None:
         uploader(
             "Labels file",
             "upload_labels",
-            partial(actions.set_labels_file, request),
+            actions.set_labels_file,
             help="A label for each point, matched by a column of names that both files have, or else in order.",
         )
     else:
@@ -148,6 +147,6 @@ def _labels_file(request: Request) -> None:
         st.button(
             "Remove labels file",
             on_click=actions.set_labels_file,
-            args=(request, None),
+            args=(None,),
             help="Look for labels in the data file again.",
         )

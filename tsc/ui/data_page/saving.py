@@ -12,7 +12,8 @@ from tsc.ui.text import plain
 
 
 def settings_menu() -> None:
-    with st.popover("Settings file", icon=":material/save:", help="Save your settings, or load saved ones."):
+    # The help is inside, since a tooltip would cover the choice of data.
+    with st.popover("Settings file", icon=":material/save:"):
         st.caption("The choice of data, how it is read and the method's settings. It holds no data.")
         st.download_button(
             "Save settings",

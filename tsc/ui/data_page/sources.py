@@ -1,4 +1,4 @@
-"""The choice of data, and the controls of each source but the file."""
+"""The choice of data, and the controls of the chosen source."""
 
 from functools import partial
 from typing import Any
@@ -10,6 +10,7 @@ from tsc.data.scene import SOURCES
 from tsc.ui import files, state
 from tsc.ui.controls import noise_control
 from tsc.ui.data_page import actions
+from tsc.ui.data_page.reading import file_controls
 from tsc.ui.data_page.uploads import uploader
 from tsc.ui.limits import RANGES
 from tsc.ui.links import parse, spell
@@ -74,12 +75,18 @@ def missing_file_notice() -> None:
     )
 
 
-def example_controls() -> None:
-    st.markdown(EXAMPLES[state.scene().source])
-    noise_control()
+def source_controls() -> None:
+    source, file = state.scene().source, files.open_file()
+    if source == "file" and file:
+        file_controls(file)
+    elif source == "generated":
+        _generator_controls()
+    else:
+        st.markdown(EXAMPLES[source])
+        noise_control()
 
 
-def generator_controls() -> None:
+def _generator_controls() -> None:
     scene = state.scene()
     for pair in (("n_subspaces", "ambient_dim"), ("subspace_dim", "n_per_subspace"), ("n_outliers", "shared_dim")):
         with st.container(horizontal=True):

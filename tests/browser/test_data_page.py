@@ -1,0 +1,142 @@
+import io
+import json
+
+import numpy as np
+import pandas as pd
+from playwright.sync_api import expect
+
+from tsc import make_subspaces
+from tsc.cli import main
+from tsc.core.settings import Settings
+from tsc.data.scene import Scene
+from tsc.export.settings_file import to_json
+
+DATA = make_subspaces(3, 8, 2, 20, sigma=0.02)
+TABLE = pd.DataFrame(DATA.X).add_prefix("x").assign(label=DATA.labels)
+
+
+def csv(table, **options):
+    return table.to_csv(index=False, **options).encode()
+
+
+def enter(app, key, text):
+    field = app.widget(key).locator("input")
+    field.fill(text)
+    field.press("Enter")
+    app.settle()
+
+
+def shows(app, key, text):
+    expect(app.widget(key)).to_contain_text(text)
+
+
+def load_settings(app, content):
+    app.click("Settings file").upload("saved.json", content, key="upload_settings")
+    app.page.keyboard.press("Escape")
+
+
+def save_settings(app):
+    content = app.click("Settings file").download("Save settings")
+    app.page.keyboard.press("Escape")
+    return content
+
+
+def command_line(capsys, *arguments):
+    assert main(["cluster", *map(str, arguments), "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+def test_the_generator_and_its_settings_file(app):
+    app.open("data?seed=3")
+    enter(app, "scene_subspace_dim", "2, 3")
+    enter(app, "scene_n_per_subspace", "ten")
+    assert "“ten” is not a whole number" in app.text()
+    enter(app, "scene_ambient_dim", "2")
+    assert "dimension 3 does not fit in 2 dimensions" in app.text()
+    enter(app, "scene_ambient_dim", "20")
+    app.click("Set the affinity").nudge("scene_missing")
+    shows(app, "summary", "130 points · 20 features · 2 classes · 30 outliers")
+    table = pd.read_csv(io.BytesIO(app.download("Download the data")))
+    expected = make_subspaces(2, 20, (2, 3), 50, sigma=0.3, n_outliers=30, affinity=0.5, missing=0.05, random_state=3)
+    assert np.allclose(table.drop(columns="label"), expected.X) and np.array_equal(table["label"], expected.labels)
+
+    saved, link = save_settings(app), app.page.url
+    app.click("Handwritten digits")
+    expect(app.widget("pictures").locator("img")).to_have_count(10)
+    for scene, cause in (
+        (Scene(ambient_dim=10**6), "ambient_dim"),
+        (Scene(n_subspaces=60, n_per_subspace=900), "more"),
+    ):
+        load_settings(app, to_json(scene, Settings()).encode())
+        shows(app, "messages", cause)
+        shows(app, "summary", "1,797 points")
+    load_settings(app, saved)
+    shows(app, "summary", "130 points")
+    assert app.page.url == link
+
+
+def test_a_messy_table_from_upload_to_the_command_line(app, tmp_path, capsys):
+    messy = TABLE.assign(weight=np.linspace(500.5, 900.5, 60))
+    messy.iloc[4, 1] = np.nan
+    (path := tmp_path / "messy.csv").write_bytes(csv(messy, sep=";", decimal=","))
+    app.open("data").upload(path)
+    shows(app, "failure", "row 5 (line 6), column 'x1'")
+    shows(app, "summary", "Generated subspaces")
+    app.select("mend_missing", "drop")
+    shows(app, "summary", "59 points · 9 features · 3 classes · 1 row left out")
+    shows(app, "decisions", "Took the labels from column 'label'")
+    enter(app, "role_column", "weight")
+    app.select("read_role", "ignored")
+    shows(app, "summary", "8 features")
+
+    enter(app, "read_delimiter", "|")
+    shows(app, "failure", "messy.csv")
+    shows(app, "summary", "59 points · 8 features")
+    for name, content, cause in (
+        ("empty.csv", b"", "the file is empty"),
+        ("one.csv", b"a,b\n1.5,2.5\n", "only one point"),
+        ("words.csv", b"a,b\nred,cat\nblue,dog\n", "numeric"),
+        ("huge.csv", b"a,b\n1.5,2.5\ninf,1.5\n3.5,1.5\n", "infinite"),
+        ("cut.npz", b"PK\x03\x04 and no more", "truncated"),
+    ):
+        shows(app.upload(name, content), "failure", cause)
+        shows(app, "summary", "messy.csv")
+
+    app.click("Dismiss").click("Cluster it")
+    assert app.metric("Clustering error").startswith("0.000")
+    app.widget("sigma").get_by_role("slider").press("End")
+    error = app.settle().metric("Clustering error")
+    shows(app.go_to("Data"), "summary", "59 points · 8 features")
+    (tmp_path / "saved.json").write_bytes(saved := save_settings(app))
+    result = command_line(capsys, path, "--settings", tmp_path / "saved.json")
+    assert result["clustering_error"] > 0 and error.startswith(f"{result['clustering_error']:.3f}")
+
+    shows(app.click("Close file"), "summary", "Generated subspaces")
+    load_settings(app, saved)
+    assert "These settings are for a file, and none is open" in app.text()
+    assert app.upload(path).click("Cluster it").metric("Clustering error") == error
+
+
+def test_names_stay_text_and_labels_may_come_in_a_second_file(app):
+    name, column = "**b** <img src=x> :red[r] `c`.csv", "![i](x) [a](y) <b>$z$"
+    app.open("data?source=file").upload(name, csv(TABLE.drop(columns="label").assign(**{column: "word"})))
+    app.click("Labels from a second file")
+    app.upload("_l_.csv", csv(pd.DataFrame({"label": [f"*{k}*" for k in DATA.labels]})), key="upload_labels")
+    shows(app, "summary", "60 points · 8 features · 3 classes")
+    app.click("More reading options")
+    enter(app, "read_image_shape", "2x4")
+    expect(app.widget("pictures").locator("img")).to_have_count(10)
+    app.upload(name + "2", b"")
+    assert all(text in app.text() for text in (name, name + "2", column, "labels from _l_.csv", "*0*"))
+    for key in ("summary", "decisions", "failure"):
+        assert not app.widget(key).locator("img, a[href], b, strong, em, code, .katex").count()
+
+
+def test_coil20_gives_the_command_lines_error(app, real_data, capsys):
+    app.open("data?source=file&clusters=20&c=off")
+    assert "These settings are for a file, and none is open" in app.text()
+    shows(app.upload(real_data / "COIL20.mat"), "summary", "1,440 points · 1,024 features · 20 classes")
+    expect(app.widget("pictures").locator("img")).to_have_count(10)
+    shown = app.click("Cluster it").metric("Clustering error")
+    error = command_line(capsys, real_data / "COIL20.mat", "--clusters", 20)["clustering_error"]
+    assert error <= 0.25 and shown.startswith(f"{error:.3f}")
