@@ -21,9 +21,7 @@ def run(app):
 
 
 def downloaded(app):
-    with app.page.expect_download() as download:
-        button(app, "download_sweep").click()
-    return download.value.path().read_text()
+    return app.download("CSV").decode()
 
 
 def output_of_shown_command(app, folder):

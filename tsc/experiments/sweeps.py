@@ -108,7 +108,7 @@ class Phase(_Grid):
 class Affinity(_Grid):
     """Five subspaces of dimension 5 in m = 50, with 50 points each and q = 8, lean together as noise grows."""
 
-    affinity: tuple[float, ...] = (0.0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95)
+    affinity: tuple[float, ...] = (0.0, 0.15, 0.3, 0.45, 0.6, 0.75, 0.9)
     sigma: tuple[float, ...] = (0.0, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5)
 
     SCENE: ClassVar = Scene(n_subspaces=5, ambient_dim=50, subspace_dim=5, n_per_subspace=50, n_outliers=0)

@@ -44,7 +44,7 @@ def curve_figure(
         x, lowest, highest = spread.index.tolist(), min([lowest, *spread["min"]]), max([highest, *spread["max"]])
         band = {"x": x + x[::-1], "y": [*spread["min"], *spread["max"][::-1]], "fill": "toself", "fillcolor": shade}
         traces.append(
-            {"type": "scatter", "mode": "none", "opacity": 0.2, "hoverinfo": "skip", "showlegend": False} | band
+            {"type": "scatter", "mode": "none", "opacity": 0.28, "hoverinfo": "skip", "showlegend": False} | band
         )
         mean = {
             "x": x,

@@ -29,7 +29,9 @@ def request(cache: Shelf, name: Hashable, contest: Contest, parameters: dict[str
     """Start whatever the cache lacks, unless that is already under way. `name` identifies the contest."""
     keys: dict[str, Hashable] = {method: ("compare", name, method, value) for method, value in parameters.items()}
     wanted, run = st.session_state.get("comparison", (None, None))
-    if wanted != (cache.digest, keys) or (run is not None and run.reason in (LEFT, runs.REPLACED)):
+    # A run that failed is not repeated unasked; one that was interrupted, or whose results were evicted, is.
+    idle = run is None or (not run.active and run.reason in (None, LEFT, runs.REPLACED))
+    if wanted != (cache.digest, keys) or (idle and len(Outcomes(cache, keys, run).ready()) < len(keys)):
         missing = [method for method, key in keys.items() if _cached(cache, key) is None]
         if run is not None:
             run.stop()

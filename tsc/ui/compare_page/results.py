@@ -35,8 +35,9 @@ def terms(result: Clustering, contest: Contest) -> None:
 
 def side_by_side(contest: Contest, outcomes: Outcomes) -> None:
     def draw() -> None:
-        ready, methods, run = outcomes.ready(), list(outcomes.keys), outcomes.run
+        run = outcomes.run
         active = run is not None and run.active
+        ready, methods = outcomes.ready(), list(outcomes.keys)
         columns = [column for _ in range(0, len(methods) + 1, PER_ROW) for column in st.columns(PER_ROW)]
         for method, column in zip(methods, columns, strict=False):
             with column.container(gap="xxsmall", key=f"method_{slug(method)}"):

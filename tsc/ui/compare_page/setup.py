@@ -56,6 +56,7 @@ def choose_methods() -> list[str]:
         lambda new: views.update(methods=new),
         options=list(MOST_POINTS),
         selection_mode="multi",
+        wrap=True,
         help="The slowest method that is on decides how many points all of them get.",
     )
     return [name for name in MOST_POINTS if name in chosen]

@@ -23,7 +23,8 @@ def timing(methods: list[str], busy: bool) -> None:
         if (run := st.session_state.get("timing")) is None:
             return
         help_text = "End the timing, and keep what is done."
-        st.button("Stop", icon=":material/stop:", disabled=not run.active, on_click=run.stop, help=help_text)
+        active = run.active
+        st.button("Stop", icon=":material/stop:", disabled=not active, on_click=run.stop, help=help_text)
 
     def draw() -> None:
         figure = timing_figure(list(run.results), list(MOST_POINTS), TIMING_SIZES)
@@ -31,4 +32,4 @@ def timing(methods: list[str], busy: bool) -> None:
         status = "Measuring…" if run.active else run.reason or ""
         st.caption(f"Both scales are logarithmic: a steeper line grows faster with N. {plain(status)}")
 
-    runs.watch(run, draw)
+    runs.watch(run, draw, active)

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from tsc.core.quality import MEASURES
+from tsc.experiments.command import refusal
 from tsc.experiments.sweeps import Affinity, Curve, Phase, table
 from tsc.plots.sweeps import WORST_ERROR, curve_figure, error_map
 from tsc.ui import state
@@ -49,12 +50,13 @@ def results(plan: Plan, sweep: Sweep | None) -> None:
         else:
             _affinity(shown.experiment, frame)
 
-    runs.watch(sweep.run if sweep else None, draw)
+    runs.watch(sweep.run if sweep else None, draw, sweep is not None and sweep.shown_active)
 
 
 def _status(plan: Plan, sweep: Sweep | None, frame: pd.DataFrame) -> None:
     if sweep is None:
-        st.caption("Press Run to fill the plots.")
+        if refusal(plan.experiment, plan.shape) is None:
+            st.caption("Press Run to fill the plots.")
         return
     done, total = len(frame), sweep.plan.experiment.n_fits
     text = f"{done:,} of {total:,} fits done. {sweep.run.reason or ''}"

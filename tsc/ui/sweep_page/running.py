@@ -1,6 +1,6 @@
 """Starting and stopping a sweep, and taking its table home."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import streamlit as st
 
@@ -16,6 +16,8 @@ from tsc.ui.sweep_page.setup import Plan, seeds_control
 class Sweep:
     plan: Plan
     run: Run
+    #: Whether the run was active when the buttons were drawn.
+    shown_active: bool = False
 
 
 def toolbar(plan: Plan) -> tuple[Plan, Sweep | None]:
@@ -33,12 +35,13 @@ def toolbar(plan: Plan) -> tuple[Plan, Sweep | None]:
             help="Start the sweep. Results appear as they finish.",
         ) and (too_large is None):
             sweeps[plan.name] = _start(plan)
-        sweep = sweeps.get(plan.name)
+        if sweep := sweeps.get(plan.name):
+            sweep = replace(sweep, shown_active=sweep.run.active)
         st.button(
             "Stop",
             key="stop_sweep",
             icon=":material/stop:",
-            disabled=sweep is None or not sweep.run.active,
+            disabled=sweep is None or not sweep.shown_active,
             on_click=sweep.run.stop if sweep else None,
             help="End the sweep, and keep what is done.",
         )
@@ -50,7 +53,7 @@ def toolbar(plan: Plan) -> tuple[Plan, Sweep | None]:
             key="download_sweep",
             icon=":material/download:",
             on_click="ignore",
-            disabled=sweep is None or sweep.run.active or not sweep.run.results,
+            disabled=sweep is None or sweep.shown_active or not sweep.run.results,
             help="A line for each finished fit.",
         )
     if too_large:

@@ -22,9 +22,13 @@ def start(jobs: Iterable[Job]) -> Run:
     return st.session_state["run"]
 
 
-def watch(run: Run | None, draw: Callable[[], None]) -> None:
-    """Call `draw` now, and again and again while the run lasts. That is also what keeps the run alive."""
-    was_active, chosen = run is not None and run.active, (state.scene(), state.settings())
+def watch(run: Run | None, draw: Callable[[], None], shown_active: bool = False) -> None:
+    """Call `draw` now, and again and again while the run lasts. That is also what keeps the run alive.
+
+    `shown_active` says that the page has drawn buttons for an active run, which may have ended since.
+    """
+    was_active = shown_active or (run is not None and run.active)
+    chosen = state.scene(), state.settings()
 
     @st.fragment(run_every=REFRESH_SECONDS if was_active else None)
     def view() -> None:

@@ -127,6 +127,6 @@ def _grid(name: str) -> Plan:
             tuple(GRIDS[name]),
             link="grid",
             width="stretch",
-            help="Coarse is quick enough for a live demonstration; finer grids take minutes.",
+            help="Coarse is quick enough for a live demonstration; for the largest grids, the page gives a command.",
         )
     return Plan(name, replace(GRIDS[name][size], published=mode == "As published", given=clusters == "Given"))

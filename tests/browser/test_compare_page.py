@@ -1,0 +1,42 @@
+import re
+
+from playwright.sync_api import expect
+
+from tsc import clustering_error
+from tsc.baselines import RSSC
+from tsc.data.scene import Scene
+
+METHODS = ("tsc", "tsc_as_published", "k-means", "spectral", "lrr", "rssc", "ssc")
+
+
+def finished(app):
+    expect(app.widget("run_timing").get_by_role("button").first).to_be_enabled()
+    return app.settle()
+
+
+def error_of(app, method):
+    return float(re.search(r"CE ([\d.]+) in", app.widget(f"method_{method}").inner_text())[1])
+
+
+def test_all_methods_answer_and_a_parameter_changes_only_its_own(app):
+    finished(app.open("compare?outliers=0&sigma=1.5&c=off&clusters=3"))
+    assert "same 150 points and L = 3 (your choice)" in app.text()
+    assert error_of(app, "tsc") < 0.4 < error_of(app, "k-means")
+    assert app.page.locator(".tsc-plot").count() == 6
+    before = {method: app.widget(f"method_{method}").inner_text() for method in METHODS if method != "rssc"}
+
+    app.click("Parameters").select("parameter_rssc", "0.02")
+    expect(app.widget("method_rssc")).to_contain_text("λ = 0.02")
+    data = Scene(n_outliers=0, sigma=1.5).load()
+    assert error_of(app, "rssc") == round(clustering_error(data.labels, RSSC(3, penalty=0.02).fit_predict(data.X)), 3)
+    assert before == {method: finished(app).widget(f"method_{method}").inner_text() for method in before}
+
+
+def test_large_data_is_sampled_for_all_and_timing_runs_on_request(app):
+    app.open("compare?n=150&mode=paper&q=20")
+    assert re.search(r"same 400 points.*random sample.*removed for all", app.text())
+    for method in ("SSC", "RSSC", "LRR", "Spectral", "TSC"):
+        app.click(method, key="methods")
+    assert "random sample" not in finished(app).text()
+    app.click("Measure")
+    expect(app.plot("timing_plot").locator(".scatterlayer .point")).to_have_count(12)
