@@ -94,7 +94,7 @@ def test_a_messy_table_from_upload_to_the_command_line(app, tmp_path, capsys):
     shows(app, "summary", "59 points · 8 features")
     for name, content, cause in (
         ("empty.csv", b"", "the file is empty"),
-        ("one.csv", b"a,b\n1.5,2.5\n", "only one point"),
+        ("one.csv", b"a,b\n1.5,2.5\n", "only one row"),
         ("words.csv", b"a,b\nred,cat\nblue,dog\n", "numeric"),
         ("huge.csv", b"a,b\n1.5,2.5\ninf,1.5\n3.5,1.5\n", "infinite"),
         ("cut.npz", b"PK\x03\x04 and no more", "truncated"),
