@@ -85,17 +85,18 @@ def embedding_figure(
     else:
         values = paint.iloc[shown].to_numpy(np.float64, na_value=np.nan)
         known = np.isfinite(values)
-        bar = {"title": {"text": as_text(_cut(paint.name, 30)), "side": "right"}, "thickness": 10, "outlinewidth": 0}
-        scale = {"color": values[known], "colorscale": SCALE, "colorbar": bar | {"len": 0.8}}
+        title = {"text": as_text(_cut(paint.name, 30)), "side": "right", "font": {"size": 14}}
+        bar = {"title": title, "thickness": 10, "outlinewidth": 0, "len": 0.8}
+        scale = {"color": values[known], "colorscale": SCALE, "colorbar": bar}
         traces = [trace(shown[known], scale), trace(shown[~known], cross)]
     if len(marked):
         spokes = np.column_stack([np.full(len(marked) - 1, marked[0]), marked[1:]]).ravel()
         traces.append(trace(spokes, {}, mode="lines", line={"color": WRONG, "width": 3}))
         traces.append(trace(marked[:1], {"size": 9, "color": WRONG, "symbol": "diamond"}))
-    legend = {"orientation": "v", "x": 1, "y": 0.5, "yanchor": "middle", "font": {"size": 12}}
-    # The legend narrows the scene, so the camera stands back to keep the axes' titles in view.
-    eye = {"x": 1.4, "y": 1.4, "z": 0.7}
-    return space(traces, titles, showlegend=True, legend=legend).update_layout(scene={"camera": {"eye": eye}})
+    legend = {"y": 0, "yanchor": "top", "maxheight": 90, "font": {"size": 12}}
+    # The camera stands back, to keep the axes' titles in view on a phone.
+    scene = {"camera": {"eye": {"x": 1.4, "y": 1.4, "z": 0.7}}}
+    return space(traces, titles, showlegend=True, legend=legend).update_layout(scene=scene)
 
 
 def _hover(rows: Ints, labels: Ints, described: Sequence[pd.Series]) -> list[str]:

@@ -68,6 +68,7 @@ def _projection(loaded: Loaded, result: Clustering, colours: Ints, marked: list[
         space = loaded.cache.get(("spectral", result.settings), lambda: spectral_embedding(result))
         titles = [f"spectral {number}" for number in (1, 2, 3)]
         reading = "A cluster that the graph sets apart shrinks to a spot."
+        reading += " With under four clusters, spare axes spread out one of them." * (result.gap < 4)
         reading += " Outliers are not in the graph." * (result.n_outliers > 0)
 
     described = [listing.column(data, name) for name in listing.describing_columns(data)]
