@@ -15,7 +15,7 @@ from tsc.core.prepare import sample_rows
 from tsc.core.types import Floats, Ints, Progress
 
 #: How many cells each point visits.
-PROBES = 10
+PROBES = 8
 SAMPLE_PER_CELL = 30
 
 
@@ -60,7 +60,7 @@ def _centres(points: Floats) -> Floats:
     sample[sample @ sample.sum(axis=0) < 0] *= -1
     kmeans = faiss.Kmeans(points.shape[1], n_cells, niter=4, spherical=True, min_points_per_centroid=1)
     kmeans.train(sample)
-    return kmeans.centroids
+    return np.asarray(kmeans.centroids)
 
 
 def _best_cells(points: Floats, centres: Floats) -> Ints:

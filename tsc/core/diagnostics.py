@@ -7,6 +7,7 @@ import numpy as np
 from tsc.core.prepare import zero_rows
 from tsc.core.result import Clustering
 from tsc.core.selection import MAX_CLUSTERS
+from tsc.core.stages import SEARCH_POINTS
 
 
 def counted(number: int, noun: str) -> str:
@@ -24,7 +25,9 @@ def explanation(result: Clustering) -> str:
     whitening = "no whitening" if result.ridge is None else f"whitening {result.ridge:g}"
     if settings.is_published:
         sentence = f"As published, the graph with q = {result.q} is cut into {cut}"
-    elif settings.q == "auto" and result.n_candidates > 1:
+    elif result.n_candidates > 1 and len(result.nodes) > SEARCH_POINTS:
+        sentence = f"After trials on a sample, the graph with q = {result.q} and {whitening} is cut into {cut}"
+    elif result.n_candidates > 1 and settings.q == "auto":
         sentence = (
             f"Of {result.n_candidates} graphs tried, the one with q = {result.q} and {whitening} splits most "
             f"convincingly, into {cut}"

@@ -98,7 +98,9 @@ def _filter(laplacian: Sparse, block: Floats, cutoff: float) -> Floats:
     size = n_nodes if n_nodes <= LARGE else min(-(-n_nodes // n_cores()), 2 * LARGE)
     doubled = {}
     for rows in slabs(n_nodes, size):
-        band = laplacian[rows] - sparse.eye_array(rows.stop - rows.start, n_nodes, k=rows.start, dtype=np.float32) * centre
+        band = (
+            laplacian[rows] - sparse.eye_array(rows.stop - rows.start, n_nodes, k=rows.start, dtype=np.float32) * centre
+        )
         band.data *= -2 / radius
         doubled[rows.start] = band
     previous, current = np.zeros_like(block), block

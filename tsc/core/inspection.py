@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
@@ -60,7 +61,7 @@ def subspace_distances(points: Matrix, subspaces: Sequence[Subspace]) -> Floats:
 def affinities(bases: Sequence[Floats]) -> Floats:
     """The affinity of every pair of these subspaces."""
     table = np.eye(len(bases))
-    for first, second in zip(*np.triu_indices(len(bases), 1), strict=True):
+    for first, second in combinations(range(len(bases)), 2):
         table[first, second] = table[second, first] = affinity(bases[first], bases[second])
     return table
 

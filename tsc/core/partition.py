@@ -8,10 +8,12 @@ from tsc.core.spectrum import Spectrum, laplacian_spectrum
 from tsc.core.types import Floats, Ints, Sparse
 
 MAX_ITERATIONS = 100
-RESTARTS = 3
+#: Random starts of k-means where the gap is clear, and where it is not.
+FEW_STARTS, MANY_STARTS = 3, 8
 #: The starts compete on a sample of this size, and only the winner runs on every point.
 SAMPLE_POINTS = 5_000
-DIFFUSION = 0.5
+#: Eigenvectors fade out at about this multiple of λ_L.
+FADE = 4
 #: An eigenvector with less weight than this is left out.
 FAINT = 0.05
 
@@ -22,8 +24,8 @@ def spectral_clustering(adjacency: Sparse, n_clusters: int, seed: int = 0) -> In
 
 
 def diffusion_weights(eigenvalues: Floats, n_clusters: int) -> Floats:
-    """exp(−λ / 2λ_L) for up to 3L eigenvalues. After a clear gap these vanish, and only L are left."""
-    weights = np.exp(-DIFFUSION * eigenvalues[: 3 * n_clusters] / (eigenvalues[n_clusters - 1] + 1e-12))
+    """exp(−(λ / 4λ_L)²) for up to 3L eigenvalues. After a clear gap these vanish, and only L are left."""
+    weights = np.exp(-((eigenvalues[: 3 * n_clusters] / (FADE * eigenvalues[n_clusters - 1] + 1e-12)) ** 2))
     return weights[weights > FAINT]
 
 
@@ -48,7 +50,8 @@ def partition(spectrum: Spectrum, n_clusters: int, embedding: str, seed: int) ->
     # Clusters lie in nearly orthogonal directions here, so pivoting finds one point of each, however small.
     pivots = linalg.qr(points[:, :n_clusters].T, mode="r", pivoting=True, check_finite=False)[1][:n_clusters]
     sample = points[np.union1d(sample_rows(len(points), SAMPLE_POINTS, seed), pivots)]
-    starts = [points[pivots]] + [sample[_spread_out(sample, n_clusters, rng)] for _ in range(RESTARTS)]
+    n_starts = MANY_STARTS if points.shape[1] > n_clusters else FEW_STARTS
+    starts = [points[pivots]] + [sample[_spread_out(sample, n_clusters, rng)] for _ in range(n_starts)]
     labels, centres, _ = max((_lloyd(sample, start) for start in starts), key=lambda run: run[2])
     return renumber(labels if len(sample) == len(points) else _lloyd(points, centres)[0])
 

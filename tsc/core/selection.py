@@ -1,5 +1,6 @@
 """Choosing among candidate graphs and gaps, without labels."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -12,7 +13,7 @@ from tsc.core.parallel import in_threads
 from tsc.core.partition import diffusion_weights, partition, renumber
 from tsc.core.settings import Settings
 from tsc.core.spectrum import WHOLE_SPECTRUM_POINTS, Spectrum, laplacian_spectrum
-from tsc.core.types import InputError, Ints, Progress, Sparse, silent
+from tsc.core.types import Floats, InputError, Ints, Progress, Sparse, silent
 
 #: The values of q that the search tries.
 Q_VALUES = (5, 8, 16, 32)
@@ -92,8 +93,13 @@ def spectrum_for(
     return spectrum
 
 
-def propose(graphs: Sequence[Graph], settings: Settings, room: float) -> list[Proposal]:
-    """The best few ways to cut these graphs, the chosen one first."""
+def propose(graphs: Sequence[Graph], settings: Settings, rank: float, points: Floats | None = None) -> list[Proposal]:
+    """The best few ways to cut these graphs, the chosen one first.
+
+    `rank` is the data's effective rank. With the nodes' `points`, cuts into a given number of clusters are also
+    judged by how flat their clusters are.
+    """
+    room = rank / 3
     gaps = [(*gap, graph) for graph in graphs for gap in _best_gaps(graph, settings, room)]
     gaps.sort(key=lambda gap: -gap[0])
     weigh_sizes = settings.n_clusters == "auto" and settings.eigengap == "ratio"
@@ -105,6 +111,8 @@ def propose(graphs: Sequence[Graph], settings: Settings, room: float) -> list[Pr
             # Splitting off a handful of points is worth less than an even split.
             shares = np.bincount(labels) / len(labels)
             score *= float(credit(np.exp(-shares @ np.log(shares)), room) / credit(n_clusters, room))
+        elif points is not None:
+            score /= _misfit(points, labels, math.ceil(rank / n_clusters) + 1)
         return Proposal(graph, n_clusters, labels, score)
 
     # A gap that scores a third of the best has no say worth its k-means.
@@ -114,6 +122,12 @@ def propose(graphs: Sequence[Graph], settings: Settings, room: float) -> list[Pr
         finalists.insert(0, finalists.pop(_most_agreeable(finalists)))
         finalists[0] = replace(finalists[0], labels=_vote(finalists))
     return finalists
+
+
+def _misfit(points: Floats, labels: Ints, dimension: int) -> float:
+    """The share of the energy that is left outside a subspace of this dimension per cluster."""
+    spectra = (np.linalg.svd(points[labels == cluster], compute_uv=False) for cluster in range(labels.max() + 1))
+    return sum(float((values[dimension:] ** 2).sum()) for values in spectra) / len(points) + 1e-9
 
 
 def _best_gaps(graph: Graph, settings: Settings, room: float) -> list[tuple[float, int]]:

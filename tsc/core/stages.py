@@ -11,7 +11,7 @@ from tsc.core.neighbours import Neighbours, choose_search, find_neighbours
 from tsc.core.outliers import calibrated_c, outlier_threshold
 from tsc.core.parallel import in_threads
 from tsc.core.prepare import Scaling, check_finite, first_copies, fit_scaling, sample_rows, zero_rows
-from tsc.core.refinement import Refinement, refine
+from tsc.core.refinement import MODEL_DIM, Refinement, refine
 from tsc.core.selection import Graph, Proposal, propose, q_values, spectrum_for
 from tsc.core.settings import Settings
 from tsc.core.types import OUTLIER, Floats, InputError, Ints, Matrix, Progress
@@ -137,9 +137,8 @@ class Stages:
             lambda: find_neighbours(self._whitened(self._node_points(), ridge), depth, search, self.progress),
         )
 
-    def _room(self) -> float:
-        wanted = self.settings.n_clusters == "auto" and self.settings.eigengap == "ratio"
-        return self.axes().effective_rank(RIDGES[-1]) / 3 if wanted else 0.0
+    def _rank(self) -> float:
+        return self.axes().effective_rank(RIDGES[-1])
 
     def finalists(self) -> tuple[list[Proposal], int]:
         """The best cuts of graphs on all nodes, the chosen one first, and the number of graphs compared."""
@@ -163,7 +162,9 @@ class Stages:
             adjacency = adjacency_matrix(self.neighbours(ridge, q), q, settings.weights)
             spectrum = spectrum_for(adjacency, settings, sampled, self.progress)
             self.progress("Cutting the graph", 0.0)
-            return propose([Graph(ridge, q, adjacency, spectrum)], settings, self._room())
+            # The rank takes a PCA, and one graph needs it only to weigh gaps by ratio.
+            rank = self._rank() if settings.n_clusters == "auto" and settings.eigengap == "ratio" else 0.0
+            return propose([Graph(ridge, q, adjacency, spectrum)], settings, rank)
 
         return self._on_nodes(("graph", replace(settings, q=q, c=None)), compute), n_candidates
 
@@ -190,7 +191,10 @@ class Stages:
         for graph in in_threads(build, candidates):
             graphs.append(graph)
             self.progress("Comparing candidate graphs", len(graphs) / len(candidates))
-        return propose(graphs, settings, self._room()), len(graphs)
+        leading = None
+        if settings.n_clusters != "auto":
+            leading = self.points[sample] @ self.axes().directions[:, :MODEL_DIM]
+        return propose(graphs, settings, self._rank(), leading), len(graphs)
 
     def refined(self, finalists: list[Proposal]) -> tuple[Ints, Refinement | None]:
         """The labels of the nodes, refined where the data follows the model."""

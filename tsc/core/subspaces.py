@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from tsc.core.parallel import for_slabs
 from tsc.core.prepare import zero_rows
@@ -28,7 +27,7 @@ def signal_dimension(singular_values: Floats, shape: tuple[int, int]) -> int:
     This is the hard threshold of Gavish and Donoho, a multiple of the median. It cannot see a subspace that
     fills more than half of the space, so a sheer drop among the large values also counts.
     """
-    values = np.pad(singular_values, (0, min(shape) - len(singular_values)))
+    values = np.pad(singular_values, (0, max(min(shape) - len(singular_values), 0)))
     aspect = min(shape) / max(shape)
     threshold = np.polyval([0.56, -0.95, 1.82, 1.43], aspect) * np.median(values)
     above = np.count_nonzero(values > max(threshold, NEGLIGIBLE * values[0]))
@@ -37,11 +36,12 @@ def signal_dimension(singular_values: Floats, shape: tuple[int, int]) -> int:
 
 
 def fit_subspace(points: Matrix) -> Subspace:
-    axes = principal_axes(points, limit=50)
+    axes = principal_axes(points)
     values = np.sqrt(axes.energies / axes.energies.sum())
-    # Where only the leading axes were computed, the missing values must not pass for zeros.
-    shape = (len(values), max(points.shape)) if sparse.issparse(points) or min(points.shape) > 2_000 else points.shape
-    dimension = max(signal_dimension(values, shape), 1)
+    # Features that no point uses would pass for dimensions without noise.
+    shape = axes.shape[0], int(np.count_nonzero(axes.directions.any(axis=1)))
+    # Where nothing stands out, the cluster has no subspace to speak of: keep its stronger directions.
+    dimension = signal_dimension(values, shape) or int(np.count_nonzero(values**2 >= 0.999 / len(values)))
     return Subspace(np.linalg.qr(axes.directions[:, :dimension].astype(np.float64))[0], values)
 
 
