@@ -1,5 +1,8 @@
 // Draws a Plotly figure into the element that is already on the page. See chart.py for why.
 
+// The camera of each 3D chart that has left the page, for when it returns.
+const cameras = (window.tscCameras ??= new Map());
+
 function loadPlotly(path) {
   const script = document.createElement("script");
   window.tscPlotly ??= new Promise((resolve, reject) => {
@@ -49,7 +52,7 @@ function themed(layout, element) {
 }
 
 async function draw(plot) {
-  const { data, setTriggerValue } = plot.wanted;
+  const { data, key, setTriggerValue } = plot.wanted;
   const Plotly = await loadPlotly(data.library);
   const look = getComputedStyle(plot).getPropertyValue("--st-text-color");
   if (!plot.isConnected || (plot.drawn?.figure === data.figure && plot.drawn.look === look)) return;
@@ -57,7 +60,7 @@ async function draw(plot) {
   const figure = hasWebGL() ? JSON.parse(data.figure) : flatten(JSON.parse(data.figure));
   const layout = themed(figure.layout, plot);
   // Plotly's own record of the camera misses a drag that ends outside the plot, and a zoom still in motion.
-  const camera = plot._fullLayout?.scene?._scene?.getCamera();
+  const camera = plot._fullLayout?.scene?._scene?.getCamera() ?? cameras.get(key);
   if (camera && layout.scene) layout.scene.camera = camera;
   const config = { displaylogo: false, scrollZoom: false, modeBarButtonsToRemove: ["select2d", "lasso2d", "sendChartToCloud"] };
   await Plotly.react(plot, figure.data, layout, config);
@@ -94,16 +97,17 @@ function mount(parent) {
     clearInterval(watch);
     resizes.disconnect();
     const contexts = [...plot.querySelectorAll(".gl-container canvas")].map((canvas) => canvas.getContext("webgl"));
+    cameras.set(plot.wanted.key, plot._fullLayout?.scene?._scene?.getCamera());
     window.Plotly?.purge(plot);
     for (const context of contexts) context?.getExtension("WEBGL_lose_context")?.loseContext();
   }, 400);
   return plot;
 }
 
-export default function ({ data, parentElement, setTriggerValue }) {
+export default function ({ data, key, parentElement, setTriggerValue }) {
   const plot = parentElement.querySelector(".tsc-plot") ?? mount(parentElement);
   plot.style.height = `${data.height}px`;
   plot.setAttribute("aria-label", data.alt);
-  plot.wanted = { data, setTriggerValue };
+  plot.wanted = { data, key, setTriggerValue };
   redraw(plot);
 }
