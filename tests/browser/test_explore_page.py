@@ -1,0 +1,93 @@
+import pytest
+
+from tests.browser.driver import CHROMIUM, DESKTOP, PHONE, QUIET, App, serve
+from tsc import TSC, clustering_error
+from tsc.data.scene import Scene
+from tsc.ui.shell import PAGES
+
+VIEWS = ("pca", "adjacency", "spectrum", "scores")
+CAMERA = "plot => Object.values(plot._fullLayout.scene._scene.getCamera().eye)"
+IS_DRAWN = "plot => !plot._fullLayout.scene._scene.glplot.gl.isContextLost()"
+
+
+def draws(app):
+    return {view: int(app.plot(view).get_attribute("data-draws")) for view in VIEWS}
+
+
+def test_the_first_screen_is_a_result_that_fits_the_window(app):
+    app.open()
+    assert app.metric("Clustering error").startswith("0.000")
+    assert app.metric("Clusters found").startswith("3")
+    assert app.metric("Outliers found") == "30 0 missed, 0 false"
+    for view in VIEWS:
+        box = app.plot(view).bounding_box()
+        assert box["y"] + box["height"] <= DESKTOP["height"]
+
+    before = draws(app)
+    app.click("Mistakes")
+    assert draws(app) == before | {"pca": before["pca"] + 1}
+
+    app.click("As published")
+    assert app.metric("Clustering error").startswith("0.000")
+    assert "mode=paper" in app.page.url
+
+
+def test_controls_give_the_librarys_result_and_survive_a_change_of_page(app, new_user):
+    app.open("?sigma=1.15").nudge("sigma")
+    data = Scene(sigma=1.2).load()
+    q = TSC(c="auto").fit(data.X).q_ + 1
+    app.nudge("q").click("Off", key="c_mode")
+    expected = f"{clustering_error(data.labels, TSC(q=q).fit_predict(data.X)):.3f}"
+    assert app.metric("Clustering error").startswith(expected)
+    assert f"q = {q} " in app.text()
+    assert app.go_to("Data").go_to("Explore").metric("Clustering error").startswith(expected)
+    assert new_user().open(app.page.url.removeprefix(f"{app.url}/")).metric("Clustering error").startswith(expected)
+
+
+def test_impossible_settings_are_explained_and_can_be_undone(app):
+    assert "Every point is an outlier" in app.open("?c=5.63").text()
+    assert app.click("Auto", key="c_mode").metric("Clusters found").startswith("3")
+    assert "q = 90 is too large for 12 points" in app.open("?n=4&outliers=0&q=90").text()
+    assert "more pieces" in app.open("?mode=paper&q=2&clusters=2").text()
+    assert "In the link, q = “**x**” is not" in app.open("?q=**x**").text()
+    assert app.metric("Clusters found").startswith("3")
+
+
+def test_after_a_hundred_moves_every_plot_draws_and_the_camera_has_stayed(app):
+    warnings = []
+    app.page.on("console", lambda message: "WebGL contexts" in message.text and warnings.append(message.text))
+    box = app.open("?q=10").plot("pca").bounding_box()
+    first = app.plot("pca").evaluate(CAMERA)
+    app.page.mouse.move(box["x"] + 200, box["y"] + 150)
+    app.page.mouse.down()
+    app.page.mouse.move(box["x"] + 320, box["y"] + 190, steps=5)
+    app.page.mouse.up()
+    turned = app.settle().plot("pca").evaluate(CAMERA)
+    assert turned != pytest.approx(first, abs=0.1)
+
+    for _ in range(5):
+        for key in ("q", "sigma", "c"):
+            app.nudge(key, 6)
+        app.go_to("Learn").go_to("Explore")
+    assert app.plot("pca").evaluate(CAMERA) == pytest.approx(turned, abs=0.01)
+    assert app.plot("pca").evaluate(IS_DRAWN)
+    assert all(app.plot(view).locator("svg").count() for view in VIEWS)
+    assert not warnings
+
+
+def test_without_webgl_the_projection_is_flat(playwright, server):
+    with playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, "--disable-3d-apis"]) as browser:
+        app = App(browser.new_page(viewport=DESKTOP), server.url).open()
+        assert "2D view" in app.text()
+        assert app.plot("pca").locator(".point").count() == 180
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_direct_link_works_on_a_cold_server_and_on_a_phone(new_user, name):
+    with serve() as server:
+        app = new_user(url=server.url, viewport=PHONE, color_scheme="dark").open(f"{name}?sigma=0.45")
+        assert app.page.title() == f"{name.title()} · TSC Explorer"
+        assert "sigma=0.45" in app.page.url
+        assert "Page not found" not in app.page.inner_text("body")
+        assert not app.page.get_by_test_id("stAlertContentError").count()
+        assert app.page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")

@@ -1,0 +1,55 @@
+import json
+import os
+import signal
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+from joblib import parallel_config
+
+from tsc import TSC, make_subspaces
+from tsc.cli import main
+
+
+@pytest.fixture(scope="module")
+def client():
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+@pytest.fixture(scope="module")
+def alone():
+    X = make_subspaces(6, 30, 8, 1500, sigma=0.8).X
+    return X, TSC(6, q=8).fit(X)
+
+
+def tasks_run(client):
+    return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+
+def test_the_command_line_spreads_the_search(client, alone, tmp_path, capsys):
+    X, model = alone
+    np.save(tmp_path / "points.npy", X)
+    before = tasks_run(client)
+    flags = ["--clusters", "6", "--q", "8", "--json", "--scheduler", client.scheduler.address]
+    assert main(["cluster", str(tmp_path / "points.npy"), *flags]) == 0
+    assert json.loads(capsys.readouterr().out)["labels"] == model.labels_.tolist()
+    assert tasks_run(client) > before
+
+
+def test_the_result_survives_a_killed_worker(client, alone):
+    X, model = alone
+    victims = list(client.run(os.getpid).values())[:1]
+
+    def kill_midway(stage, done):
+        if stage == "Finding neighbours" and 0.2 < done < 1 and victims:
+            os.kill(victims.pop(), signal.SIGKILL)
+
+    with parallel_config(backend="dask"):
+        spread = TSC(6, q=8).fit(X, progress=kill_midway)
+    assert not victims
+    assert (spread.adjacency_ != model.adjacency_).nnz == 0
+    np.testing.assert_array_equal(spread.labels_, model.labels_)

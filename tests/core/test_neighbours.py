@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+from scipy import sparse
+
+from tests import naive
+from tsc import TSC, clustering_error, make_subspaces
+from tsc.core import neighbours
+from tsc.core.neighbours import choose_search, find_neighbours
+from tsc.core.prepare import unit_rows
+
+
+def assert_exact(points, depth, rows=slice(None)):
+    found = find_neighbours(points, depth)
+    full = (points.toarray() if sparse.issparse(points) else points).astype(np.float64)
+    rows = np.arange(len(full))[rows]
+    truth = np.abs(full[rows] @ full.T)
+    truth[np.arange(len(rows)), rows] = -1
+    best = -np.sort(-truth, axis=1)[:, :depth]
+    np.testing.assert_allclose(found.correlations[rows], best, atol=1e-6)
+    np.testing.assert_allclose(np.take_along_axis(truth, found.indices[rows], axis=1), best, atol=1e-6)
+    assert np.all(np.diff(np.sort(found.indices, axis=1), axis=1) > 0)
+
+
+def points(n, m=20, seed=0):
+    return unit_rows(np.random.default_rng(seed).standard_normal((n, m), np.float32))
+
+
+@pytest.mark.parametrize(("n", "m", "depth"), [(2, 3, 1), (50, 5, 49), (1001, 8, 1), (2500, 300, 33), (4500, 20, 10)])
+def test_exact_search_equals_the_naive_one(n, m, depth):
+    assert_exact(points(n, m), depth)
+
+
+def test_exact_search_in_blocks():
+    assert_exact(points(20_001), 7, slice(None, None, 37))
+
+
+def test_exact_search_with_ties_and_uneven_density():
+    crowd = unit_rows(points(1)[0] + 0.01 * points(700, seed=1))
+    assert_exact(np.vstack([np.repeat(points(2, seed=2), 600, axis=0), crowd, points(500, seed=3)]), 9)
+
+
+def test_exact_search_on_sparse_points():
+    X = points(1500, 60)
+    X[np.abs(X) < np.sort(np.abs(X), axis=1)[:, [-4]]] = 0
+    assert_exact(sparse.csr_array(unit_rows(X)), 6)
+
+
+def test_a_deeper_search_begins_with_the_same_neighbours():
+    X = np.repeat(points(400), 4, axis=0)
+    np.testing.assert_array_equal(find_neighbours(X, 6).indices, find_neighbours(X, 40).indices[:, :6])
+
+
+def test_approximate_search_finds_neighbours_of_either_sign():
+    X = unit_rows(make_subspaces(6, 40, 5, 600, sigma=0.1).X).astype(np.float32)
+    found = find_neighbours(X, 10, "approximate")
+    truth = np.argsort(-naive.correlations(X), axis=1)[:, :10]
+    assert (found.indices[:, :, None] == truth[:, None, :]).any(axis=2).mean() > 0.97
+    signed = np.einsum("ij,ikj->ik", X, X[found.indices])
+    np.testing.assert_allclose(found.correlations, np.abs(signed), atol=1e-5)
+    assert 0.4 < (signed < 0).mean() < 0.6
+
+
+@pytest.mark.parametrize("X", [points(3), points(40), np.repeat(points(2), 200, axis=0)], ids=len)
+def test_approximate_search_always_fills_every_row(X):
+    found = find_neighbours(X, 30, "approximate")
+    assert found.indices.min() >= 0
+    assert not np.any(found.indices == np.arange(len(X))[:, None])
+
+
+def test_the_result_says_which_search_ran():
+    data = make_subspaces(sigma=0.3)
+    model = TSC(search="approximate").fit(data.X)
+    assert (model.search_, TSC().fit(data.X).search_) == ("approximate", "exact")
+    assert "approximate" in model.explanation_
+    assert clustering_error(data.labels, model.labels_) == 0
+
+
+def test_large_data_takes_the_approximate_search_only_where_it_is_installed(monkeypatch):
+    large = np.broadcast_to(np.float32(0), (300_000, 100))
+    assert choose_search(large, "auto") == "approximate"
+    monkeypatch.setattr(neighbours, "find_spec", lambda name: None)
+    assert choose_search(large, "auto") == "exact"
+    with pytest.raises(ValueError, match="FAISS"):
+        choose_search(large, "approximate")
+
+
+def test_wide_sparse_input_is_never_made_dense():
+    data = make_subspaces(4, 50, 4, 100, sigma=0.2)
+    X = sparse.hstack([sparse.csr_array(data.X), sparse.csr_array((400, 260_000))], format="csr")
+    model = TSC(whitening=None).fit(X)
+    assert sparse.issparse(model._result.points)
+    assert clustering_error(data.labels, model.labels_) == 0
+    assert model.dimensions_ == [4] * 4
+    np.testing.assert_array_equal(model.predict(X[:20]), model.labels_[:20])

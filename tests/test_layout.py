@@ -1,0 +1,42 @@
+"""The import rules of docs/architecture.md."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+#: What each part may import of the project, beside itself.
+ALLOWED = {
+    "core": set(),
+    "data": {"core"},
+    "estimator": {"core"},
+    "baselines": {"core"},
+    "experiments": {"core", "data", "baselines"},
+    "plots": {"core", "data", "experiments"},
+    "export": {"core", "data", "plots"},
+    "cli": {"core", "data", "experiments", "export"},
+    "ui": {"core", "data", "baselines", "experiments", "plots", "export"},
+    "__init__": {"core", "data", "estimator"},
+    "__main__": {"cli"},
+}
+ONLY_IN = {"streamlit": {"ui", "cli/app.py"}, "plotly": {"plots", "export", "ui"}}
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, "imports are absolute"
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+@pytest.mark.parametrize("path", sorted(path.relative_to(ROOT / "tsc") for path in ROOT.glob("tsc/**/*.py")), ids=str)
+def test_data_flows_one_way(path):
+    part = path.parts[0].removesuffix(".py")
+    for name in imported(ROOT / "tsc" / path):
+        if name[0] == "tsc" and len(name) > 1:
+            assert name[1] in ALLOWED[part] | {part}, f"{path} imports {'.'.join(name)}"
+        if name[0] in ONLY_IN:
+            assert {part, path.as_posix()} & ONLY_IN[name[0]], f"{path} imports {name[0]}"

@@ -1,0 +1,50 @@
+import pytest
+
+from tsc.core.settings import Settings
+from tsc.data.scene import Scene
+from tsc.ui.links import FIRST_SETTINGS, from_parameters, to_parameters
+
+
+@pytest.mark.parametrize(
+    ("scene", "settings"),
+    [
+        (Scene(), FIRST_SETTINGS),
+        (Scene("digits", added_noise=0.25), Settings(10, q=7).published()),
+        (
+            Scene(subspace_dim=(1, 2, 5), n_per_subspace=(9, 20, 30), affinity=0.3, random_state=8),
+            Settings(c=1.25, whitening=1e-3, refine=False, affine=True, columns="centre", random_state=2),
+        ),
+    ],
+)
+def test_a_link_holds_the_scene_and_the_settings(scene, settings):
+    link = from_parameters(to_parameters(scene, settings))
+    assert (link.scene, link.settings, link.notes) == (scene, settings, ())
+
+
+def test_released_parameters_keep_their_meaning():
+    names = "source=generated&subspaces=2&m=30&d=3,4&n=40&sigma=0.5&outliers=7&shared=1&missing=0.1&seed=5"
+    link = from_parameters(dict(pair.split("=") for pair in f"{names}&mode=paper&q=9&c=off&clusters=2".split("&")))
+    assert link.scene == Scene("generated", 0, 2, 30, (3, 4), 40, 0.5, 7, 1, None, 0.1, 5)
+    assert link.settings == Settings(2, q=9).published()
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        {"q": "0"},
+        {"q": "1e9"},
+        {"q": ""},
+        {"sigma": "nan"},
+        {"c": "-1"},
+        {"n": "9" * 5000},
+        {"mode": "x"},
+        {"source": "../data.csv"},
+        {"d": "2,3"},
+        {"d": "60"},
+        {"subspaces": "60", "n": "5000"},
+    ],
+    ids=lambda parameters: str(parameters)[:30],
+)
+def test_a_bad_value_falls_back_with_a_note(parameters):
+    link = from_parameters(parameters)
+    assert (link.scene, link.settings, len(link.notes)) == (Scene(), FIRST_SETTINGS, 1)
