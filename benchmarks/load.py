@@ -1,0 +1,136 @@
+"""A class on one server, on loopback: `python -m benchmarks.load`.
+
+Each user speaks Streamlit's websocket protocol, since 30 browsers would swamp the machine that also serves
+them. A response runs from sending a slider's new value to the end of the script's run.
+"""
+
+import argparse
+import asyncio
+import random
+import statistics
+import time
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import psutil
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.asyncio.client import connect
+
+from benchmarks.common import print_head, print_row
+from tests.browser.driver import serve
+
+#: The values that users pick from, by the slider's key.
+SLIDERS = {"q": np.arange(3, 61), "sigma": np.arange(0, 25) * 0.05, "c": np.arange(10, 41) * 0.05}
+PAUSE = (2.0, 5.0)
+
+
+class User:
+    def __init__(self, socket: Any, page: str, query: str) -> None:
+        self.socket, self.page, self.query = socket, page, query
+        self.widgets: dict[str, str] = {}
+        self.errors = 0
+
+    async def rerun(self, key: str | None = None, value: float | None = None) -> float:
+        """Move a slider, or without a value press a button, and return the seconds until the page is done."""
+        message = BackMsg()
+        message.rerun_script.page_name, message.rerun_script.query_string = self.page, self.query
+        if key is not None:
+            widget = message.rerun_script.widget_states.widgets.add(id=self.widgets[key])
+            if value is None:
+                widget.trigger_value = True
+            else:
+                widget.double_array_value.data.append(value)
+        start = time.perf_counter()
+        await self.socket.send(message.SerializeToString())
+        while True:
+            reply = ForwardMsg.FromString(await asyncio.wait_for(self.socket.recv(), 120))
+            element = reply.delta.new_element
+            kind = element.WhichOneof("type")
+            self.errors += kind == "exception"
+            if kind in ("slider", "button") and not getattr(element, kind).disabled:
+                identity = getattr(element, kind).id
+                self.widgets[identity.rsplit("-", 1)[-1]] = identity
+            if reply.HasField("script_finished") and reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+                return time.perf_counter() - start
+
+
+def socket_to(url: str) -> Any:
+    return connect(f"{url.replace('http', 'ws')}/_stcore/stream", max_size=None, origin=url, proxy=None)  # type: ignore[arg-type]
+
+
+async def student(
+    url: str, number: int, seconds: float, scene: int, pause: tuple[float, float]
+) -> tuple[list[float], int]:
+    rng, times, end = random.Random(number), [], time.monotonic() + seconds
+    await asyncio.sleep(rng.uniform(0, pause[1]))
+    async with socket_to(url) as socket:
+        user = User(socket, "", f"seed={scene}")
+        await user.rerun()
+        while time.monotonic() < end:
+            await asyncio.sleep(rng.uniform(*pause))
+            key = rng.choice(list(SLIDERS))
+            times.append(await user.rerun(key, round(float(rng.choice(SLIDERS[key])), 2)))
+    return times, user.errors
+
+
+async def sweeper(url: str, seconds: float) -> tuple[list[float], int]:
+    """Keeps the paper's figure running, and looks at it once a second as the page does."""
+    end, errors = time.monotonic() + seconds, 0
+    while time.monotonic() < end:
+        async with socket_to(url) as socket:
+            user = User(socket, "sweep", SWEEP_LINK)
+            await user.rerun()
+            await user.rerun("run_sweep")
+            for _ in range(int(min(20, end - time.monotonic())) + 1):
+                await asyncio.sleep(1)
+                await user.rerun()
+        errors += user.errors
+    return [], errors
+
+
+SWEEP_LINK = ""
+
+
+async def memory(server: psutil.Process, seconds: float) -> list[float]:
+    """GB in use by the server and its workers, once a second."""
+    samples = []
+    for _ in range(int(seconds)):
+        await asyncio.sleep(1)
+        total = 0
+        for process in [server, *server.children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess):
+                total += process.memory_info().rss
+        samples.append(total / 1e9)
+    return samples
+
+
+async def measure(url: str, server: psutil.Process, n_users: int, seconds: float) -> None:
+    # A scene of its own, so that the class finds nothing cached.
+    alone, _ = await student(url, -1, 20, scene=1, pause=(0.2, 0.4))
+    students = [student(url, number, seconds, 0, PAUSE) for number in range(n_users)]
+    used, outcomes = await asyncio.gather(memory(server, seconds), asyncio.gather(*students, sweeper(url, seconds)))
+    times = [each for responses, _ in outcomes for each in responses]
+    single, slow = statistics.median(alone), float(np.percentile(times, 95))
+    print_head(["what", "measured"])
+    print_row("responses, errors", f"{len(times):,}, {sum(errors for _, errors in outcomes)}")
+    print_row("one user alone, median", f"{single * 1000:.0f} ms")
+    print_row(f"{n_users} users and a sweep, median", f"{statistics.median(times) * 1000:.0f} ms")
+    print_row("95th percentile", f"{slow * 1000:.0f} ms, {slow / single:.1f}× one user's median")
+    print_row(
+        "memory by quarter, with workers", ", ".join(f"{max(part):.2f}" for part in np.array_split(used, 4)) + " GB"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--users", type=int, default=30)
+    parser.add_argument("--seconds", type=float, default=120)
+    arguments = parser.parse_args()
+    with serve() as server:
+        asyncio.run(measure(server.url, psutil.Process(server.pid), arguments.users, arguments.seconds))
+
+
+if __name__ == "__main__":
+    main()

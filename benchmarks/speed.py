@@ -1,0 +1,180 @@
+"""Time and memory beside peers, as ratios measured in one run: `python -m benchmarks.speed [PART ...]`."""
+
+import argparse
+import resource
+import tempfile
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.common import add_fashion_argument, fashion_mnist, median_seconds, print_head, print_row, spectral
+from tsc import TSC, clustering_error, make_subspaces
+from tsc.baselines import LRR, RSSC, SSC
+from tsc.core.exact_search import nearest
+from tsc.core.neighbours import find_neighbours
+from tsc.core.parallel import slabs
+from tsc.core.prepare import sample_rows, unit_rows
+from tsc.core.types import Floats, Ints
+from tsc.core.whitening import whiten
+from tsc.data.dataset import Dataset
+from tsc.data.scene import example
+
+Q = N_CLUSTERS = 10
+
+
+def generated(n_points: int) -> Dataset:
+    data = make_subspaces(N_CLUSTERS, 100, 10, n_points // N_CLUSTERS, sigma=0.5)
+    return Dataset(data.X.astype(np.float32), data.labels, name=f"{n_points:,}×100")
+
+
+def timed(data: Dataset, fit: Callable[[Floats], Ints], repeats: int = 3) -> tuple[float, str]:
+    """The median time of a fit, and that with its error as a cell of the table."""
+    assert data.labels is not None
+    results = []
+    seconds = median_seconds(lambda: results.append(fit(data.X)), repeats)
+    return seconds, f"{seconds:.3g} s, CE {clustering_error(data.labels, results[0]):.3f}"
+
+
+def compare(what: str, ours: tuple[float, str], theirs: tuple[float, str]) -> None:
+    ratio = theirs[0] / ours[0]
+    print_row(what, ours[1], theirs[1], f"{ratio:.1f}× faster" if ratio >= 1 else f"{1 / ratio:.1f}× slower")
+
+
+def full_product(points: Floats) -> None:
+    block = np.empty((2048, 2048), np.float32)
+    # A copy, or NumPy would notice the symmetry of the blocks on the diagonal.
+    others = points.copy()
+    for rows in slabs(len(points), 2048):
+        for columns in slabs(len(points), 2048):
+            np.matmul(
+                points[rows], others[columns].T, out=block[: rows.stop - rows.start, : columns.stop - columns.start]
+            )
+
+
+def neighbours(fashion: Path) -> None:
+    def measure(data: Dataset) -> None:
+        points = unit_rows(data.X)
+        ours, full = (
+            median_seconds(lambda: find_neighbours(points, Q + 1)),
+            median_seconds(lambda: full_product(points)),
+        )
+        print_row(
+            f"exact neighbours against X·Xᵀ, {data.name}",
+            f"{ours:.3g} s",
+            f"{full:.3g} s",
+            f"{ours / full:.2f} of the time",
+        )
+
+    measure(generated(100_000))
+    measure(fashion_mnist(fashion))
+
+
+def small(fashion: Path) -> None:
+    digits = example("digits")
+    compare(
+        "`TSC()` against spectral, digits", timed(digits, TSC().fit_predict), timed(digits, lambda X: spectral(X, 10))
+    )
+    data = generated(5_000)
+    ours = timed(data, TSC(N_CLUSTERS, q=Q).fit_predict)
+    rssc = timed(data, lambda X: RSSC(N_CLUSTERS).fit(X).labels_)
+    compare(f"q and L given against RSSC, {data.name}", ours, rssc)
+    compare(
+        f"`TSC.paper`, q and L given, against RSSC, {data.name}",
+        timed(data, TSC.paper(Q, N_CLUSTERS).fit_predict),
+        rssc,
+    )
+
+    data = generated(500)
+    ours = timed(data, TSC(N_CLUSTERS, q=Q).fit_predict)
+    compare(f"q and L given against SSC, {data.name}", ours, timed(data, lambda X: SSC(N_CLUSTERS).fit(X).labels_))
+    compare(f"q and L given against LRR, {data.name}", ours, timed(data, lambda X: LRR(N_CLUSTERS).fit(X).labels_))
+
+
+def against_spectral(data: Dataset) -> tuple[float, str]:
+    # LOBPCG is scikit-learn's fastest built-in solver here: ARPACK factorises the Laplacian.
+    peer = timed(data, lambda X: spectral(X, N_CLUSTERS, "lobpcg"))
+    exact = timed(data, TSC(N_CLUSTERS, q=Q, search="exact").fit_predict)
+    compare(f"exact fit, q and L given, against spectral, {data.name}", exact, peer)
+    compare(f"`TSC()` against spectral, {data.name}", timed(data, TSC().fit_predict), peer)
+    return peer
+
+
+def medium(fashion: Path) -> None:
+    against_spectral(generated(20_000))
+
+
+def pictures(fashion: Path) -> None:
+    from evoc import EVoC
+
+    data = fashion_mnist(fashion)
+    peer = against_spectral(data)
+    model = TSC(N_CLUSTERS, q=Q, search="approximate")
+    ours = timed(data, model.fit_predict)
+    compare(f"approximate fit against spectral, {data.name}", ours, peer)
+    EVoC().fit_predict(unit_rows(data.X[:5_000]))
+    compare(f"approximate fit against EVoC, {data.name}", ours, timed(data, lambda X: EVoC().fit_predict(unit_rows(X))))
+    print_row(f"recall of the approximate search, {data.name}", recall(model), "", "")
+
+
+def recall(model: TSC) -> float:
+    result = model._result
+    points = result.points[result.nodes]
+    points = points if result.axes is None else whiten(points, result.axes, result.ridge)
+    rows = sample_rows(len(points), 2_000)
+    truth = nearest(points[rows], points, Q + 1)[0][:, 1:]
+    return float((truth[:, :, None] == result.neighbours.indices[rows, None, :Q]).any(axis=2).mean())
+
+
+def _fit_file(path: Path, labels: Ints, arguments: dict[str, Any], repeats: int) -> tuple[float, str, float]:
+    seconds, cell = timed(Dataset(np.load(path), labels), TSC(**arguments).fit_predict, repeats)
+    status = Path("/proc/self/status")
+    # getrusage reports the parent's peak where that was higher.
+    lines = [line for line in status.read_text().splitlines() if line.startswith("VmHWM")] if status.exists() else []
+    kilobytes = int(lines[0].split()[1]) if lines else resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return seconds, cell, kilobytes * 1024 / 1e9
+
+
+def in_fresh_process(data: Dataset, repeats: int = 3, **arguments: Any) -> tuple[float, str, float]:
+    """As `timed`, and the peak memory in GB of a process that holds only the input and the fit."""
+    assert data.labels is not None
+    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        np.save(path := Path(folder, "points.npy"), data.X)
+        return pool.submit(_fit_file, path, data.labels, arguments, repeats).result()
+
+
+def growth(fashion: Path) -> None:
+    lesser, greater = generated(100_000), generated(1_000_000)
+    peak = in_fresh_process(lesser, 1, search="exact")[2]
+    print_row(f"peak memory, `TSC()` with exact search, {lesser.name}", f"{peak:.2f} GB", "", "")
+    first, second = (in_fresh_process(data, search="approximate") for data in (lesser, greater))
+    print_row(
+        "`TSC()`, approximate, 1,000,000 against 100,000 points",
+        second[1],
+        first[1],
+        f"{second[0] / first[0]:.1f}× the time",
+    )
+    allowed = 4 * greater.X.nbytes / 1e9 + 1
+    print_row(
+        f"its peak memory against 4× input + 1 GB, {greater.name}", f"{second[2]:.2f} GB", f"{allowed:.2f} GB", ""
+    )
+
+
+PARTS = {part.__name__: part for part in (small, medium, neighbours, pictures, growth)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"some of {', '.join(PARTS)} (default: all)")
+    add_fashion_argument(parser)
+    arguments = parser.parse_args()
+    print_head(["what", "TSC", "peer", "ratio"])
+    for name in arguments.parts or PARTS:
+        PARTS[name](arguments.fashion)
+
+
+if __name__ == "__main__":
+    main()
