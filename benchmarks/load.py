@@ -24,6 +24,7 @@ from tests.browser.driver import serve
 #: The values that users pick from, by the slider's key.
 SLIDERS = {"q": np.arange(3, 61), "sigma": np.arange(0, 25) * 0.05, "c": np.arange(10, 41) * 0.05}
 PAUSE = (2.0, 5.0)
+SWEEP_LINK = "experiment=phase&method=Recommended&seeds=10"
 
 
 class User:
@@ -60,17 +61,16 @@ def socket_to(url: str) -> Any:
     return connect(f"{url.replace('http', 'ws')}/_stcore/stream", max_size=None, origin=url, proxy=None)  # type: ignore[arg-type]
 
 
-async def student(
-    url: str, number: int, seconds: float, scene: int, pause: tuple[float, float]
-) -> tuple[list[float], int]:
+async def student(url: str, number: int, seconds: float, mixed: bool, alone: bool = False) -> tuple[list[float], int]:
+    """Response times and the number of errors. A user alone hurries, on a scene that the class does not share."""
     rng, times, end = random.Random(number), [], time.monotonic() + seconds
-    await asyncio.sleep(rng.uniform(0, pause[1]))
+    await asyncio.sleep(0 if alone else rng.uniform(0, PAUSE[1]))
     async with socket_to(url) as socket:
-        user = User(socket, "", f"seed={scene}")
+        user = User(socket, "", f"seed={1 + number}" if alone else "")
         await user.rerun()
         while time.monotonic() < end:
-            await asyncio.sleep(rng.uniform(*pause))
-            key = rng.choice(list(SLIDERS))
+            await asyncio.sleep(0.2 if alone else rng.uniform(*PAUSE))
+            key = rng.choice(list(SLIDERS)) if mixed else list(SLIDERS)[number % len(SLIDERS)]
             times.append(await user.rerun(key, round(float(rng.choice(SLIDERS[key])), 2)))
     return times, user.errors
 
@@ -90,9 +90,6 @@ async def sweeper(url: str, seconds: float) -> tuple[list[float], int]:
     return [], errors
 
 
-SWEEP_LINK = ""
-
-
 async def memory(server: psutil.Process, seconds: float) -> list[float]:
     """GB in use by the server and its workers, once a second."""
     samples = []
@@ -106,10 +103,9 @@ async def memory(server: psutil.Process, seconds: float) -> list[float]:
     return samples
 
 
-async def measure(url: str, server: psutil.Process, n_users: int, seconds: float) -> None:
-    # A scene of its own, so that the class finds nothing cached.
-    alone, _ = await student(url, -1, 20, scene=1, pause=(0.2, 0.4))
-    students = [student(url, number, seconds, 0, PAUSE) for number in range(n_users)]
+async def measure(url: str, server: psutil.Process, n_users: int, seconds: float, mixed: bool) -> None:
+    alone = [each for number in range(len(SLIDERS)) for each in (await student(url, number, 5, mixed, True))[0]]
+    students = [student(url, number, seconds, mixed) for number in range(n_users)]
     used, outcomes = await asyncio.gather(memory(server, seconds), asyncio.gather(*students, sweeper(url, seconds)))
     times = [each for responses, _ in outcomes for each in responses]
     single, slow = statistics.median(alone), float(np.percentile(times, 95))
@@ -127,9 +123,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--users", type=int, default=30)
     parser.add_argument("--seconds", type=float, default=120)
+    parser.add_argument("--mixed", action="store_true", help="each user moves all three sliders, not one")
     arguments = parser.parse_args()
     with serve() as server:
-        asyncio.run(measure(server.url, psutil.Process(server.pid), arguments.users, arguments.seconds))
+        asyncio.run(
+            measure(server.url, psutil.Process(server.pid), arguments.users, arguments.seconds, arguments.mixed)
+        )
 
 
 if __name__ == "__main__":

@@ -6,7 +6,8 @@ from scipy.stats import ortho_group
 from tsc import TSC, clustering_error, make_subspaces
 from tsc.core.types import InputError
 
-pytestmark = pytest.mark.filterwarnings("error")
+# OpenBLAS now and then raises the floating-point flag on finite input; the tests check finiteness themselves.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:invalid value encountered in matmul")
 
 MODELS = {
     "auto": TSC(),

@@ -62,7 +62,7 @@ def test_mistakes_are_drawn_apart():
 
 def test_large_data_is_sampled_without_losing_a_small_cluster():
     labels = np.repeat([0, 1, -1], [200_000, 6, 100])
-    assert np.bincount(labels[stratified_sample(labels, 1000)] + 1).tolist() == [100, 6, 999]
+    assert np.bincount(labels[stratified_sample(labels, 1000)] + 1).tolist() == [100, 999, 6]
     data = Dataset(np.zeros((len(labels), 1)), labels, class_names=("<b>$x$</b>", "b"))
     projection = Projection(np.random.default_rng(0).normal(size=(len(labels), 3)), np.ones(3) / 3)
     figure = checked(pca_figure(projection, data, labels, np.array([0, 1, -1]), "Cluster"))
@@ -70,4 +70,4 @@ def test_large_data_is_sampled_without_losing_a_small_cluster():
 
 
 def test_a_cluster_keeps_the_colour_of_its_match():
-    assert colour_numbers(np.array([2, 2, 0, 0, 0, -1]), np.array([0, 0, 1, 1, 2, -1])).tolist() == [2, 0, 3, -1]
+    assert colour_numbers(np.array([2, 2, 0, 0, 0, -1]), np.array([0, 0, 1, 1, 2, -1])).tolist() == [2, 0, 1, -1]

@@ -8,6 +8,7 @@ A candidate is one uint64: the point's place in its block, then 1 − |correlati
 neighbour's index. A plain sort groups candidates by point, best first, with ties broken by index.
 """
 
+import math
 from collections import defaultdict
 from itertools import combinations_with_replacement
 
@@ -25,8 +26,6 @@ INDEX_BITS, VALUE_BITS, PLACE_BITS = 28, 24, 12
 BLOCK = 1 << PLACE_BITS
 _SCALE = (1 << VALUE_BITS) - 1
 _PLACE_SHIFT = INDEX_BITS + VALUE_BITS
-#: One point in this many is sampled to set the bars.
-THINNING = 32
 #: Up to this many points, whole rows are searched.
 FEW_POINTS = 1_000
 #: The triangle is cut into at most this many bands, so that a cluster is not flooded with tiny tasks.
@@ -40,7 +39,7 @@ def exact_neighbours(points: Matrix, depth: int, progress: Progress) -> tuple[In
     n_points = points.shape[0]
     keys = np.empty((n_points, depth), np.uint64)
     pending = np.arange(n_points)
-    if n_points > max(FEW_POINTS, THINNING * depth):
+    if n_points > max(FEW_POINTS, 32 * depth):
         pending = _search_triangle(points, keys, progress)
 
     def search_rows(part: slice) -> None:
@@ -70,8 +69,11 @@ def _unpack(keys: Ints) -> tuple[Ints, Floats]:
     return (keys & ((1 << INDEX_BITS) - 1)).astype(np.int32), (_SCALE - distance) / np.float32(_SCALE)
 
 
-def _magnitudes(left: Matrix, right: Matrix) -> Floats:
-    product = dense(left @ right.T)
+def _magnitudes(left: Matrix, right: Matrix, buffer: Floats | None = None) -> Floats:
+    if buffer is None or sparse.issparse(left):
+        product = dense(left @ right.T)
+    else:
+        product = np.matmul(left, right.T, out=buffer[: len(left) * len(right)].reshape(len(left), -1))
     return np.abs(product, out=product)
 
 
@@ -90,7 +92,7 @@ def _search_triangle(points: Matrix, keys: Ints, progress: Progress) -> Ints:
     # In order of their bars, the points of a tile have nearly the same one, so a scalar comparison filters it.
     order = np.argsort(bars, kind="stable")
     points, bars = points[order], bars[order]
-    size = BLOCK * -(-n_points // (BLOCK * MAX_BANDS)) if n_points > 4 * BLOCK else BLOCK // 4
+    size = BLOCK * -(-n_points // (BLOCK * MAX_BANDS)) if n_points > 2 * BLOCK else BLOCK // 4
     pairs = list(combinations_with_replacement(slabs(n_points, size), 2))
 
     def band(rows: slice) -> tuple[int, Matrix, Floats, Ints]:
@@ -98,7 +100,7 @@ def _search_triangle(points: Matrix, keys: Ints, progress: Progress) -> Ints:
 
     found: dict[int, list[Ints]] = defaultdict(list)
     with single_threaded_blas():
-        if getattr(get_active_backend()[0], "client", None) is None and n_points <= 4 * BLOCK:
+        if getattr(get_active_backend()[0], "client", None) is None and n_points <= 8 * BLOCK:
             # joblib polls for results, which would double the time of a small search.
             results = in_threads(lambda pair: _search_bands(band(pair[0]), band(pair[1]), depth), pairs)
         else:
@@ -107,13 +109,12 @@ def _search_triangle(points: Matrix, keys: Ints, progress: Progress) -> Ints:
         for done, result in enumerate(results, 1):
             for block, candidates in result.items():
                 found[block].append(candidates)
-                if sum(map(len, found[block])) > 4 * BLOCK * depth:
+                if sum(map(len, found[block])) > 8 * BLOCK * depth:
                     found[block] = [_keep_best(found[block], depth)]
             progress(STAGE, done / len(pairs))
 
     complete = np.zeros(n_points, bool)
-    for block, parts in found.items():
-        best = _keep_best(parts, depth)
+    for block, best in zip(found, in_threads(lambda parts: _keep_best(parts, depth), found.values()), strict=True):
         places = (best >> _PLACE_SHIFT).astype(np.intp)
         full = np.bincount(places) == depth
         rows = order[block * BLOCK + np.flatnonzero(full)]
@@ -125,10 +126,12 @@ def _search_triangle(points: Matrix, keys: Ints, progress: Progress) -> Ints:
 def _bars(points: Matrix, depth: int) -> Floats:
     """A value that at least `depth` of each point's correlations exceed, for 99 points in 100."""
     n_points = points.shape[0]
-    # The number of all points that beat the j-th best of the sample is about THINNING·Gamma(j).
-    rank = next(j for j in range(1, n_points) if gammainc(j, (depth + 1) / THINNING) < 0.01)
-    n_groups = min(8 * rank, n_points // THINNING)
-    sample = points[sample_rows(n_points, n_points // THINNING // n_groups * n_groups)]
+    # A thinner sample is cheaper to search but lets more candidates through. This balances the two costs.
+    thinning = int(np.clip(math.sqrt(n_points * min(points.shape[1], 1_000)) / 100, 8, 64))
+    # The number of all points that beat the j-th best of the sample is about thinning·Gamma(j).
+    rank = next(j for j in range(1, n_points) if gammainc(j, (depth + 1) / thinning) < 0.01)
+    n_groups = min(8 * rank, n_points // thinning)
+    sample = points[sample_rows(n_points, n_points // thinning // n_groups * n_groups)]
     bars = np.empty(n_points, np.float32)
 
     def fill(rows: slice) -> None:
@@ -146,13 +149,13 @@ def _search_bands(
     """Candidates between two bands, by block. A band is its offset and its points, bars and indices."""
     (offset, points, bars, _), (other_offset, other_points, other_bars, _) = first, second
     side = 512 if points.shape[1] < 256 and not sparse.issparse(points) else 1024
-    hits = []
+    buffer, hits = np.empty(side * side, np.float32), []
     for rows in slabs(len(bars), side):
         for columns in slabs(len(other_bars), side):
             lead = other_offset + columns.start - offset - rows.start
             if lead < 0:
                 continue
-            tile = _magnitudes(points[rows], other_points[columns])
+            tile = _magnitudes(points[rows], other_points[columns], buffer)
             flat = np.flatnonzero(tile > bars[rows.start])
             i, j = np.divmod(flat, tile.shape[1])
             if lead == 0:
@@ -170,7 +173,12 @@ def _search_bands(
         keys = _pack(values[clear], indices[other[clear]]) | (places.astype(np.uint64) << _PLACE_SHIFT)
         for block in range(start // BLOCK, (start + len(own_bars) - 1) // BLOCK + 1):
             found[block].append(keys[blocks == block])
-    return {block: _keep_best(parts, depth) for block, parts in found.items()}
+    return {block: _bounded(parts, depth) for block, parts in found.items()}
+
+
+def _bounded(parts: list[Ints], depth: int) -> Ints:
+    """The candidates of a block in one array, sorted and trimmed only if they are many."""
+    return _keep_best(parts, depth) if sum(map(len, parts)) > 4 * BLOCK * depth else np.concatenate(parts)
 
 
 def _keep_best(parts: list[Ints], depth: int) -> Ints:

@@ -17,6 +17,10 @@ from threadpoolctl import ThreadpoolController
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
+#: Stages on fewer points than this stay in the calling thread.
+THREADED_POINTS = 500
+_WORKER = "tsc-worker"
+
 _controller = cache(ThreadpoolController)
 n_cores = cache(cpu_count)
 
@@ -42,14 +46,17 @@ def single_threaded_blas() -> Iterator[None]:
                 _limit.close()
 
 
-def in_threads(function: Callable[[Item], Value], items: Iterable[Item]) -> Iterator[Value]:
-    """`map` on all cores, in order. Work that has not started is dropped when the caller stops reading."""
+def in_threads(function: Callable[[Item], Value], items: Iterable[Item], worth_it: bool = True) -> Iterator[Value]:
+    """`map` on all cores, in order. Work that has not started is dropped when the caller stops reading.
+
+    On small arrays threads only contend for the interpreter, which the caller can say with `worth_it`.
+    """
     items = list(items)
-    if len(items) < 2:
+    if len(items) < 2 or not worth_it or threading.current_thread().name.startswith(_WORKER):
         yield from map(function, items)
         return
     with single_threaded_blas():
-        pool = ThreadPoolExecutor(n_cores())
+        pool = ThreadPoolExecutor(n_cores(), _WORKER)
         try:
             yield from pool.map(function, items)
         finally:

@@ -65,7 +65,7 @@ def renumber(labels: Ints) -> Ints:
 def _spread_out(points: Floats, count: int, rng: np.random.Generator) -> Ints:
     """Greedy k-means++ seeding for points of unit length."""
     chosen = [int(rng.integers(len(points)))]
-    distance = np.maximum(1 - points @ points[chosen[0]], 0)
+    distance = np.maximum(1 - np.einsum("ij,j->i", points, points[chosen[0]]), 0)
     for _ in range(count - 1):
         total = np.cumsum(distance, dtype=np.float64)
         trials = np.minimum(np.searchsorted(total, rng.random(5) * total[-1]), len(points) - 1)

@@ -13,7 +13,7 @@ import numpy as np
 
 from tsc.core.metrics import clustering_error
 from tsc.core.mixture import Mixture, fit_mixture, memberships
-from tsc.core.parallel import in_threads
+from tsc.core.parallel import THREADED_POINTS, in_threads
 from tsc.core.partition import partition, renumber
 from tsc.core.prepare import stratified_sample, unit_rows
 from tsc.core.selection import Proposal
@@ -29,7 +29,7 @@ PLAIN_NOISE = 1.5
 #: A cluster must earn this many nats per member, or it is merged away.
 RENT = 0.8
 MAX_STEPS = 30
-SAMPLE_POINTS = 3_000
+SAMPLE_POINTS = 2_000
 MAX_CLUSTERS = 100
 STAGE = "Refining by nearest subspace"
 
@@ -55,7 +55,8 @@ def residual_pattern(points: Floats, labels: Ints) -> float:
     pooled, count, lost = np.zeros((dim, dim)), 0, 0
     for cluster in range(labels.max() + 1):
         members = points[labels == cluster]
-        _, values, rows = np.linalg.svd(members, full_matrices=False)
+        # A tall cluster has the singular values and vectors of its triangular factor, which is cheaper.
+        _, values, rows = np.linalg.svd(np.linalg.qr(members, "r"), full_matrices=False)
         # On a curved cluster the singular values fade gradually, and their steepest drop comes early.
         limit = min(signal_dimension(values, members.shape), len(values) - 1)
         signal = int((values[:limit] / (values[1 : limit + 1] + 1e-30)).argmax()) + 1 if limit else 0
@@ -76,11 +77,15 @@ def refine(
 ) -> tuple[Ints, Refinement | None]:
     """Better labels than the chosen cut's and the model behind them; that cut's own where the model fails."""
     chosen = finalists[0]
+    last, following = _around_gap(chosen)
+    if chosen.n_clusters > MAX_CLUSTERS or (following > 0.05 and last < following / 200):
+        # In the second case the graph has all but fallen apart into these clusters, and no point is in doubt.
+        return chosen.labels, None
     given = None if settings.n_clusters == "auto" else settings.n_clusters
     directions = axes.directions[:, :MODEL_DIM]
     rows = stratified_sample(chosen.labels, max(SAMPLE_POINTS, 100 * chosen.n_clusters))
     sample = unit_rows((points[rows] @ directions).astype(np.float64))
-    if chosen.n_clusters > MAX_CLUSTERS or not _follows_model(sample, chosen.labels[rows]):
+    if not _follows_model(sample, chosen.labels[rows]):
         return chosen.labels, None
 
     def improve(start: Ints) -> Mixture:
@@ -91,7 +96,7 @@ def refine(
     mixtures = [improve(chosen.labels)]
     if not _is_settled(chosen, mixtures[0].labels, rows):
         starts = _other_starts(finalists, given, settings)
-        for mixture in in_threads(improve, starts):
+        for mixture in in_threads(improve, starts, len(rows) >= THREADED_POINTS):
             mixtures.append(mixture)
             progress(STAGE, len(mixtures) / (len(starts) + 1))
 
@@ -118,10 +123,17 @@ def _follows_model(points: Floats, labels: Ints) -> bool:
 
 
 def _is_settled(chosen: Proposal, refined: Ints, rows: Ints) -> bool:
-    """Whether the cut was at a clear gap and refinement all but agrees with it."""
-    eigenvalues = chosen.graph.spectrum.eigenvalues[chosen.n_clusters - 1 :]
-    clear = len(eigenvalues) > 1 and eigenvalues[1] > 1.5 * eigenvalues[0] + 0.01
-    return clear and clustering_error(refined, chosen.labels[rows]) < 0.05
+    """Whether other starts are needless: the cut was far too fine already, or is clear and was left as it is."""
+    if 1 < len(np.unique(refined)) <= min(chosen.n_clusters / 2, 10):
+        return True
+    last, following = _around_gap(chosen)
+    return following > 1.5 * last + 0.01 and clustering_error(refined, chosen.labels[rows]) < 0.05
+
+
+def _around_gap(cut: Proposal) -> tuple[float, float]:
+    """λ_L and λ_{L+1}; λ_L twice where the spectrum ends there."""
+    eigenvalues = cut.graph.spectrum.eigenvalues[cut.n_clusters - 1 : cut.n_clusters + 1]
+    return eigenvalues[0], eigenvalues[-1]
 
 
 def _other_starts(finalists: Sequence[Proposal], given: int | None, settings: Settings) -> list[Ints]:
@@ -140,16 +152,18 @@ def _worth(mixture: Mixture) -> float:
     return mixture.likelihood + RENT * float(mixture.sizes @ np.log(mixture.sizes / len(mixture.evidence)))
 
 
-def _settle(points: Floats, weights: Floats, fewest: int, steps: int = MAX_STEPS) -> Mixture:
+def _settle(
+    points: Floats, weights: Floats, fewest: int, steps: int = MAX_STEPS, ridge: float | None = None
+) -> Mixture:
     """Alternate between fitting the clusters and sharing out the points, until few points move."""
-    mixture = fit_mixture(points, weights)
+    mixture = fit_mixture(points, weights, ridge)
     for step in range(1, steps):
         weights, before = memberships(mixture.evidence), weights
         if np.abs(weights - before).sum() < 0.012 * len(points):
             break
         sizes = weights.sum(axis=0)
         weights = weights[:, sizes >= min(1.5, np.sort(sizes)[-fewest])]
-        mixture = fit_mixture(points, weights, mixture.ridge if step % 3 else None)
+        mixture = fit_mixture(points, weights, mixture.ridge if step % 4 else None)
     return mixture
 
 
@@ -162,7 +176,7 @@ def _thin_out(points: Floats, mixture: Mixture, n_clusters: int | None) -> Mixtu
         weights = _merge(mixture, (mixture.n_clusters - fewest) // 4 + 1 if eager else 1, hopeless)
         if weights.shape[1] == mixture.n_clusters:
             break
-        merged = _settle(points, weights, fewest, steps=4)
+        merged = _settle(points, weights, fewest, steps=4, ridge=mixture.ridge)
         if n_clusters or _worth(merged) >= _worth(mixture):
             mixture = merged
         elif eager and weights.shape[1] < mixture.n_clusters - 1:

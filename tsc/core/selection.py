@@ -9,7 +9,7 @@ import numpy as np
 
 from tsc.core.eigengap import clarity, credit, separation
 from tsc.core.metrics import clustering_error, match_clusters
-from tsc.core.parallel import in_threads
+from tsc.core.parallel import THREADED_POINTS, in_threads
 from tsc.core.partition import diffusion_weights, partition, renumber
 from tsc.core.settings import Settings
 from tsc.core.spectrum import WHOLE_SPECTRUM_POINTS, Spectrum, laplacian_spectrum
@@ -117,7 +117,8 @@ def propose(graphs: Sequence[Graph], settings: Settings, rank: float, points: Fl
 
     # A gap that scores a third of the best has no say worth its k-means.
     contenders = [gap for gap in gaps[: 2 * FINALISTS if weigh_sizes else FINALISTS] if gap[0] >= gaps[0][0] / 3]
-    finalists = sorted(in_threads(cut, contenders or gaps[:1]), key=lambda proposal: -proposal.score)[:FINALISTS]
+    cuts = in_threads(cut, contenders or gaps[:1], graphs[0].adjacency.shape[0] >= THREADED_POINTS)
+    finalists = sorted(cuts, key=lambda proposal: -proposal.score)[:FINALISTS]
     if settings.consensus and len(finalists) > 2:
         finalists.insert(0, finalists.pop(_most_agreeable(finalists)))
         finalists[0] = replace(finalists[0], labels=_vote(finalists))

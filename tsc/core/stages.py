@@ -9,7 +9,7 @@ import numpy as np
 from tsc.core.graph import adjacency_matrix
 from tsc.core.neighbours import Neighbours, choose_search, find_neighbours
 from tsc.core.outliers import calibrated_c, outlier_threshold
-from tsc.core.parallel import in_threads
+from tsc.core.parallel import THREADED_POINTS, in_threads
 from tsc.core.prepare import Scaling, check_finite, first_copies, fit_scaling, sample_rows, zero_rows
 from tsc.core.refinement import MODEL_DIM, Refinement, refine
 from tsc.core.selection import Graph, Proposal, propose, q_values, spectrum_for
@@ -188,7 +188,7 @@ class Stages:
 
         candidates = [(ridge, q) for ridge in ridges for q in qs]
         graphs: list[Graph] = []
-        for graph in in_threads(build, candidates):
+        for graph in in_threads(build, candidates, len(sample) >= THREADED_POINTS):
             graphs.append(graph)
             self.progress("Comparing candidate graphs", len(graphs) / len(candidates))
         leading = None

@@ -10,6 +10,8 @@ from tsc.core.types import Floats, Matrix
 
 #: The strengths that the search tries, mildest first.
 RIDGES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
+#: Energies within this factor of one another need no whitening.
+EVEN = 20
 #: Axes come from a sample of this many points; of fewer where the features are too many for an m×m matrix.
 SAMPLE_POINTS, WIDE_SAMPLE_POINTS = 10_000, 2_000
 #: Past this many entries in all, only the leading directions are kept.
@@ -50,15 +52,16 @@ def _gram(block: Matrix) -> Floats:
 
 
 def useful_ridges(axes: Axes) -> list[float | None]:
-    """No whitening, and each strength that changes the data by more than a little."""
-    ridges: list[float | None] = [None]
-    if axes.energies[0] < 20 * np.median(axes.energies):
-        return ridges
-    for ridge in RIDGES:
-        ridges.append(ridge)
-        if ridge * axes.energies[0] < axes.energies[-1]:
-            break
-    return ridges
+    """No whitening, and each strength that changes the data in a way of its own."""
+    energies = axes.energies / axes.energies[0]
+    if np.median(energies) > 1 / EVEN:
+        return [None]
+    ridges = [ridge for ridge in RIDGES if ridge >= energies[-1] / 10] or [RIDGES[0]]
+    # With a few equally strong directions above an even floor, all strengths lead the same way.
+    strong = np.count_nonzero(energies > 1 / 4)
+    rest = energies[strong:]
+    two_levels = strong > 1 and rest[0] < EVEN / 2 * np.median(rest)
+    return [None, *(ridges[-1:] if two_levels else ridges)]
 
 
 def whiten(points: Matrix, axes: Axes, ridge: float | None) -> Matrix:

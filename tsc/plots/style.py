@@ -64,7 +64,7 @@ def colour_numbers(reference: Ints, labels: Ints) -> Ints:
     """For each cluster the number of its match in `reference`, or a free one. Index −1 gives −1, for outliers."""
     numbers = match_clusters(reference, labels)
     unmatched = numbers == OUTLIER
-    numbers[unmatched] = reference.max() + 1 + np.arange(unmatched.sum())
+    numbers[unmatched] = np.setdiff1d(np.arange(len(numbers)), numbers)[: unmatched.sum()]
     return np.append(numbers, OUTLIER)
 
 

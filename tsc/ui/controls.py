@@ -55,8 +55,9 @@ def clustered_with_sidebar() -> tuple[Loaded, Clustering]:
         q_slot = st.container(gap=None)
         _outlier_control(loaded)
         clusters_slot = st.container(gap=None)
-        with st.expander("Advanced", icon=":material/tune:"):
-            _advanced_controls()
+        with (advanced := st.expander("Advanced", icon=":material/tune:", key="advanced", on_change="rerun")):
+            if advanced.open:
+                _advanced_controls()
     n_points = loaded.data.X.shape[0]
     with (
         _auto_slider(q_slot, "q", loaded.largest_q) as show_q,
