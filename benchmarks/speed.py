@@ -130,7 +130,8 @@ def recall(model: TSC) -> float:
 
 
 def _fit_file(path: Path, labels: Ints, arguments: dict[str, Any], repeats: int) -> tuple[float, str, float]:
-    seconds, cell = timed(Dataset(np.load(path), labels), TSC(**arguments).fit_predict, repeats)
+    # A new model each time, or the last fit would still be in memory during the next.
+    seconds, cell = timed(Dataset(np.load(path), labels), lambda X: TSC(**arguments).fit_predict(X), repeats)
     status = Path("/proc/self/status")
     # getrusage reports the parent's peak where that was higher.
     lines = [line for line in status.read_text().splitlines() if line.startswith("VmHWM")] if status.exists() else []

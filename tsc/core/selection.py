@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from tsc.core.eigengap import clarity, credit, separation
+from tsc.core.eigengap import FLOOR, clarity, credit, separation
 from tsc.core.metrics import clustering_error, match_clusters
 from tsc.core.parallel import THREADED_POINTS, in_threads
 from tsc.core.partition import diffusion_weights, partition, renumber
@@ -86,11 +86,22 @@ def spectrum_for(
     if sampled:
         expected = max(proposal.n_clusters for proposal in sampled[:3])
         window = min(2 * expected + 10, expected + 30)
+        count = sampled[0].n_clusters
+        # After a wide gap in the sample, a few eigenvalues more show whether it hid any small clusters.
+        if _rises_after(sampled[0].graph.spectrum, count, count) and _rises_after(
+            narrow := lowest(count + 3), count, -1
+        ):
+            return narrow
     spectrum = lowest(window + 1)
     if spectrum.n_pieces >= window:
         # Every piece is a cluster; the gap after the last one must be in view.
         return lowest(min(spectrum.n_pieces, MAX_PIECES) + 2)
     return spectrum
+
+
+def _rises_after(spectrum: Spectrum, count: int, index: int) -> bool:
+    """Whether the eigenvalue at `index` is far above the first `count`."""
+    return bool(spectrum.eigenvalues[index] > 10 * (spectrum.eigenvalues[count - 1] + FLOOR))
 
 
 def propose(graphs: Sequence[Graph], settings: Settings, rank: float, points: Floats | None = None) -> list[Proposal]:
