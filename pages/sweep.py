@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from tsc.experiments.command import refusal
+from tsc.experiments.limits import refusal
 from tsc.ui.shell import page
 from tsc.ui.sweep_page.results import results
 from tsc.ui.sweep_page.running import show_command, toolbar

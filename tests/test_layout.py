@@ -14,7 +14,7 @@ ALLOWED = {
     "baselines": {"core"},
     "experiments": {"core", "data", "baselines"},
     "plots": {"core", "data", "experiments"},
-    "export": {"core", "data", "plots"},
+    "export": {"core", "data", "experiments", "plots"},
     "cli": {"core", "data", "experiments", "export"},
     "ui": {"core", "data", "baselines", "experiments", "plots", "export"},
     "__init__": {"core", "data", "estimator"},
@@ -37,6 +37,8 @@ def test_data_flows_one_way(path):
     part = path.parts[0].removesuffix(".py")
     for name in imported(ROOT / "tsc" / path):
         if name[0] == "tsc" and len(name) > 1:
-            assert name[1] in ALLOWED[part] | {part}, f"{path} imports {'.'.join(name)}"
+            # The command that serves the dashboard is the one part above it.
+            allowed = ALLOWED[part] | {part} | ({"ui"} if path.as_posix() == "cli/app.py" else set())
+            assert name[1] in allowed, f"{path} imports {'.'.join(name)}"
         if name[0] in ONLY_IN:
             assert {part, path.as_posix()} & ONLY_IN[name[0]], f"{path} imports {name[0]}"

@@ -10,8 +10,8 @@ from tsc import make_subspaces, read_dataset
 from tsc.cli import main
 from tsc.core.settings import Settings
 from tsc.data.scene import Scene
-from tsc.experiments.command import command
 from tsc.experiments.sweeps import Affinity, Curve, Phase, as_csv
+from tsc.export.command import command
 
 PAPER = Settings(q=4).published()
 

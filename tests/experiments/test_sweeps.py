@@ -10,7 +10,7 @@ from tsc.core import stages
 from tsc.core.settings import Settings
 from tsc.data.dataset import Dataset
 from tsc.data.scene import Scene
-from tsc.experiments.command import refusal
+from tsc.experiments.limits import refusal
 from tsc.experiments.sweeps import Affinity, Curve, Phase, as_csv, knob_values, run_cells, table
 
 PAPER = Settings(q=8).published()

@@ -2,28 +2,18 @@
 
 import argparse
 import math
-import os
 from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
 
-from tsc.cli.reading import add_reading_arguments, errors_with_flags, given, refuse_flags_without_file, report_decisions
-from tsc.cli.shared import (
-    add_method_arguments,
-    add_scheduler_argument,
-    method_settings,
-    on_scheduler,
-    progress_lines,
-    say,
-)
-from tsc.core.settings import Settings
+from tsc.cli import sources
+from tsc.cli.reading import add_reading_arguments, errors_with_flags
+from tsc.cli.shared import add_method_arguments, add_scheduler_argument, on_scheduler, progress_lines, say
 from tsc.core.types import InputError
-from tsc.data.readers import LIMITS, OPTIONS, read_dataset
 from tsc.data.scene import Scene
 from tsc.experiments.cells import Cell, Row
 from tsc.experiments.sweeps import KNOB_VALUES, Affinity, Curve, Phase, as_csv, knob_values, run_cells
-from tsc.export.atomic import write_atomically
-from tsc.export.settings_file import MAX_BYTES, SettingsFile, from_json
+from tsc.export.atomic import writable_target, write_atomically
 
 GRIDS: dict[str, type[Phase | Affinity]] = {"phase": Phase, "affinity": Affinity}
 AXES = {
@@ -41,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         curve = experiments.add_parser(knob, help=f"a curve against {knob}", allow_abbrev=False)
         curve.add_argument("file", nargs="?", type=Path, metavar="FILE", help="the data (default: generated)")
         curve.add_argument("--values", type=_numbers(type(values[0])), help=f"the values of {knob}, with commas")
-        curve.add_argument("--settings", help="a settings file, or its text; flags override it")
+        sources.add_settings_argument(curve)
         _add_common(curve, Curve.n_seeds)
         add_method_arguments(curve)
         add_reading_arguments(curve)
@@ -84,10 +74,9 @@ def _numbers(kind: type) -> Callable[[str], tuple[float, ...]]:
 def run(arguments: argparse.Namespace) -> None:
     if arguments.n_seeds < 1:
         raise InputError(f"--seeds is {arguments.n_seeds}. Give a whole number from 1 up.")
-    paths = (getattr(arguments, name, None) for name in ("file", "labels_file", "settings"))
-    inputs = [Path(path).expanduser() for path in paths if path and not _is_text(str(path))]
+    inputs = sources.input_paths(arguments)
     if arguments.out:
-        _check_output(arguments.out, inputs)
+        writable_target(arguments.out, inputs)
     if kind := GRIDS.get(arguments.experiment):
         cells = kind(**{field.name: getattr(arguments, field.name) for field in fields(kind)}).cells()
     else:
@@ -108,14 +97,6 @@ def run(arguments: argparse.Namespace) -> None:
     _write(rows, arguments.out, inputs)
 
 
-def _check_output(out: Path, inputs: list[Path]) -> None:
-    """Refuse now what would otherwise fail only after the long work."""
-    if out.resolve() in [path.resolve() for path in inputs]:
-        raise InputError(f"Writing {out} would overwrite an input. Choose another name.")
-    if out.is_dir() or not os.access(out.resolve().parent, os.W_OK):
-        raise InputError(f"Cannot write {out}: it is a folder, or its folder is missing or read-only. Choose another.")
-
-
 def _write(rows: list[Row], out: Path | None, inputs: list[Path]) -> None:
     if out is None:
         print(as_csv(rows), end="")
@@ -124,32 +105,7 @@ def _write(rows: list[Row], out: Path | None, inputs: list[Path]) -> None:
 
 
 def _curve_cells(arguments: argparse.Namespace) -> list[Cell]:
-    refuse_flags_without_file(arguments)
-    saved = _saved(arguments.settings) if arguments.settings else SettingsFile(Scene(), Settings())
-    scene, file = saved.scene, None
-    if arguments.file:
-        scene = scene if scene.source == "file" else Scene("file")
-        options = saved.read_options | given(arguments, OPTIONS + LIMITS)
-        if saved.needs_labels_file and not arguments.labels_file and arguments.labels is None:
-            raise InputError("These settings took their labels from a second file. Give --labels-file, or --no-labels.")
-        file = read_dataset(arguments.file, labels_file=arguments.labels_file, **options)
-        report_decisions(file)
-    elif scene.source == "file":
-        raise InputError("These settings are for a file. Give FILE.")
-    knob = arguments.experiment
-    values = arguments.values or knob_values(knob, scene.load(file).X.shape[0])
-    return Curve(knob, values, scene, method_settings(arguments, saved.settings), arguments.n_seeds).cells(file)
-
-
-def _is_text(settings: str) -> bool:
-    return settings.startswith("{")
-
-
-def _saved(settings: str) -> SettingsFile:
-    if _is_text(settings):
-        return from_json(settings)
-    try:
-        with Path(settings).expanduser().open("rb") as file:
-            return from_json(file.read(MAX_BYTES + 1))
-    except OSError as error:
-        raise InputError(f"Cannot read {settings}: {error.strerror}. Give the path of a settings file.") from error
+    plan, knob = sources.plan(arguments, Scene()), arguments.experiment
+    file = sources.read_file(arguments, plan)
+    values = arguments.values or knob_values(knob, sources.load(plan.scene, file).X.shape[0])
+    return Curve(knob, values, plan.scene, plan.settings, arguments.n_seeds).cells(file)

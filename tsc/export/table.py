@@ -33,8 +33,7 @@ def results_table(dataset: Dataset, labels: Ints, scores: Floats, residuals: Flo
     if dataset.table is not None:
         own = dataset.table.reset_index(drop=True)
     else:
-        fits = math.prod(dataset.X.shape) <= MOST_VALUES and dataset.X.shape[1] <= MOST_COLUMNS
-        own = _bare_table(dataset, with_features=fits and not sparse.issparse(dataset.X))
+        own = _bare_table(dataset, with_features=not omits_features(dataset))
         own = own.set_axis(rows).reindex(range(n_points + dataset.n_left_out))
 
     labels = np.asarray(labels)
@@ -43,6 +42,12 @@ def results_table(dataset: Dataset, labels: Ints, scores: Floats, residuals: Flo
     results = pd.DataFrame(dict(zip(names, values, strict=True))).set_axis(rows).reindex(own.index)
     numbers = pd.DataFrame({_free("row", own): np.arange(1, len(own) + 1)})
     return pd.concat([numbers, own, results], axis=1)
+
+
+def omits_features(dataset: Dataset) -> bool:
+    """Whether the results table leaves out the features, as it does for a sparse or huge bare array."""
+    fits = math.prod(dataset.X.shape) <= MOST_VALUES and dataset.X.shape[1] <= MOST_COLUMNS
+    return dataset.table is None and (sparse.issparse(dataset.X) or not fits)
 
 
 def dataset_table(dataset: Dataset) -> pd.DataFrame:

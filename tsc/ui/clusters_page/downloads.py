@@ -13,7 +13,7 @@ from tsc.export.arrays import to_npz
 from tsc.export.code import python_code
 from tsc.export.report import report_html
 from tsc.export.settings_file import to_json
-from tsc.export.table import results_table, to_csv, to_parquet
+from tsc.export.table import omits_features, results_table, to_csv, to_parquet
 from tsc.ui import state
 from tsc.ui.clusters_page.parts import titled
 from tsc.ui.compute import Loaded
@@ -39,7 +39,8 @@ def show(loaded: Loaded, result: Clustering, colours: Ints) -> None:
     with titled("Results"):
         about = "Your rows in their order, each with its cluster (−1 for an outlier), outlier flag, score and residual."
         left_out = " Rows that were left out have empty results." * (data.n_left_out > 0)
-        button("Table as CSV", "clusters.csv", lambda: to_csv(rows()), about + left_out)
+        bare = " This array is too large to repeat, so its features are left out." * omits_features(data)
+        button("Table as CSV", "clusters.csv", lambda: to_csv(rows()), about + left_out + bare)
         about = "The same table with exact types. For large data it is smaller and much faster."
         button("Table as Parquet", "clusters.parquet", lambda: to_parquet(rows()), about)
         about = "Adjacency matrix, eigenvalues, bases, labels and row numbers, for NumPy and SciPy."

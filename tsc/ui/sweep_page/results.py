@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from tsc.core.quality import MEASURES
-from tsc.experiments.command import refusal
+from tsc.experiments.limits import refusal
 from tsc.experiments.sweeps import Affinity, Curve, Phase, table
 from tsc.plots.sweeps import WORST_ERROR, curve_figure, error_map
 from tsc.ui import state

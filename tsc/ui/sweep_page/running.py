@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import streamlit as st
 
-from tsc.experiments.command import command, refusal
+from tsc.experiments.limits import refusal
 from tsc.experiments.pool import Run
 from tsc.experiments.sweeps import Curve, as_csv
+from tsc.export.command import command
 from tsc.ui.files import current_options, open_file
 from tsc.ui.sweep_page import runs
 from tsc.ui.sweep_page.setup import Plan, seeds_control

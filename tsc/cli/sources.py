@@ -1,0 +1,75 @@
+"""What a command works on: FILE, a settings file, and the flags laid over them."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from tsc.cli.reading import given, refuse_flags_without_file, report_decisions
+from tsc.cli.shared import method_settings, say
+from tsc.core.settings import Settings
+from tsc.core.types import InputError
+from tsc.data.dataset import Dataset
+from tsc.data.readers import LIMITS, OPTIONS, read_dataset
+from tsc.data.scene import SOURCES, Scene
+from tsc.export.settings_file import MAX_BYTES, SettingsFile, from_json
+
+
+def add_settings_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--settings", metavar="FILE", help="start from a settings file, or its text; flags override it")
+
+
+def input_paths(arguments: argparse.Namespace) -> list[Path]:
+    """The files that no output may replace."""
+    paths = (getattr(arguments, name, None) for name in ("file", "labels_file", "settings"))
+    return [Path(path).expanduser() for path in paths if path and not _is_json(path)]
+
+
+def plan(arguments: argparse.Namespace, usual: Scene) -> SettingsFile:
+    """The settings file with the flags laid over it. With neither it nor FILE, the data is the `usual` scene."""
+    refuse_flags_without_file(arguments)
+    saved = SettingsFile(Scene("file") if arguments.file else usual, Settings())
+    if arguments.settings:
+        saved = _read_settings(arguments.settings)
+    if arguments.file is None and saved.scene.source == "file":
+        raise InputError("There is no data. Give FILE, or --settings for generated data or an example.")
+    if arguments.file and saved.scene.source != "file":
+        say(f"The settings are for other data ({SOURCES[saved.scene.source]}), so only their method is used.")
+        saved = SettingsFile(Scene("file"), saved.settings)
+    options = saved.read_options | given(arguments, OPTIONS)
+    if "roles" in options:
+        options["roles"] = saved.read_options.get("roles", {}) | options["roles"]
+    if saved.needs_labels_file and not arguments.labels_file and arguments.labels is None:
+        raise InputError("These settings took their labels from a second file. Give --labels-file, or --no-labels.")
+    return replace(saved, settings=method_settings(arguments, saved.settings), read_options=options)
+
+
+def read_file(arguments: argparse.Namespace, planned: SettingsFile) -> Dataset | None:
+    if arguments.file is None:
+        return None
+    options = planned.read_options | given(arguments, LIMITS)
+    file = read_dataset(arguments.file, labels_file=arguments.labels_file, **options)
+    report_decisions(file)
+    return file
+
+
+def load(scene: Scene, file: Dataset | None) -> Dataset:
+    try:
+        return scene.load(file)
+    except InputError:
+        raise
+    except (MemoryError, OverflowError, ValueError) as error:  # NumPy's three ways to refuse a size.
+        raise InputError("The data of these settings does not fit in memory. Ask for less.") from error
+
+
+def _is_json(settings: object) -> bool:
+    return isinstance(settings, str) and settings.startswith("{")
+
+
+def _read_settings(settings: str) -> SettingsFile:
+    if _is_json(settings):
+        return from_json(settings)
+    try:
+        with Path(settings).expanduser().open("rb") as file:
+            return from_json(file.read(MAX_BYTES + 1))
+    except OSError as error:
+        raise InputError(f"Cannot read {settings}: {error.strerror}. Give the path of a settings file.") from error
