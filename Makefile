@@ -7,7 +7,7 @@ run: .venv/.run
 	$(BIN)/tsc-explorer
 
 test: .venv/.test
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: .venv/.lint
 	$(BIN)/ruff check

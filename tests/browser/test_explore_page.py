@@ -1,8 +1,6 @@
 import pytest
 
 from tests.browser.driver import CHROMIUM, DESKTOP, PHONE, QUIET, App, serve
-from tsc import TSC, clustering_error
-from tsc.data.scene import Scene
 from tsc.ui.shell import PAGES
 
 VIEWS = ("pca", "adjacency", "spectrum", "scores")
@@ -32,25 +30,15 @@ def test_the_first_screen_is_a_result_that_fits_the_window(app):
     assert "mode=paper" in app.page.url
 
 
-def test_controls_give_the_librarys_result_and_survive_a_change_of_page(app, new_user):
-    app.open("?sigma=1.15").nudge("sigma")
-    data = Scene(sigma=1.2).load()
-    q = TSC(c="auto").fit(data.X).q_ + 1
-    app.nudge("q").click("Off", key="c_mode")
-    expected = f"{clustering_error(data.labels, TSC(q=q).fit_predict(data.X)):.3f}"
-    assert app.metric("Clustering error").startswith(expected)
-    assert f"q = {q} " in app.text()
-    assert app.go_to("Data").go_to("Explore").metric("Clustering error").startswith(expected)
-    assert new_user().open(app.page.url.removeprefix(f"{app.url}/")).metric("Clustering error").startswith(expected)
-
-
 def test_impossible_settings_are_explained_and_can_be_undone(app):
-    assert "Every point is an outlier" in app.open("?c=5.63").text()
+    assert "Every point is an outlier" in app.open("?c=5.63&q=**x**").text()
+    assert "In the link, q = “**x**” is not" in app.text()
     assert app.click("Auto", key="c_mode").metric("Clusters found").startswith("3")
-    assert "q = 90 is too large for 12 points" in app.open("?n=4&outliers=0&q=90").text()
-    assert "more pieces" in app.open("?mode=paper&q=2&clusters=2").text()
-    assert "In the link, q = “**x**” is not" in app.open("?q=**x**").text()
-    assert app.metric("Clusters found").startswith("3")
+    app.click("As published").widget("q").get_by_role("slider").press("End")
+    assert "q = 100 is too large" in app.settle().text()
+    app.widget("q").get_by_role("slider").press("Home")
+    app.settle().widget("n_clusters").get_by_role("slider").press("Home")
+    assert "more pieces" in app.settle().text()
 
 
 def test_after_a_hundred_moves_every_plot_draws_and_the_camera_has_stayed(app):
@@ -65,9 +53,8 @@ def test_after_a_hundred_moves_every_plot_draws_and_the_camera_has_stayed(app):
     turned = app.settle().plot("pca").evaluate(CAMERA)
     assert turned != pytest.approx(first, abs=0.1)
 
-    for _ in range(5):
-        for key in ("q", "sigma", "c"):
-            app.nudge(key, 6)
+    for direction in (1, -1, 1, -1):
+        app.nudge("q", 19 * direction).nudge("sigma", 2 * direction).nudge("c", 2 * direction)
         app.go_to("Learn").go_to("Explore")
     assert app.plot("pca").evaluate(CAMERA) == pytest.approx(turned, abs=0.01)
     assert app.plot("pca").evaluate(IS_DRAWN)

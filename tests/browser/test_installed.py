@@ -35,7 +35,7 @@ def test_an_installed_copy_serves_the_dashboard_and_clusters(origin, tmp_path, n
         assert app.open().metric("Clusters found").startswith("3")
         selected = app.widget("mode").get_by_text("Recommended")
         assert selected.evaluate("text => getComputedStyle(text).color") == "rgb(0, 114, 178)"
-        assert "dimension" in app.go_to("Clusters").text().lower()
+        assert "Run" in app.go_to("Sweep").text()
         listening = {each.laddr.ip for each in psutil.Process(server.pid).net_connections() if each.status == "LISTEN"}
         assert listening and listening <= {"127.0.0.1", "::1"}
         assert all(url.startswith((server.url, "blob:", "data:")) for url in requests)
