@@ -25,11 +25,14 @@ def writable_target(path: str | os.PathLike[str], never: Sequence[Path]) -> Path
     target = Path(os.path.realpath(path))
     if not os.access(target.parent, os.W_OK) or not target.parent.is_dir():
         raise InputError(f"Cannot write {path}: its folder is missing or read-only. Choose another place.")
-    if not os.access(target, os.F_OK):
-        return target
+    exists = os.access(target, os.F_OK)
     for source in never:
-        if os.access(source, os.F_OK) and target.samefile(source):
+        if Path(os.path.realpath(source)) == target or (
+            exists and os.access(source, os.F_OK) and target.samefile(source)
+        ):
             raise InputError(f"Writing {path} would overwrite the input {source}. Choose another name.")
+    if not exists:
+        return target
     if not target.is_file():
         raise InputError(f"Cannot write {path}: it is a folder or a device. Give the name of a file.")
     # Renaming needs only the folder's permission, and would pass over the file's.

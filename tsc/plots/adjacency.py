@@ -57,6 +57,8 @@ def adjacency_figure(adjacency: Sparse, labels: Ints, colours: Ints, truth: Ints
     frame = {"showgrid": False, "zeroline": False, "constrain": "domain", "showline": True, "mirror": True}
     return figure(
         [rows | matrix, rows | strip],
+        # Automatic margins lose the axis titles when the axes are tied to a square.
+        margin={"l": 56, "r": 8, "t": 8, "b": 48},
         xaxis=axis(title, range=[0.5 - 0.05 * n_points, n_points + 0.5], **frame),
         yaxis=axis("point", range=[n_points + 0.5, 0.5], scaleanchor="x", **frame),
     )

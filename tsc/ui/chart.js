@@ -52,7 +52,7 @@ function themed(layout, element) {
 }
 
 async function draw(plot) {
-  const { data, key, setTriggerValue } = plot.wanted;
+  const { data, setTriggerValue } = plot.wanted;
   const Plotly = await loadPlotly(data.library);
   const look = getComputedStyle(plot).getPropertyValue("--st-text-color");
   if (!plot.isConnected || (plot.drawn?.figure === data.figure && plot.drawn.look === look)) return;
@@ -60,7 +60,7 @@ async function draw(plot) {
   const figure = hasWebGL() ? JSON.parse(data.figure) : flatten(JSON.parse(data.figure));
   const layout = themed(figure.layout, plot);
   // Plotly's own record of the camera misses a drag that ends outside the plot, and a zoom still in motion.
-  const camera = plot._fullLayout?.scene?._scene?.getCamera() ?? cameras.get(key);
+  const camera = plot._fullLayout?.scene?._scene?.getCamera() ?? cameras.get(data.key);
   if (camera && layout.scene) layout.scene.camera = camera;
   const config = { displaylogo: false, scrollZoom: false, modeBarButtonsToRemove: ["select2d", "lasso2d", "sendChartToCloud"] };
   await Plotly.react(plot, figure.data, layout, config);
@@ -97,17 +97,18 @@ function mount(parent) {
     clearInterval(watch);
     resizes.disconnect();
     const contexts = [...plot.querySelectorAll(".gl-container canvas")].map((canvas) => canvas.getContext("webgl"));
-    cameras.set(plot.wanted.key, plot._fullLayout?.scene?._scene?.getCamera());
+    const camera = plot._fullLayout?.scene?._scene?.getCamera();
+    if (camera) cameras.set(plot.wanted.data.key, camera);
     window.Plotly?.purge(plot);
     for (const context of contexts) context?.getExtension("WEBGL_lose_context")?.loseContext();
   }, 400);
   return plot;
 }
 
-export default function ({ data, key, parentElement, setTriggerValue }) {
+export default function ({ data, parentElement, setTriggerValue }) {
   const plot = parentElement.querySelector(".tsc-plot") ?? mount(parentElement);
   plot.style.height = `${data.height}px`;
   plot.setAttribute("aria-label", data.alt);
-  plot.wanted = { data, key, setTriggerValue };
+  plot.wanted = { data, setTriggerValue };
   redraw(plot);
 }

@@ -42,6 +42,7 @@ def chart(
     mount, library = _component()
     data = {
         "figure": figure if isinstance(figure, str) else as_json(figure),
+        "key": key,
         "library": library,
         "height": height,
         "alt": alt,
