@@ -127,8 +127,13 @@ def propose(graphs: Sequence[Graph], settings: Settings, rank: float, points: Fl
         return Proposal(graph, n_clusters, labels, score)
 
     # A gap that scores a third of the best has no say worth its k-means.
-    contenders = [gap for gap in gaps[: 2 * FINALISTS if weigh_sizes else FINALISTS] if gap[0] >= gaps[0][0] / 3]
-    cuts = in_threads(cut, contenders or gaps[:1], graphs[0].adjacency.shape[0] >= THREADED_POINTS)
+    contenders = [gap for gap in gaps if gap[0] >= gaps[0][0] / 3] or gaps[:1]
+    threaded = graphs[0].adjacency.shape[0] >= THREADED_POINTS
+    cuts = list(in_threads(cut, contenders[:FINALISTS], threaded))
+    if weigh_sizes:
+        # Weighing only lowers a score, so a later gap matters only if it starts above one of these.
+        bar = min(proposal.score for proposal in cuts)
+        cuts += in_threads(cut, [gap for gap in contenders[FINALISTS : 2 * FINALISTS] if gap[0] > bar], threaded)
     finalists = sorted(cuts, key=lambda proposal: -proposal.score)[:FINALISTS]
     if settings.consensus and len(finalists) > 2:
         finalists.insert(0, finalists.pop(_most_agreeable(finalists)))
