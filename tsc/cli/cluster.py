@@ -86,9 +86,7 @@ def _print(data: Dataset, result: Clustering, as_json: bool) -> None:
         print(f"clusters: {result.n_clusters}\noutliers: {result.n_outliers}\nq: {result.q}")
         print(f"clustering error (CE): {'unknown without true labels' if error is None else f'{error:.3f}'}")
         return
-    by_row = dict(
-        zip(range(n_points) if data.rows is None else data.rows.tolist(), result.labels.tolist(), strict=True)
-    )
+    by_row = dict(zip(data.positions.tolist(), result.labels.tolist(), strict=True))
     summary = {
         "n_points": n_points,
         "n_features": n_features,

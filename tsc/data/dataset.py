@@ -63,6 +63,11 @@ class Dataset:
         known = "no labels" if self.labels is None else f"{self.labels.max() + 1} classes"
         return f"Dataset({self.name!r}, {self.X.shape[0]} points, {self.X.shape[1]} features, {known})"
 
+    @property
+    def positions(self) -> Ints:
+        """Each point's position among the source's rows, counting from 0."""
+        return np.arange(self.X.shape[0]) if self.rows is None else self.rows
+
     def image(self, vector: Matrix) -> Floats:
         """A row of X, or any other vector of that length such as a basis vector, as an upright picture."""
         if self.image_shape is None:

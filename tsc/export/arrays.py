@@ -24,7 +24,7 @@ def to_npz(dataset: Dataset, result: Clustering) -> bytes:
     adjacency = result.adjacency
     arrays: dict[str, Any] = {
         "labels": result.labels,
-        "rows": (np.arange(len(result.labels)) if dataset.rows is None else dataset.rows) + 1,
+        "rows": dataset.positions + 1,
         "eigenvalues": result.spectrum.eigenvalues,
         **{f"basis_{cluster}": subspace.basis for cluster, subspace in enumerate(result.subspaces)},
         **{name: getattr(adjacency, name) for name in ("data", "indices", "indptr", "shape")},

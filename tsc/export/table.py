@@ -29,7 +29,7 @@ def results_table(dataset: Dataset, labels: Ints, scores: Floats, residuals: Flo
     n_points = dataset.X.shape[0]
     if not len(labels) == len(scores) == len(residuals) == n_points:
         raise InputError(f"The results are not those of these {n_points:,} points. Cluster them again.")
-    rows = np.arange(n_points) if dataset.rows is None else dataset.rows
+    rows = dataset.positions
     if dataset.table is not None:
         own = dataset.table.reset_index(drop=True)
     else:

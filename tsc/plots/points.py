@@ -16,7 +16,7 @@ from tsc.plots.style import GREY, MAX_POINTS, WRONG, as_text, axis, coloured, fi
 
 def row_numbers(data: Dataset) -> Ints:
     """Each point's row in its source, counting from 1."""
-    return (np.arange(data.X.shape[0]) if data.rows is None else data.rows).astype(np.int32) + 1
+    return data.positions.astype(np.int32) + 1
 
 
 def cluster_name(label: int) -> str:

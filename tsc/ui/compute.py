@@ -12,6 +12,7 @@ from tsc.core.result import Clustering
 from tsc.core.settings import Settings
 from tsc.core.types import Ints, Progress
 from tsc.data.dataset import Dataset
+from tsc.data.readers.options import MEGABYTE
 from tsc.data.scene import Scene
 from tsc.plots.style import colour_numbers
 from tsc.ui import state
@@ -19,7 +20,6 @@ from tsc.ui.cache import Shelf, Store
 from tsc.ui.files import current_file
 from tsc.ui.limits import RANGES, check_size
 
-MEGABYTE = 2**20
 #: Generated data and examples are the same for everyone, so their results are shared.
 SHARED = Store(400 * MEGABYTE)
 #: What comes from a file stays with its user, in a store of this size plus a multiple of the file's.
