@@ -31,22 +31,22 @@ def test_generated_data_needs_no_settings(name):
     assert clustering_error(data.labels, model.labels_) <= (0.05 if name == "heavy noise" else 0.01)
 
 
-@pytest.mark.parametrize(
-    "X",
-    [
-        make_subspaces(1, 50, 5, 300).X,
-        make_subspaces(1, 50, 5, 300, sigma=0.3).X,
-        make_subspaces(1, 20, 2, 300, sigma=0.05).X,
-        np.random.default_rng(0).normal(size=(300, 50)),
-        np.random.default_rng(0).normal(size=(300, 5)),
-        np.random.default_rng(0).uniform(size=(300, 30)),
-    ],
-    ids=["clean", "noisy", "circle", "noise", "noise in 5D", "uniform"],
-)
-def test_one_subspace_or_noise_is_one_cluster(X):
-    model = TSC().fit(X)
-    assert model.n_clusters_ == 1
-    assert "No structure was found" in " ".join(model.notes_)
+UNSTRUCTURED = {
+    "clean": lambda seed: make_subspaces(1, 50, 5, 300, random_state=seed).X,
+    "noisy": lambda seed: make_subspaces(1, 50, 5, 300, sigma=0.3, random_state=seed).X,
+    "circle": lambda seed: make_subspaces(1, 20, 2, 300, sigma=0.05, random_state=seed).X,
+    "noise": lambda seed: np.random.default_rng(seed).normal(size=(300, 50)),
+    "noise in 5D": lambda seed: np.random.default_rng(seed).normal(size=(300, 5)),
+    "uniform": lambda seed: np.random.default_rng(seed).uniform(size=(300, 30)),
+}
+
+
+@pytest.mark.parametrize("name", UNSTRUCTURED)
+def test_one_subspace_or_noise_is_one_cluster(name):
+    models = [TSC().fit(UNSTRUCTURED[name](seed)) for seed in range(20)]
+    single = [model for model in models if model.n_clusters_ == 1]
+    assert len(single) >= 19
+    assert all("No structure was found" in " ".join(model.notes_) for model in single)
 
 
 @pytest.mark.parametrize(("ambient_dim", "energy"), [(50, 0.2), (100, 0.5)])

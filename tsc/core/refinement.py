@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import xlogy
 
 from tsc.core.metrics import clustering_error
 from tsc.core.mixture import Mixture, fit_mixture, memberships
@@ -26,8 +27,6 @@ from tsc.core.whitening import Axes
 MODEL_DIM = 100
 #: The largest `residual_pattern` that passes for plain noise.
 PLAIN_NOISE = 1.5
-#: A cluster must earn this many nats per member, or it is merged away.
-RENT = 0.8
 MAX_STEPS = 30
 SAMPLE_POINTS = 2_000
 MAX_CLUSTERS = 100
@@ -102,7 +101,7 @@ def refine(
 
     mixtures.sort(key=lambda mixture: -_worth(mixture))
     best = mixtures[0]
-    close = (other.n_clusters for other in mixtures if _worth(best) - _worth(other) < RENT * len(rows))
+    close = (other.n_clusters for other in mixtures if _worth(best) - _worth(other) < len(rows))
     refinement = Refinement(directions, best, tuple(n for n in dict.fromkeys(close) if n != best.n_clusters))
     labels = best.labels
     if len(rows) < points.shape[0]:
@@ -148,8 +147,14 @@ def _other_starts(finalists: Sequence[Proposal], given: int | None, settings: Se
 
 
 def _worth(mixture: Mixture) -> float:
-    """The likelihood, less a rent that grows as finely as the points are divided."""
-    return mixture.likelihood + RENT * float(mixture.sizes @ np.log(mixture.sizes / len(mixture.evidence)))
+    """The likelihood, less a penalty on the entropy of the labels.
+
+    Leaving one point out does not undo the choice of a cluster's members: in pure noise, a few points that happen
+    to correlate all vouch for one another. So the choice between a cluster and the background is charged too.
+    """
+    n_points = len(mixture.evidence)
+    sizes = np.append(mixture.sizes, max(n_points - mixture.sizes.sum(), 0))
+    return mixture.likelihood + float(xlogy(sizes, sizes / n_points).sum())
 
 
 def _settle(
