@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from tsc.core.eigensolver import smallest_eigenpairs
@@ -50,7 +50,7 @@ def laplacian_spectrum(adjacency: Sparse, count: int, slack: float = 0.0, progre
     if n_points <= (DENSE_POINTS if slack else DENSE_POINTS_PRECISE) or count > n_points // 4:
         # Lifting the null space above the top of the spectrum, 2, leaves the other pairs as they are.
         lifted = laplacian.toarray() + 3 * (null_space @ null_space.T).toarray()
-        values, vectors = linalg.eigh(lifted, driver="evd", overwrite_a=True, check_finite=False)
+        values, vectors = np.linalg.eigh(lifted)
         values, vectors = np.maximum(values[: count - n_pieces], 0), vectors[:, : count - n_pieces]
     else:
         values, vectors = smallest_eigenpairs(laplacian, null_space, count - n_pieces, slack, progress)
