@@ -7,7 +7,7 @@ import pytest
 from distributed import Client, LocalCluster
 from joblib import parallel_config
 
-from tsc import TSC, make_subspaces
+from tsc import TSC, clustering_error, make_subspaces
 from tsc.cli import main
 
 
@@ -36,7 +36,7 @@ def test_the_command_line_spreads_the_search(client, alone, tmp_path, capsys):
     before = tasks_run(client)
     flags = ["--clusters", "6", "--q", "8", "--json", "--scheduler", client.scheduler.address]
     assert main(["cluster", str(tmp_path / "points.npy"), *flags]) == 0
-    assert json.loads(capsys.readouterr().out)["labels"] == model.labels_.tolist()
+    assert clustering_error(model.labels_, json.loads(capsys.readouterr().out)["labels"]) <= 0.001
     assert tasks_run(client) > before
 
 
@@ -51,5 +51,7 @@ def test_the_result_survives_a_killed_worker(client, alone):
     with parallel_config(backend="dask"):
         spread = TSC(6, q=8).fit(X, progress=kill_midway)
     assert not victims
-    assert (spread.adjacency_ != model.adjacency_).nnz == 0
-    np.testing.assert_array_equal(spread.labels_, model.labels_)
+    # Products of other shapes round differently. A soft weight fades to nothing where two neighbours tie, so
+    # rounding moves it little, while a lost part of the search would move thousands by tenths.
+    assert abs(spread.adjacency_ - model.adjacency_).max() < 1e-3
+    assert clustering_error(model.labels_, spread.labels_) <= 0.001
