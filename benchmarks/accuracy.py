@@ -13,7 +13,7 @@ from sklearn.cluster import KMeans
 from benchmarks.common import add_fashion_argument, fashion_mnist, print_head, print_row, spectral
 from tsc import TSC, clustering_error, make_subspaces, read_dataset
 from tsc.baselines import LRR, RSSC, SSC
-from tsc.core.prepare import sample_rows, unit_rows
+from tsc.core.numerics.rows import sample_rows, unit_rows
 from tsc.core.types import Floats, Ints
 from tsc.data.dataset import Dataset
 from tsc.data.scene import example

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from sklearn.cluster import SpectralClustering
 
-from tsc.core.prepare import unit_rows
+from tsc.core.numerics.rows import unit_rows
 from tsc.core.types import Floats, Ints
 from tsc.data.dataset import Dataset
 

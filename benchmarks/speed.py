@@ -14,12 +14,12 @@ import numpy as np
 from benchmarks.common import add_fashion_argument, fashion_mnist, median_seconds, print_head, print_row, spectral
 from tsc import TSC, clustering_error, make_subspaces
 from tsc.baselines import LRR, RSSC, SSC
-from tsc.core.exact_search import nearest
-from tsc.core.neighbours import find_neighbours
-from tsc.core.parallel import slabs
-from tsc.core.prepare import sample_rows, unit_rows
+from tsc.core.automatic.whitening import whiten
+from tsc.core.numerics.exact_search import nearest
+from tsc.core.numerics.neighbours import find_neighbours
+from tsc.core.numerics.rows import sample_rows, unit_rows
+from tsc.core.numerics.threads import slabs
 from tsc.core.types import Floats, Ints
-from tsc.core.whitening import whiten
 from tsc.data.dataset import Dataset
 from tsc.data.scene import example
 
@@ -123,7 +123,7 @@ def pictures(fashion: Path) -> None:
 def recall(model: TSC) -> float:
     result = model._result
     points = result.points[result.nodes]
-    points = points if result.axes is None else whiten(points, result.axes, result.ridge)
+    points = points if result.axes is None else whiten(points, result.axes, result.cut.ridge)
     rows = sample_rows(len(points), 2_000)
     truth = nearest(points[rows], points, Q + 1)[0][:, 1:]
     return float((truth[:, :, None] == result.neighbours.indices[rows, None, :Q]).any(axis=2).mean())

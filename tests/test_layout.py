@@ -9,15 +9,16 @@ ROOT = Path(__file__).parents[1]
 #: What each part may import of the project, beside itself.
 ALLOWED = {
     "core": set(),
+    "analysis": {"core"},
     "data": {"core"},
-    "estimator": {"core"},
+    "estimator": {"core", "analysis"},
     "baselines": {"core"},
-    "experiments": {"core", "data", "baselines"},
-    "plots": {"core", "data", "experiments"},
-    "export": {"core", "data", "experiments", "plots"},
-    "cli": {"core", "data", "experiments", "export"},
-    "ui": {"core", "data", "baselines", "experiments", "plots", "export"},
-    "__init__": {"core", "data", "estimator"},
+    "experiments": {"core", "analysis", "data", "baselines"},
+    "plots": {"core", "analysis", "data", "experiments"},
+    "export": {"core", "analysis", "data", "experiments", "plots"},
+    "cli": {"core", "analysis", "data", "experiments", "export"},
+    "ui": {"core", "analysis", "data", "baselines", "experiments", "plots", "export"},
+    "__init__": {"core", "analysis", "data", "estimator"},
     "__main__": {"cli"},
 }
 ONLY_IN = {"streamlit": {"ui", "cli/app.py"}, "plotly": {"plots", "export", "ui"}}
@@ -42,3 +43,10 @@ def test_data_flows_one_way(path):
             assert name[1] in allowed, f"{path} imports {'.'.join(name)}"
         if name[0] in ONLY_IN:
             assert {part, path.as_posix()} & ONLY_IN[name[0]], f"{path} imports {name[0]}"
+
+
+@pytest.mark.parametrize(("part", "above"), [("steps", {"automatic"}), ("numerics", {"steps", "automatic"})])
+def test_the_papers_steps_know_nothing_of_the_additions_or_of_caching(part, above):
+    used = {name[2] for path in ROOT.glob(f"tsc/core/{part}/*.py") for name in imported(path) if name[0] == "tsc"}
+    assert "types" in used
+    assert not used & (above | {"caching", "pipeline", "result"})

@@ -1,6 +1,6 @@
 """Thresholding-based subspace clustering."""
 
-from tsc.core.metrics import clustering_error
+from tsc.analysis.metrics import clustering_error
 from tsc.data.generator import make_subspaces
 from tsc.data.readers import read_dataset
 from tsc.estimator import TSC

@@ -8,10 +8,10 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from tsc.core.diagnostics import explanation, notes
+from tsc.analysis.notes import explanation, notes
 from tsc.core.pipeline import cluster
-from tsc.core.prepare import check_finite
 from tsc.core.settings import PAPER, PAPER_Q, Auto, Settings
+from tsc.core.steps.points import check_finite
 from tsc.core.types import Floats, InputError, Ints, Matrix, Progress, silent
 
 
@@ -110,12 +110,12 @@ class TSC(ClusterMixin, BaseEstimator):
         self._result = result = cluster(self._checked(X, reset=True), settings, progress)
         self.labels_ = result.labels
         self.n_clusters_ = result.n_clusters
-        self.q_ = result.q
-        self.c_ = result.c
-        self.whitening_ = result.ridge
+        self.q_ = result.cut.q
+        self.c_ = result.nodes.c
+        self.whitening_ = result.cut.ridge
         self.search_ = result.search
         self.adjacency_ = result.adjacency
-        self.eigenvalues_ = result.spectrum.eigenvalues
+        self.eigenvalues_ = result.cut.spectrum.eigenvalues
         self.runners_up_ = result.runners_up
         self.explanation_ = explanation(result)
         self.notes_ = notes(result)

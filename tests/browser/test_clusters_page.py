@@ -146,13 +146,13 @@ def every_section(data, result, views):
     from unittest.mock import patch
 
     from tsc.ui import state
-    from tsc.ui.cache import Shelf, Store
+    from tsc.ui.cache import DatasetCache, Store
     from tsc.ui.clusters_page import angles, downloads, members, overview, points
-    from tsc.ui.compute import Loaded, cluster_colours
+    from tsc.ui.compute import CachedDataset, cluster_colours
 
     state.start()
     state.views().update(views)
-    loaded = Loaded(data, Shelf(Store(10**8), ""))
+    loaded = CachedDataset(data, DatasetCache(Store(10**8), ""))
     # A chart needs a server to register with.
     with patch("tsc.ui.chart._component", return_value=(lambda **_: None, "")):
         for section in (overview, members, angles, points, downloads):

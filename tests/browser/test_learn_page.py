@@ -6,7 +6,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 from tests.browser.driver import serve
-from tsc.core.metrics import clustering_error
+from tsc.analysis.metrics import clustering_error
 from tsc.core.pipeline import cluster
 from tsc.experiments.lessons import LESSONS
 

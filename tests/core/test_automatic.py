@@ -6,8 +6,8 @@ from sklearn.datasets import load_digits, load_wine
 
 from tests import naive
 from tsc import TSC, clustering_error, make_subspaces, read_dataset
-from tsc.core.metrics import affinity
-from tsc.core.outliers import MISSED_SHARE
+from tsc.analysis.metrics import affinity
+from tsc.core.steps.outliers import MISSED_SHARE
 
 SCENES = {
     "unequal": make_subspaces(6, 50, [2, 3, 5, 8, 10, 4], [30, 300, 60, 150, 300, 30], sigma=0.3),

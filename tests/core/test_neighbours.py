@@ -4,9 +4,9 @@ from scipy import sparse
 
 from tests import naive
 from tsc import TSC, clustering_error, make_subspaces
-from tsc.core import neighbours
-from tsc.core.neighbours import choose_search, find_neighbours
-from tsc.core.prepare import unit_rows
+from tsc.core.numerics import neighbours
+from tsc.core.numerics.neighbours import choose_search, find_neighbours
+from tsc.core.numerics.rows import unit_rows
 
 
 def assert_exact(points, depth, rows=slice(None)):

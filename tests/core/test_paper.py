@@ -3,7 +3,7 @@ import pytest
 
 from tests import naive
 from tsc import TSC, clustering_error, make_subspaces
-from tsc.core.outliers import THEOREM_C
+from tsc.core.steps.outliers import THEOREM_C
 
 
 @pytest.mark.parametrize(("sigma", "q", "n"), [(0.0, 10, 30), (0.3, 12, 30), (0.9, 4, 30), (0.4, 7, 260)])

@@ -4,7 +4,7 @@ from scipy import sparse
 
 from tests import naive
 from tsc import TSC, clustering_error, make_subspaces
-from tsc.core.spectrum import laplacian_spectrum
+from tsc.core.steps.spectrum import laplacian_spectrum
 
 
 @pytest.mark.parametrize("n_per_subspace", [60, 500])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tsc import make_subspaces
-from tsc.core.metrics import affinity, principal_angles
+from tsc.analysis.metrics import affinity, principal_angles
 from tsc.data.scene import Scene
 
 

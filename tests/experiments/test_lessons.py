@@ -7,9 +7,9 @@ from itertools import product
 import numpy as np
 import pytest
 
-from tsc.core.metrics import clustering_error, has_detection_property
-from tsc.core.outliers import THEOREM_C, calibrated_c
+from tsc.analysis.metrics import clustering_error, has_detection_property
 from tsc.core.pipeline import cluster
+from tsc.core.steps.outliers import THEOREM_C, calibrated_c
 from tsc.experiments.lessons import ARRANGEMENTS, GUARANTEED, LESSONS, k_means_labels
 from tsc.experiments.theory import detection_guarantee, outlier_guarantee
 from tsc.ui.limits import check_size

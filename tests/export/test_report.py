@@ -8,7 +8,7 @@ import pytest
 
 from tests.plots_support import checked
 from tsc import make_subspaces
-from tsc.core.inspection import ranked_members
+from tsc.analysis.inspection import ranked_members
 from tsc.core.pipeline import cluster
 from tsc.core.settings import Settings
 from tsc.data.dataset import Dataset, Decision

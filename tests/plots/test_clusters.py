@@ -6,8 +6,8 @@ import pytest
 from scipy import sparse
 
 from tests.plots_support import checked
-from tsc.core.inspection import confusion
-from tsc.core.subspaces import Subspace
+from tsc.analysis.inspection import confusion
+from tsc.core.steps.subspaces import Subspace
 from tsc.data.dataset import Dataset
 from tsc.plots import clusters, pictures
 from tsc.plots.embedding import Groups, cluster_groups, colouring, embedding_figure

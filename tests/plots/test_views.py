@@ -3,9 +3,9 @@ import pytest
 from scipy import sparse
 
 from tests.plots_support import checked
+from tsc.analysis.projection import Projection, principal_components
+from tsc.core.numerics.rows import stratified_sample
 from tsc.core.pipeline import cluster
-from tsc.core.prepare import stratified_sample
-from tsc.core.projection import Projection, principal_components
 from tsc.core.settings import Settings
 from tsc.data.dataset import Dataset
 from tsc.data.scene import Scene
@@ -41,8 +41,8 @@ def test_the_chosen_gap_is_marked(root_scale):
 
 
 def test_every_score_is_in_the_histogram():
-    inliers, outliers, line = checked(scores_figure(RESULT.outlier_scores, RESULT.threshold, DATA.labels)).data
-    assert (sum(inliers["y"]), sum(outliers["y"]), line["x"][0]) == (150, 30, RESULT.threshold)
+    inliers, outliers, line = checked(scores_figure(RESULT.outlier_scores, RESULT.nodes.threshold, DATA.labels)).data
+    assert (sum(inliers["y"]), sum(outliers["y"]), line["x"][0]) == (150, 30, RESULT.nodes.threshold)
 
 
 def test_the_projection_is_the_first_three_principal_components():

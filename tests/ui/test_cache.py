@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tsc.core.caching import cached
 from tsc.core.pipeline import cluster
 from tsc.core.settings import Settings
 from tsc.data.dataset import Dataset
@@ -27,11 +28,11 @@ class CountingStore(Store):
 @pytest.mark.parametrize("scene", [Scene(), Scene("motion")], ids=["generated", "whitened"])
 def test_moving_q_repeats_no_correlations(scene):
     X, store = scene.load().X, CountingStore()
-    cluster(X, Settings(c="auto"), cache=store, depth=101)
+    cluster(X, Settings(c="auto"), wrapper=cached(store), depth=101)
     store.computed.clear()
     for q in (3, 11, 100):
-        cluster(X, Settings(q=q, c="auto"), cache=store, depth=101)
-    assert store.computed == {"graph": 3, "refined": 3}
+        cluster(X, Settings(q=q, c="auto"), wrapper=cached(store), depth=101)
+    assert store.computed == {"cut_graph": 3, "refine": 3}
 
 
 def test_a_result_is_the_same_whatever_was_cached_before():
@@ -40,9 +41,9 @@ def test_a_result_is_the_same_whatever_was_cached_before():
     changes = [{"q": 7}, {"c": 1.2}, {"c": None}, {"n_clusters": 5}, {"affine": True}, {"whitening": 0.01}]
     changes += [{"weights": "correlation"}, {"random_state": 4}, {"search": "approximate"}, {"columns": "centre"}]
     for settings in [first, first.published(), *(replace(first, **change) for change in changes)]:
-        cached, fresh = cluster(X, settings, cache=store, depth=101), cluster(X, settings)
-        np.testing.assert_array_equal(cached.labels, fresh.labels)
-        assert abs(cached.adjacency - fresh.adjacency).max() < 1e-6
+        kept, fresh = cluster(X, settings, wrapper=cached(store), depth=101), cluster(X, settings)
+        np.testing.assert_array_equal(kept.labels, fresh.labels)
+        assert abs(kept.adjacency - fresh.adjacency).max() < 1e-6
 
 
 def test_the_store_keeps_the_latest_within_its_size():

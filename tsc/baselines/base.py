@@ -11,7 +11,7 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import validate_data
 
 from tsc.baselines.geometry import unit_rows
-from tsc.core.partition import spectral_clustering
+from tsc.core.steps.cut import spectral_clustering
 from tsc.core.types import OUTLIER, Floats, InputError, Ints, Matrix, Progress, Sparse, silent
 
 

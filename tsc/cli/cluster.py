@@ -4,11 +4,11 @@ import argparse
 import json
 from pathlib import Path
 
+from tsc.analysis.metrics import clustering_error
+from tsc.analysis.notes import explanation, notes
 from tsc.cli import sources
 from tsc.cli.reading import add_reading_arguments, errors_with_flags
 from tsc.cli.shared import add_method_arguments, add_scheduler_argument, on_scheduler, progress_lines, say
-from tsc.core.diagnostics import explanation, notes
-from tsc.core.metrics import clustering_error
 from tsc.core.pipeline import cluster
 from tsc.core.result import Clustering
 from tsc.core.types import InputError
@@ -83,7 +83,7 @@ def _print(data: Dataset, result: Clustering, as_json: bool) -> None:
     error = None if data.labels is None else clustering_error(data.labels, result.labels)
     if not as_json:
         print(f"{n_points:,} points, {n_features:,} features")
-        print(f"clusters: {result.n_clusters}\noutliers: {result.n_outliers}\nq: {result.q}")
+        print(f"clusters: {result.n_clusters}\noutliers: {result.n_outliers}\nq: {result.cut.q}")
         print(f"clustering error (CE): {'unknown without true labels' if error is None else f'{error:.3f}'}")
         return
     by_row = dict(zip(data.positions.tolist(), result.labels.tolist(), strict=True))
@@ -93,9 +93,9 @@ def _print(data: Dataset, result: Clustering, as_json: bool) -> None:
         "n_left_out": data.n_left_out,
         "n_clusters": result.n_clusters,
         "n_outliers": result.n_outliers,
-        "q": result.q,
-        "c": result.c,
-        "whitening": result.ridge,
+        "q": result.cut.q,
+        "c": result.nodes.c,
+        "whitening": result.cut.ridge,
         "search": result.search,
         "clustering_error": error,
         "runners_up": result.runners_up,

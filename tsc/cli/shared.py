@@ -4,38 +4,40 @@ import argparse
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import fields, replace
 
 from joblib import parallel_config
 
-from tsc.core.settings import CHOICES, Settings
+from tsc.core.settings import PARAMETERS, SWITCH, Parameter, Settings
 from tsc.core.types import InputError, Progress
 
 
-def _number_or(kind: Callable[[str], float], **words: str | None) -> Callable[[str], object]:
-    def parse(text: str) -> object:
-        try:
-            return words[text] if text in words else kind(text)
-        except ValueError:
-            raise argparse.ArgumentTypeError(f"give a number or {' or '.join(words)}, not {text!r}") from None
+def _value_of(parameter: Parameter) -> Callable[[str], object]:
+    words = {"off" if word is None else word: word for word in parameter.words}
 
+    def parse(text: str) -> object:
+        if text in words:
+            return words[text]
+        if parameter.limits:
+            with suppress(ValueError):
+                return type(parameter.limits[0])(text)
+        options = ["a number", *words] if parameter.limits else words
+        raise argparse.ArgumentTypeError(f"give {' or '.join(options)}, not {text!r}")
+
+    parse.__name__ = "|".join(["NUMBER", *words] if parameter.limits else words)
     return parse
 
 
 def add_method_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("method", argument_default=argparse.SUPPRESS)
-    count, value = _number_or(int, auto="auto"), _number_or(float, auto="auto", off=None)
-    group.add_argument("--clusters", dest="n_clusters", type=count, metavar="L", help="a number, or auto")
-    group.add_argument("--q", type=count, help="neighbours per point: a number, or auto")
-    group.add_argument("--c", type=value, help="the outlier constant: a number, auto or off (the default)")
-    group.add_argument("--paper", action="store_true", help="the algorithm as published; q is 5 unless given")
-    group.add_argument("--max-clusters", type=int, metavar="L", help="a cap on an automatic number of clusters")
-    group.add_argument("--whitening", type=value, metavar="RIDGE", help="a number, auto or off")
-    group.add_argument("--columns", choices=CHOICES["columns"][1:], help="for tables in mixed units")
-    group.add_argument("--affine", action="store_true", help="let subspaces miss the origin")
-    group.add_argument("--search", choices=CHOICES["search"], help="how neighbours are found")
-    group.add_argument("--seed", dest="random_state", type=int, metavar="SEED", help="the seed (default: 0)")
+    group.add_argument("--paper", action="store_true", help="The algorithm as published; q is 5 unless given.")
+    for name, parameter in PARAMETERS.items():
+        if parameter.flag and parameter.words == SWITCH:
+            group.add_argument(parameter.flag, dest=name, action="store_true", help=parameter.help)
+        elif parameter.flag:
+            parse = _value_of(parameter)
+            group.add_argument(parameter.flag, dest=name, type=parse, metavar=parse.__name__, help=parameter.help)
 
 
 def method_settings(arguments: argparse.Namespace, base: Settings) -> Settings:

@@ -1,90 +1,68 @@
-"""The one pipeline. The published algorithm is this with its extensions switched off."""
+"""The whole method, top to bottom: as published, and as recommended."""
 
-import numpy as np
-from scipy import sparse
+from dataclasses import replace
 
-from tsc.core.metrics import misclassified
-from tsc.core.parallel import single_threaded_blas
+from tsc.core.automatic.candidates import choose_cut
+from tsc.core.automatic.duplicates import merge_duplicates
+from tsc.core.automatic.refinement import refine
+from tsc.core.automatic.selection import runners_up
+from tsc.core.numerics.neighbours import find_neighbours
+from tsc.core.numerics.threads import single_threaded_blas
 from tsc.core.result import Clustering
-from tsc.core.selection import runners_up
 from tsc.core.settings import Settings
-from tsc.core.stages import Cache, Stages
-from tsc.core.types import OUTLIER, InputError, Ints, Matrix, Progress, Sparse, silent
+from tsc.core.stage import Wrapper, running
+from tsc.core.steps.cut import Cut, spectral_cut
+from tsc.core.steps.eigengap import largest_gap, n_eigenvalues
+from tsc.core.steps.graph import adjacency_matrix
+from tsc.core.steps.outliers import remove_outliers
+from tsc.core.steps.points import check_sizes, unit_points
+from tsc.core.steps.spectrum import laplacian_spectrum
+from tsc.core.types import Matrix, Progress, silent
 
 
 def cluster(
-    X: Matrix, settings: Settings, progress: Progress = silent, cache: Cache | None = None, depth: int = 0
+    X: Matrix, settings: Settings, progress: Progress = silent, wrapper: Wrapper | None = None, depth: int = 0
 ) -> Clustering:
     """Cluster the rows of a dense or CSR matrix.
 
-    A `cache` that belongs to this X keeps the stages between calls. With `depth` neighbours found at once, it
-    serves every smaller q without another search.
+    A caching `wrapper` keeps the stages between calls. With `depth` neighbours found at once, it serves every
+    smaller q without another search.
     """
-    _check_sizes(X, settings)
-    stages = Stages(X, settings, progress, cache, depth)
-    with single_threaded_blas():
-        scaling, points = stages.prepared()
-        c, threshold = stages.outlier_rule()
-        nodes, node_of = stages.nodes()
-        finalists, n_candidates = stages.finalists()
-        chosen, graph = finalists[0], finalists[0].graph
-        labels, refinement = stages.refined(finalists)
-        neighbours = stages.neighbours(graph.ridge, graph.q)
-        scores = None
-        if threshold is None and graph.ridge is None and len(nodes) == X.shape[0]:
-            scores = neighbours.correlations[:, 0]
-        elif threshold is not None or cache is not None:
-            scores = stages.outlier_scores()
-        return Clustering(
-            settings=settings,
-            scaling=scaling,
-            points=points,
-            labels=np.append(labels, OUTLIER)[node_of],
-            c=c,
-            threshold=threshold,
-            known_scores=scores,
-            q=graph.q,
-            ridge=graph.ridge,
-            axes=None if graph.ridge is None else stages.axes(),
-            search=stages.search(),
-            nodes=nodes,
-            node_of=node_of,
-            neighbours=neighbours,
-            spectrum=graph.spectrum,
-            adjacency=_between_points(graph.adjacency, nodes, node_of),
-            gap=chosen.n_clusters,
-            runners_up=runners_up(finalists) if refinement is None else refinement.runners_up,
-            n_candidates=n_candidates,
-            refinement=refinement,
-            n_moved=0 if refinement is None else int(misclassified(labels, chosen.labels).sum()),
-        )
+    check_sizes(X, settings)
+    with running(progress, wrapper), single_threaded_blas():
+        return (published if settings.is_published else recommended)(X, settings, depth)
 
 
-def _check_sizes(X: Matrix, settings: Settings) -> None:
-    n_points, n_features = X.shape
-    if not n_points or not n_features:
-        raise InputError(f"The data is empty ({n_points} rows, {n_features} columns). Give a point per row.")
-    if n_points == 1:
-        raise InputError("The data has only one row (1 sample). Clustering needs at least two points.")
-    if settings.q != "auto" and settings.q >= n_points:
-        raise InputError(
-            f"q = {settings.q} is too large for {n_points} points: each has only {n_points - 1} possible "
-            "neighbours. Lower q."
-        )
-    if settings.n_clusters != "auto" and settings.n_clusters > n_points:
-        raise InputError(
-            f"There are more clusters ({settings.n_clusters}) than points ({n_points}). Ask for fewer clusters."
-        )
+def published(X: Matrix, settings: Settings, depth: int) -> Clustering:
+    """The algorithm of Heckel and Bölcskei."""
+    q, n_clusters = int(settings.q), settings.n_clusters
+    # 1. Scale each point to unit length.
+    points, scaling = unit_points(X, settings.columns, settings.affine)
+    # 2. Remove the points whose best correlation is too low.
+    nodes = remove_outliers(points, settings)
+    # 3. Join each point to its q most correlated others.
+    neighbours = find_neighbours(nodes.points, max(q, depth))
+    adjacency = adjacency_matrix(neighbours, q)
+    # 4. Read the number of clusters from the largest eigengap.
+    spectrum = laplacian_spectrum(adjacency, n_eigenvalues(len(nodes.rows), settings))
+    if n_clusters == "auto":
+        n_clusters = largest_gap(spectrum.eigenvalues)
+    # 5. Run k-means on the rows of the first L eigenvectors.
+    labels = spectral_cut(spectrum, n_clusters, settings.random_state)
+    cut = Cut(q, adjacency, spectrum, labels)
+    return Clustering(settings, scaling, points, nodes, neighbours, cut, labels)
 
 
-def _between_points(adjacency: Sparse, nodes: Ints, node_of: Ints) -> Sparse:
-    """The graph with a row for every point: empty for an outlier, one edge for a repeated row."""
-    n_points = len(node_of)
-    if len(nodes) == n_points:
-        return adjacency
-    edges = adjacency.tocoo()
-    copies = np.flatnonzero((node_of != OUTLIER) & (nodes[node_of] != np.arange(n_points)))
-    originals = nodes[node_of[copies]]
-    rows = np.concatenate([nodes[edges.row], copies, originals])
-    columns = np.concatenate([nodes[edges.col], originals, copies])
-    return sparse.csr_array((np.append(edges.data, np.ones(2 * len(copies))), (rows, columns)), (n_points, n_points))
+def recommended(X: Matrix, settings: Settings, depth: int) -> Clustering:
+    """The same steps, with steps 3 to 5 tried on several graphs and the best cut refined."""
+    points, scaling = unit_points(X, settings.columns, settings.affine)
+    nodes = merge_duplicates(X, remove_outliers(points, settings), settings)
+    # From here on c has done its work, so a move of c that flags no other point repeats nothing.
+    remaining = replace(settings, c=None)
+    choice = choose_cut(nodes.points, remaining, depth)
+    labels, refinement = refine(nodes.points, choice.axes, choice.cuts, remaining)
+    others = runners_up(choice.cuts) if refinement is None else refinement.runners_up
+    return Clustering(
+        *(settings, scaling, points, nodes, choice.neighbours, choice.cuts[0], labels),
+        *(refinement, choice.axes, others, choice.n_candidates),
+    )

@@ -4,16 +4,20 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
-from tsc.core.exact_search import nearest
-from tsc.core.neighbours import Neighbours, find_neighbours
-from tsc.core.prepare import Scaling, zero_rows
-from tsc.core.refinement import Refinement
+from tsc.core.automatic.refinement import Refinement
+from tsc.core.automatic.whitening import whiten
+from tsc.core.numerics.axes import Axes
+from tsc.core.numerics.exact_search import nearest
+from tsc.core.numerics.neighbours import Neighbours, choose_search
+from tsc.core.numerics.rows import zero_rows
 from tsc.core.settings import Settings
-from tsc.core.spectrum import Spectrum
-from tsc.core.subspaces import Subspace, fit_subspaces, residuals
+from tsc.core.steps.cut import Cut
+from tsc.core.steps.outliers import Nodes, best_correlations
+from tsc.core.steps.points import Scaling
+from tsc.core.steps.subspaces import Subspace, fit_subspaces, residuals
 from tsc.core.types import OUTLIER, Floats, Ints, Matrix, Sparse
-from tsc.core.whitening import Axes, whiten
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,51 +28,61 @@ class Clustering:
     scaling: Scaling
     #: The points, of unit length and not whitened.
     points: Matrix = field(repr=False)
-    #: The cluster of each point, or −1.
-    labels: Ints
-    #: The outlier constant and the correlation that it implies; None where every point is kept.
-    c: float | None
-    threshold: float | None
-    #: Each point's best correlation, where the fit came by it anyway. Read `outlier_scores`.
-    known_scores: Floats | None
-    q: int
-    #: The strength of the whitening and the axes that it used; None for no whitening.
-    ridge: float | None
-    axes: Axes | None
-    #: "exact" or "approximate".
-    search: str
-    #: The point of each node, and the node of each point (−1 for outliers).
-    nodes: Ints
-    node_of: Ints
-    #: Between nodes.
+    nodes: Nodes
     neighbours: Neighbours
-    spectrum: Spectrum
-    #: N×N, between points. A repeated row is tied to its first copy.
-    adjacency: Sparse
-    #: The number of clusters that the graph was cut into. Refinement may change it.
-    gap: int
+    #: The chosen graph, between nodes, and its spectral clusters.
+    cut: Cut
+    #: The cluster of each node, after any refinement.
+    node_labels: Ints
+    refinement: Refinement | None = None
+    #: The axes along which the points were whitened.
+    axes: Axes | None = None
     #: Other plausible numbers of clusters, best first.
-    runners_up: tuple[int, ...]
+    runners_up: tuple[int, ...] = ()
     #: The number of graphs that were compared.
-    n_candidates: int
-    refinement: Refinement | None
-    #: How many points refinement moved.
-    n_moved: int
+    n_candidates: int = 1
+
+    @cached_property
+    def labels(self) -> Ints:
+        """The cluster of each point, or −1."""
+        return np.append(self.node_labels, OUTLIER)[self.nodes.node_of]
 
     @property
     def n_clusters(self) -> int:
-        return int(self.labels.max()) + 1
+        return int(self.node_labels.max()) + 1
 
     @property
     def n_outliers(self) -> int:
-        return int(np.count_nonzero(self.labels == OUTLIER))
+        return int(np.count_nonzero(self.nodes.node_of == OUTLIER))
+
+    @property
+    def search(self) -> str:
+        """The search that ran: "exact" or "approximate"."""
+        return choose_search(self.nodes.points, self.settings.search)
+
+    @cached_property
+    def adjacency(self) -> Sparse:
+        """The graph with a row for every point: empty for an outlier, one edge for a repeated row."""
+        rows, node_of = self.nodes.rows, self.nodes.node_of
+        n_points = len(node_of)
+        if len(rows) == n_points:
+            return self.cut.adjacency
+        edges = self.cut.adjacency.tocoo()
+        copies = np.flatnonzero((node_of != OUTLIER) & (rows[node_of] != np.arange(n_points)))
+        originals = rows[node_of[copies]]
+        starts = np.concatenate([rows[edges.row], copies, originals])
+        ends = np.concatenate([rows[edges.col], originals, copies])
+        weights = np.concatenate([edges.data, np.ones(2 * len(copies), edges.dtype)])
+        return sparse.csr_array((weights, (starts, ends)), (n_points, n_points))
 
     @cached_property
     def outlier_scores(self) -> Floats:
         """Each point's largest |correlation| with another. After whitening, this takes a search of its own."""
-        if self.known_scores is not None:
-            return self.known_scores
-        return find_neighbours(self.points, 1, self.search).correlations[:, 0]
+        if self.nodes.scores is not None:
+            return self.nodes.scores
+        if self.cut.ridge is None and len(self.nodes.rows) == len(self.labels):
+            return self.neighbours.correlations[:, 0]
+        return best_correlations(self.points, self.settings.search)
 
     @cached_property
     def subspaces(self) -> tuple[Subspace, ...]:
@@ -83,18 +97,18 @@ class Clustering:
         points = self.scaling.unit_points(X)
         labels = self._vote(points) if self.refinement is None else self.refinement.assign(points)
         labels[zero_rows(points)] = OUTLIER
-        if self.threshold is not None:
+        if self.nodes.threshold is not None:
             # Known outliers are no evidence, or each would vouch for itself.
-            labels[nearest(points, self.points[self.nodes], 1)[1][:, 0] < self.threshold] = OUTLIER
+            labels[nearest(points, self.nodes.points, 1)[1][:, 0] < self.nodes.threshold] = OUTLIER
         return labels
 
     def _vote(self, points: Matrix) -> Ints:
-        known = self.points[self.nodes]
+        known = self.nodes.points
         if self.axes is not None:
-            points, known = whiten(points, self.axes, self.ridge), whiten(known, self.axes, self.ridge)
-        indices, correlations = nearest(points, known, min(self.q, len(self.nodes)))
+            points, known = whiten(points, self.axes, self.cut.ridge), whiten(known, self.axes, self.cut.ridge)
+        indices, correlations = nearest(points, known, min(self.cut.q, known.shape[0]))
         votes = np.zeros((len(indices), self.n_clusters))
-        # The closer a neighbour, the louder: a row that was fitted keeps its own label.
-        say = (1 + 1e-7 - correlations.astype(np.float64)) ** -2
-        np.add.at(votes, (np.arange(len(indices))[:, None], self.labels[self.nodes][indices]), say)
+        # The vote is distance-weighted, so a row that was fitted keeps its own label.
+        weights = (1 + 1e-7 - correlations.astype(np.float64)) ** -2
+        np.add.at(votes, (np.arange(len(indices))[:, None], self.node_labels[indices]), weights)
         return votes.argmax(axis=1)

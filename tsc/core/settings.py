@@ -1,10 +1,10 @@
-"""Everything that decides a clustering, apart from the data."""
+"""The table of parameters. Validation, flags, the sidebar, links and the settings file all follow from it."""
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
-from typing import Any, Literal, TypeGuard
+from typing import Any, Literal
 
 from tsc.core.types import InputError
 
@@ -12,62 +12,105 @@ Auto = Literal["auto"]
 
 #: The q of the published algorithm where none is given.
 PAPER_Q = 5
-#: The extensions switched off: the algorithm as published.
-PAPER: dict[str, Any] = {
-    "whitening": None,
-    "weights": "correlation",
-    "eigengap": "difference",
-    "embedding": "plain",
-    "consensus": False,
-    "refine": False,
-    "merge_duplicates": False,
-    "search": "exact",
-}
+#: The strengths of whitening that are tried and offered, mildest first.
+RIDGES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
+SWITCH = (True, False)
 
-CHOICES: dict[str, tuple[Any, ...]] = {
-    "weights": ("soft", "correlation"),
-    "eigengap": ("ratio", "difference"),
-    "embedding": ("diffusion", "plain"),
-    "columns": (None, "centre", "standardise"),
-    "search": ("auto", "exact", "approximate"),
-    "consensus": (True, False),
-    "refine": (True, False),
-    "merge_duplicates": (True, False),
-    "affine": (True, False),
-}
+
+@dataclass(frozen=True)
+class Parameter:
+    label: str
+    help: str
+    #: The values that it takes apart from numbers.
+    words: tuple[Any, ...] = ()
+    #: The numbers that the dashboard offers, whole if these are. The library has no upper limit.
+    limits: tuple[float, float] | None = None
+    #: Its flag on the command line, if it has one.
+    flag: str = ""
+    #: Its name in a link, where that is not its own.
+    link: str = ""
+    #: Its value in the published algorithm, where that differs from the default.
+    published: Any = ...
+
+    def check(self, name: str, value: Any) -> None:
+        if isinstance(value, Hashable) and value in self.words:
+            return
+        options = [repr(word) for word in self.words]
+        if self.limits:
+            least = self.limits[0]
+            is_number = isinstance(value, Real) and not isinstance(value, bool) and -math.inf < float(value) < math.inf
+            if isinstance(least, int):
+                fits, kind = is_number and isinstance(value, Integral), f"a whole number from {least} up"
+                fits = fits and value >= least
+            elif least:
+                fits, kind = is_number and value > 0, "a number above 0"
+            else:
+                fits, kind = is_number and value >= 0, "a number from 0 up"
+            if fits:
+                return
+            options.insert(0, kind)
+        raise InputError(f"{name} is {value!r}. Give {' or '.join(options)}.")
+
+
+def _row(default: Any, *description: Any, **details: Any) -> Any:
+    return field(default=default, metadata={"parameter": Parameter(*description, **details)})
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The arguments of `TSC`, checked. That class documents them."""
+    """Everything that decides a clustering, apart from the data: the arguments of `TSC`, checked."""
 
-    n_clusters: int | Auto = "auto"
-    q: int | Auto = "auto"
-    c: float | Auto | None = None
-    max_clusters: int | None = None
-    whitening: float | Auto | None = "auto"
-    weights: str = "soft"
-    eigengap: str = "ratio"
-    embedding: str = "diffusion"
-    consensus: bool = True
-    refine: bool = True
-    merge_duplicates: bool = True
-    columns: str | None = None
-    affine: bool = False
-    search: str = "auto"
-    random_state: int = 0
+    # fmt: off
+    n_clusters: int | Auto = _row(
+        "auto", "Clusters L", "The number of clusters; by default, read from the eigengap.",
+        ("auto",), (1, 200), flag="--clusters", link="clusters")
+    q: int | Auto = _row(
+        "auto", "Neighbours q", "Each point is joined to the q others most correlated with it.",
+        ("auto",), (1, 100), flag="--q")
+    c: float | Auto | None = _row(
+        None, "Outlier constant c", "A point is an outlier when its best correlation is below c·sqrt(log N / m).",
+        ("auto", None), (0.0, 6.0), flag="--c")
+    max_clusters: int | None = _row(
+        None, "Most clusters", "A cap on the estimated number of clusters; without one, 60, or none as published.",
+        (None,), (1, 200), flag="--max-clusters")
+    whitening: float | Auto | None = _row(
+        "auto", "Whitening", "Shrinks the directions that all points share; smaller numbers shrink more.",
+        ("auto", None), (1e-8, 10.0), flag="--whitening", published=None)
+    weights: str = _row(
+        "soft", "Edge weights", "Soft weights fade towards the q-th neighbour; the paper uses the correlation.",
+        ("soft", "correlation"), published="correlation")
+    eigengap: str = _row(
+        "ratio", "Eigengap", "Compare eigenvalues by their ratio, or by their difference as in the paper.",
+        ("ratio", "difference"), published="difference")
+    embedding: str = _row(
+        "diffusion", "Embedding", "Diffusion lets further eigenvectors fade out; plain takes one per cluster.",
+        ("diffusion", "plain"), published="plain")
+    consensus: bool = _row(
+        True, "Consensus", "Let the best candidate graphs vote on the result.",
+        SWITCH, published=False)
+    refine: bool = _row(
+        True, "Refine", "Move points to their nearest subspace, where the data is subspaces plus plain noise.",
+        SWITCH, published=False)
+    merge_duplicates: bool = _row(
+        True, "Merge duplicates", "Count repeated rows once.",
+        SWITCH, published=False)
+    columns: str | None = _row(
+        None, "Scale columns", "Centre or standardise the columns first, for tables in mixed units.",
+        (None, "centre", "standardise"), flag="--columns")
+    affine: bool = _row(
+        False, "Affine subspaces", "Let the subspaces miss the origin.",
+        SWITCH, flag="--affine")
+    search: str = _row(
+        "auto", "Neighbour search", "The approximate search is for large data, and needs FAISS.",
+        ("auto", "exact", "approximate"), flag="--search", published="exact")
+    random_state: int = _row(
+        0, "Seed", "The seed of k-means.",
+        (), (0, 999_999), flag="--seed")
+    # fmt: on
 
     def __post_init__(self) -> None:
-        count = "a whole number from 1 up"
-        self._require("n_clusters", _is_whole(self.n_clusters, 1), count, "auto")
-        self._require("q", _is_whole(self.q, 1), count, "auto")
-        self._require("max_clusters", _is_whole(self.max_clusters, 1), count, None)
-        self._require("random_state", _is_whole(self.random_state, 0), "a whole number from 0 up")
-        self._require("c", _is_finite(self.c) and self.c >= 0, "a number from 0 up", "auto", None)
-        ridge = self.whitening
-        self._require("whitening", _is_finite(ridge) and ridge > 0, "a number above 0", "auto", None)
-        for name, choices in CHOICES.items():
-            self._require(name, False, None, *choices)
+        for name, parameter in PARAMETERS.items():
+            parameter.check(name, getattr(self, name))
 
     @property
     def is_published(self) -> bool:
@@ -82,16 +125,7 @@ class Settings:
         """The same problem with every extension switched on."""
         return replace(self, **{name: getattr(Settings, name) for name in PAPER})
 
-    def _require(self, name: str, fits: bool, kind: str | None, *words: object) -> None:
-        value = getattr(self, name)
-        if not fits and (not isinstance(value, Hashable) or value not in words):
-            options = ([kind] if kind else []) + [repr(word) for word in words]
-            raise InputError(f"{name} is {value!r}. Give {' or '.join(options)}.")
 
-
-def _is_whole(value: Any, least: int) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= least
-
-
-def _is_finite(value: object) -> TypeGuard[float]:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+PARAMETERS: dict[str, Parameter] = {each.name: each.metadata["parameter"] for each in fields(Settings)}
+#: The extensions switched off: the algorithm as published.
+PAPER: dict[str, Any] = {name: each.published for name, each in PARAMETERS.items() if each.published is not ...}

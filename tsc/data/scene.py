@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from sklearn.datasets import load_digits
 
-from tsc.core.prepare import DENSE_ENTRIES, dense
+from tsc.core.numerics.rows import DENSE_ENTRIES, dense
 from tsc.core.types import InputError
 from tsc.data.dataset import Dataset
 from tsc.data.generator import make_subspaces

@@ -6,13 +6,14 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from tsc.core.metrics import clustering_error
-from tsc.core.parallel import single_threaded_blas
+from tsc.analysis.metrics import clustering_error
+from tsc.analysis.quality import quality
+from tsc.core.caching import cached
+from tsc.core.numerics.threads import single_threaded_blas
 from tsc.core.pipeline import cluster
-from tsc.core.quality import quality
 from tsc.core.settings import Settings
-from tsc.core.stages import Stages
-from tsc.core.types import OUTLIER, Bools, InputError, Ints, silent
+from tsc.core.steps.outliers import TooFewInliers
+from tsc.core.types import OUTLIER, Bools, InputError, Ints
 from tsc.data.dataset import Dataset
 from tsc.data.scene import Scene, add_noise
 
@@ -70,26 +71,15 @@ class _Memo:
 
 def _measure(data: Dataset, settings: Settings, cache: _Memo, depth: int) -> Row:
     try:
-        result = cluster(data.X, settings, cache=cache, depth=depth)
+        result = cluster(data.X, settings, wrapper=cached(cache), depth=depth)
     except InputError as error:
-        flagged = _flagged(Stages(data.X, settings, silent, cache, depth))
-        return ({} if flagged is None else _outlier_counts(flagged, data.labels)) | {"note": str(error)}
+        inliers = error.inliers if isinstance(error, TooFewInliers) else None
+        return ({} if inliers is None else _outlier_counts(~inliers, data.labels)) | {"note": str(error)}
     if data.labels is None:
         scores = {name: value for name, value in asdict(quality(result)).items() if value is not None}
     else:
         scores = {"clustering_error": clustering_error(data.labels, result.labels)}
     return scores | {"n_clusters": result.n_clusters} | _outlier_counts(result.labels == OUTLIER, data.labels)
-
-
-def _flagged(stages: Stages) -> Bools | None:
-    """The outlier rule has an answer even where it leaves too few points to cluster."""
-    if stages.X.shape[0] < 2:
-        return None
-    try:
-        threshold = stages.outlier_rule()[1]
-        return None if threshold is None else stages.outlier_scores() < threshold
-    except InputError:
-        return None
 
 
 def _outlier_counts(flagged: Bools, truth: Ints | None) -> Row:

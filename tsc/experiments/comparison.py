@@ -10,10 +10,10 @@ import numpy as np
 from scipy import sparse
 from sklearn.cluster import KMeans, SpectralClustering
 
+from tsc.analysis.metrics import clustering_error
 from tsc.baselines import LRR, RSSC, SSC
-from tsc.core.metrics import clustering_error
+from tsc.core.numerics.rows import dense, sample_rows
 from tsc.core.pipeline import cluster
-from tsc.core.prepare import dense, sample_rows
 from tsc.core.result import Clustering
 from tsc.core.settings import Settings
 from tsc.core.types import OUTLIER, Floats, InputError, Ints, Sparse
@@ -40,7 +40,7 @@ TIMING_SECONDS = 1.0
 
 
 @dataclass(frozen=True, eq=False)
-class Contest:
+class ComparisonInput:
     """The points that every method gets, and the settings of the user's TSC, with the number of clusters."""
 
     points: Floats
@@ -48,14 +48,16 @@ class Contest:
     settings: Settings
 
 
-def contest(result: Clustering, truth: Ints | None, methods: Iterable[str]) -> Contest:
+def contest(result: Clustering, truth: Ints | None, methods: Iterable[str]) -> ComparisonInput:
     """Only TSC has an outlier rule and column scaling, so both are applied once, for all methods."""
     inliers = np.flatnonzero(result.labels != OUTLIER)
     size = min(max(MOST_VALUES // result.points.shape[1], 2), *(MOST_POINTS[name] for name in methods))
     rows = inliers[sample_rows(len(inliers), size)]
     n_clusters = result.n_clusters if result.settings.n_clusters == "auto" else result.settings.n_clusters
     settings = replace(result.settings, n_clusters=n_clusters, c=None, columns=None, affine=False)
-    return Contest(dense(result.points[rows]).astype(np.float64), None if truth is None else truth[rows], settings)
+    return ComparisonInput(
+        dense(result.points[rows]).astype(np.float64), None if truth is None else truth[rows], settings
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +81,7 @@ class Outcome:
 class Entry:
     """A job: one method in a contest. A `parameter` of None is the method's default."""
 
-    contest: Contest
+    contest: ComparisonInput
     method: str
     parameter: float | None = None
 
@@ -126,7 +128,7 @@ def _fit(method: str, X: Floats, settings: Settings, parameter: Any) -> tuple[In
     if method.startswith("TSC"):
         settings = settings if method == "TSC" else replace(settings, q=parameter or settings.q).published()
         result = cluster(X, settings)
-        return result.labels, result.adjacency, result.q
+        return result.labels, result.adjacency, result.cut.q
     if method == "k-means":
         return KMeans(n_clusters, n_init=10, random_state=seed).fit_predict(X), None, None
     if method == "Spectral":

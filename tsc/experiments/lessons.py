@@ -6,8 +6,8 @@ from typing import Any
 
 from sklearn.cluster import KMeans
 
-from tsc.core.outliers import THEOREM_C
 from tsc.core.settings import Settings
+from tsc.core.steps.outliers import THEOREM_C
 from tsc.core.types import Floats, Ints
 from tsc.data.scene import Scene
 

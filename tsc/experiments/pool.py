@@ -1,4 +1,4 @@
-"""A few low-priority worker processes, shared in turn by everyone who asks for long work.
+"""A few worker processes, shared in turn by everyone who asks for work.
 
 In the server's own process such work would hold the GIL against every other user. An executor will not do
 either: it cannot report part of a job, or drop one that has started.
@@ -9,7 +9,7 @@ import os
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe
 from typing import Any, TypeAlias
@@ -33,6 +33,11 @@ LEFT = "Stopped, because the page was left."
 _CRASHED = "A worker process failed, perhaps for lack of memory. Try again, or with less data."
 
 
+def once(function: Callable[[], Any]) -> Iterator[Any]:
+    """A function as a job."""
+    yield function()
+
+
 class Run:
     """Jobs and their results so far. It stops unless its owner calls `touch` every `patience` seconds."""
 
@@ -40,6 +45,7 @@ class Run:
         self.results: list[Any] = []
         #: Why it ended early, if it did.
         self.reason: str | None = None
+        self.ended = threading.Event()
         self._waiting = deque(jobs)
         self._unfinished = len(self._waiting)
         self._patience, self._max_seconds = patience, max_seconds
@@ -56,6 +62,7 @@ class Run:
     def stop(self, reason: str = "Stopped.") -> None:
         if self.active:
             self.reason = reason
+            self.ended.set()
 
     def _wanted(self) -> bool:
         if time.monotonic() - self._seen > self._patience:
@@ -66,10 +73,10 @@ class Run:
 
 
 class Pool:
-    """At most `size` processes. They start when needed and end after `idle_seconds` without work."""
+    """At most `size` processes. They start when needed and end after `idle_seconds` without work, if given."""
 
-    def __init__(self, size: int, idle_seconds: float = 60.0) -> None:
-        self._size, self._idle_seconds = size, idle_seconds
+    def __init__(self, size: int, idle_seconds: float | None = 60.0, niceness: int = NICENESS) -> None:
+        self._size, self._idle_seconds, self._niceness = size, idle_seconds, niceness
         self._runs: list[Run] = []
         self._changed = threading.Condition()
         self._n_threads = 0
@@ -85,7 +92,7 @@ class Pool:
 
     def _attend(self) -> None:
         """Feed one worker until there has been nothing to do for a while."""
-        worker = _Worker()
+        worker = _Worker(self._niceness)
         while (turn := self._next()) is not None:
             self._perform(worker, *turn)
             # A job may hold an upload, which must not be kept while this thread waits.
@@ -129,6 +136,8 @@ class Pool:
                         if value is not None:
                             run.stop(value)
                         run._unfinished -= 1
+                        if not run._unfinished:
+                            run.ended.set()
                         return
         except Exception:
             logging.getLogger(__name__).exception("A worker failed")
@@ -139,7 +148,8 @@ class Pool:
 class _Worker:
     """A process that is started on first use, and again after `close`."""
 
-    def __init__(self) -> None:
+    def __init__(self, niceness: int) -> None:
+        self._niceness = niceness
         self._process: Any = None
 
     def connection(self) -> Connection:
@@ -154,7 +164,7 @@ class _Worker:
             far.close()
             # From outside, so that the imports are at low priority too. Windows has no such call.
             with suppress(AttributeError, OSError):
-                os.setpriority(os.PRIO_PROCESS, process.pid, os.nice(0) + NICENESS)
+                os.setpriority(os.PRIO_PROCESS, process.pid, os.nice(0) + self._niceness)
         return self._near
 
     def close(self) -> None:

@@ -7,8 +7,8 @@ from numbers import Integral
 
 import numpy as np
 
-from tsc.core.metrics import affinity
-from tsc.core.outliers import THEOREM_C, outlier_threshold
+from tsc.analysis.metrics import affinity
+from tsc.core.steps.outliers import THEOREM_C, outlier_threshold
 from tsc.core.types import OUTLIER, Floats, InputError, Ints, Progress, silent
 from tsc.data.dataset import Dataset
 

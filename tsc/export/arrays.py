@@ -25,7 +25,7 @@ def to_npz(dataset: Dataset, result: Clustering) -> bytes:
     arrays: dict[str, Any] = {
         "labels": result.labels,
         "rows": dataset.positions + 1,
-        "eigenvalues": result.spectrum.eigenvalues,
+        "eigenvalues": result.cut.spectrum.eigenvalues,
         **{f"basis_{cluster}": subspace.basis for cluster, subspace in enumerate(result.subspaces)},
         **{name: getattr(adjacency, name) for name in ("data", "indices", "indptr", "shape")},
         "format": b"csr",

@@ -9,10 +9,10 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from tsc.core.diagnostics import counted, explanation, notes
-from tsc.core.inspection import affinities, agreement, confusion, largest_clusters, ranked_members
-from tsc.core.projection import principal_components
-from tsc.core.quality import MEASURES, quality
+from tsc.analysis.inspection import affinities, agreement, confusion, largest_clusters, ranked_members
+from tsc.analysis.notes import counted, explanation, notes
+from tsc.analysis.projection import principal_components
+from tsc.analysis.quality import MEASURES, quality
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER, Ints
 from tsc.data.dataset import Dataset
@@ -126,9 +126,9 @@ def _plots(dataset: Dataset, result: Clustering, colours: Ints) -> Iterator[str]
     figure = adjacency_figure(result.adjacency, labels, colours, truth, by_cluster=True)
     wrong = " Red edges join different classes." * (truth is not None)
     yield _plot("Adjacency matrix", f"Each block is a cluster.{wrong}", figure)
-    figure = spectrum_figure(result.spectrum.eigenvalues, result.gap)
+    figure = spectrum_figure(result.cut.spectrum.eigenvalues, result.cut.n_clusters)
     yield _plot("Eigenvalues", "Each cluster gives one eigenvalue near zero; a gap follows.", figure)
-    figure = scores_figure(result.outlier_scores, result.threshold, truth)
+    figure = scores_figure(result.outlier_scores, result.nodes.threshold, truth)
     yield _plot("Outlier scores", "Outliers score low.", figure)
     if result.n_clusters > 1:
         shown = largest_clusters(labels, MOST_CLUSTERS)

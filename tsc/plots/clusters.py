@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from tsc.core.inspection import Confusion
-from tsc.core.subspaces import Subspace
+from tsc.analysis.inspection import Confusion
+from tsc.core.steps.subspaces import Subspace
 from tsc.core.types import OUTLIER, Floats, Ints
 from tsc.data.dataset import Dataset
 from tsc.plots.points import class_name, cluster_name

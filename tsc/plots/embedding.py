@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from tsc.core.prepare import stratified_sample
+from tsc.core.numerics.rows import stratified_sample
 from tsc.core.types import OUTLIER, Floats, Ints
 from tsc.plots.points import cluster_name, marker_size, scatter3d, space
 from tsc.plots.style import GREY, MAX_POINTS, PALETTE, WRONG, as_text, colour, coloured

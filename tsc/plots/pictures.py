@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from tsc.core.diagnostics import counted
-from tsc.core.inspection import evenly
-from tsc.core.prepare import dense
+from tsc.analysis.inspection import evenly
+from tsc.analysis.notes import counted
+from tsc.core.numerics.rows import dense
 from tsc.core.types import Floats, Ints, Matrix
 from tsc.data.dataset import Dataset
 from tsc.plots.style import colour

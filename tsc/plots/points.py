@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from tsc.core.metrics import misclassified
-from tsc.core.prepare import stratified_sample
-from tsc.core.projection import Projection
+from tsc.analysis.metrics import misclassified
+from tsc.analysis.projection import Projection
+from tsc.core.numerics.rows import stratified_sample
 from tsc.core.types import OUTLIER, Bools, Floats, Ints
 from tsc.data.dataset import Dataset
 from tsc.plots.style import GREY, MAX_POINTS, WRONG, as_text, axis, coloured, figure

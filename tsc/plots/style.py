@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from tsc.core.metrics import match_clusters
+from tsc.core.numerics.labels import match_clusters
 from tsc.core.types import OUTLIER, Ints
 
 #: The first six are Okabe and Ito's, which colour-blind viewers can tell apart; the rest differ in lightness.

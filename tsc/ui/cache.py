@@ -35,13 +35,18 @@ class Store:
         with self._lock:
             turn = self._computing.setdefault(key, threading.RLock())
         with turn:
-            with self._lock:
-                if key in self._entries:
-                    self._entries.move_to_end(key)
-                    return self._entries[key][0]
-            value = compute()
-            self._add(key, value)
+            if (value := self.peek(key)) is None:
+                value = compute()
+                self._add(key, value)
             return value
+
+    def peek(self, key: Hashable) -> Any:
+        """The value under this key, or None. It never waits for a computation."""
+        with self._lock:
+            if key not in self._entries:
+                return None
+            self._entries.move_to_end(key)
+            return self._entries[key][0]
 
     def _add(self, key: Hashable, value: Any) -> None:
         buffers = dict(_buffers(value))
@@ -59,7 +64,7 @@ class Store:
 
 
 @dataclass(frozen=True)
-class Shelf:
+class DatasetCache:
     """The part of a store that belongs to one dataset."""
 
     store: Store
@@ -67,6 +72,9 @@ class Shelf:
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         return self.store.get((self.digest, key), compute)
+
+    def peek(self, key: Hashable) -> Any:
+        return self.store.peek((self.digest, key))
 
 
 def _buffers(value: Any) -> Iterator[tuple[int, int]]:

@@ -1,23 +1,23 @@
 """The way from the user's choices to a result, through the cache."""
 
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 
 import streamlit as st
 
-from tsc.core.pipeline import cluster
 from tsc.core.result import Clustering
 from tsc.core.settings import Settings
-from tsc.core.types import Ints, Progress
+from tsc.core.types import Ints
 from tsc.data.dataset import Dataset
 from tsc.data.readers.options import MEGABYTE
 from tsc.data.scene import Scene
 from tsc.plots.style import colour_numbers
 from tsc.ui import state
-from tsc.ui.cache import Shelf, Store
+from tsc.ui.cache import DatasetCache, Store
+from tsc.ui.data_page.served import served_file
 from tsc.ui.files import current_file
+from tsc.ui.jobs.fits import fit
+from tsc.ui.jobs.progress import cancellable_progress
 from tsc.ui.limits import RANGES, check_size
 
 #: Generated data and examples are the same for everyone, so their results are shared.
@@ -27,11 +27,11 @@ PRIVATE_BYTES, PRIVATE_MULTIPLE = 20 * MEGABYTE, 4
 
 
 @dataclass(frozen=True)
-class Loaded:
+class CachedDataset:
     """A dataset, with the place to cache whatever is derived from it: `cache.get(key, compute)`."""
 
     data: Dataset
-    cache: Shelf
+    cache: DatasetCache
 
     @property
     def largest_q(self) -> int:
@@ -39,57 +39,47 @@ class Loaded:
         return min(n_points - 1, int(RANGES["q"][1]) if n_points <= 20_000 else 48)
 
 
-def load(scene: Scene | None = None) -> Loaded:
+def load(scene: Scene | None = None) -> CachedDataset:
     """The data of a scene; by default, of the user's."""
     scene = (scene or state.scene()).essential()
     check_size(scene)
     file = current_file() if scene.source == "file" else None
-    store = SHARED if file is None else _private_store(file)
+    store = SHARED if file is None else _store_of(file)
     data = store.get(scene, lambda: scene.load(file))
-    return Loaded(data, Shelf(store, data.digest))
+    return CachedDataset(data, DatasetCache(store, data.digest))
 
 
-def _private_store(file: Dataset) -> Store:
+def _store_of(file: Dataset) -> Store:
+    if (served := served_file()) is not None and file is served.data:
+        return _served_store()
     if st.session_state.get("private_store", (None,))[0] is not file:
-        size = PRIVATE_BYTES + PRIVATE_MULTIPLE * (8 * file.X.size + 1_000 * file.X.shape[0])
-        st.session_state["private_store"] = file, Store(size)
+        st.session_state["private_store"] = file, _new_store(file)
     return st.session_state["private_store"][1]
 
 
-def clustering(loaded: Loaded, settings: Settings | None = None, progress: Progress | None = None) -> Clustering:
-    """The clustering of this data; by default with the user's settings, and with a progress bar of its own."""
+@cache
+def _served_store() -> Store:
+    """The file that the server's owner opened is public, so its visitors share their results."""
+    served = served_file()
+    assert served is not None
+    return _new_store(served.data, SHARED.max_bytes)
+
+
+def _new_store(file: Dataset, least: int = PRIVATE_BYTES) -> Store:
+    return Store(least + PRIVATE_MULTIPLE * (8 * file.X.size + 1_000 * file.X.shape[0]))
+
+
+def clustering(loaded: CachedDataset, settings: Settings | None = None) -> Clustering:
+    """The clustering of this data, by default with the user's settings. A long fit shows its progress."""
     settings = settings or state.settings()
-    if progress is None:
-        with progress_bar() as progress:
-            return clustering(loaded, settings, progress)
-    return loaded.cache.get(
-        settings, lambda: cluster(loaded.data.X, settings, progress, loaded.cache, loaded.largest_q + 1)
-    )
+    if (result := loaded.cache.peek(settings)) is not None:
+        return result
+    user = st.session_state.setdefault("user", object())
+    with cancellable_progress((loaded.cache.digest, settings)) as progress:
+        return fit(loaded.data.X, settings, loaded.cache, loaded.largest_q + 1, user, progress)
 
 
-@contextmanager
-def progress_bar() -> Iterator[Progress]:
-    """A callback that shows the stage of long work. Streamlit abandons the work there when a control changes."""
-    slot = st.empty()
-    shown, due = False, time.monotonic() + 0.4
-
-    def report(stage: str, done: float) -> None:
-        nonlocal shown, due
-        if time.monotonic() >= due:
-            shown, due = True, time.monotonic() + 0.15
-            slot.progress(min(max(done, 0.0), 1.0), f"{stage}…")
-        else:
-            # Reading the state is also a point at which Streamlit stops a run that is out of date.
-            st.session_state.get("state")
-
-    try:
-        yield report
-    finally:
-        if shown:
-            slot.empty()
-
-
-def cluster_colours(loaded: Loaded, result: Clustering) -> Ints:
+def cluster_colours(loaded: CachedDataset, result: Clustering) -> Ints:
     """A colour number for each cluster: that of its true class, or else the one that it had last time."""
     reference = loaded.data.labels
     if reference is None:

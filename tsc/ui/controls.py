@@ -8,43 +8,24 @@ from typing import Any
 
 import streamlit as st
 
-from tsc.core.outliers import calibrated_c, outlier_threshold
 from tsc.core.result import Clustering
-from tsc.core.settings import CHOICES, PAPER_Q
+from tsc.core.settings import PAPER_Q, PARAMETERS, RIDGES
+from tsc.core.steps.outliers import calibrated_c, outlier_threshold
 from tsc.core.types import InputError
-from tsc.core.whitening import RIDGES
 from tsc.data.scene import SOURCES
 from tsc.ui import compute, state
-from tsc.ui.compute import Loaded
+from tsc.ui.compute import CachedDataset
 from tsc.ui.files import current_file
 from tsc.ui.limits import RANGES
 from tsc.ui.links import spell
 from tsc.ui.widgets import bound
 
-#: Label and help for each setting that is folded away.
-ADVANCED = {
-    "columns": ("Scale columns", "Centre or standardise the columns first, for tables in mixed units."),
-    "affine": ("Affine subspaces", "Let the subspaces miss the origin."),
-    "whitening": ("Whitening", "Shrinks the directions that all points share; smaller numbers shrink more."),
-    "weights": (
-        "Edge weights",
-        "Soft weights fade towards the q-th neighbour; the paper uses the correlation.",
-    ),
-    "eigengap": ("Eigengap", "Compare eigenvalues by their ratio, or by their difference as in the paper."),
-    "embedding": ("Embedding", "Diffusion lets further eigenvectors fade out; plain takes one per cluster."),
-    "consensus": ("Consensus", "Let the best candidate graphs vote on the result."),
-    "refine": (
-        "Refine",
-        "Move points to their nearest subspace, where the data is subspaces plus plain noise.",
-    ),
-    "merge_duplicates": ("Merge duplicates", "Count repeated rows once."),
-    "search": ("Neighbour search", "The approximate search is for large data, and needs FAISS."),
-    "max_clusters": ("Most clusters", "A cap on the estimated number; when empty, 60, or none as published."),
-    "random_state": ("Seed", "The seed of k-means."),
-}
+#: The parameters with controls of their own. The others are folded away.
+PROMINENT = ("n_clusters", "q", "c")
+AUTO_LABELS = {"q": "Choose q for me", "n_clusters": "Estimate L for me"}
 
 
-def clustered_with_sidebar() -> tuple[Loaded, Clustering]:
+def clustered_with_sidebar() -> tuple[CachedDataset, Clustering]:
     """Draw all controls, and return the data and the clustering that they ask for."""
     with st.sidebar:
         source_control()
@@ -64,7 +45,7 @@ def clustered_with_sidebar() -> tuple[Loaded, Clustering]:
         _auto_slider(clusters_slot, "n_clusters", min(n_points, 60)) as show_clusters,
     ):
         result = compute.clustering(loaded)
-        show_q(result.q)
+        show_q(result.cut.q)
         show_clusters(result.n_clusters)
     return loaded, result
 
@@ -121,20 +102,10 @@ def noise_control() -> None:
     )
 
 
-_AUTO_SLIDERS = {
-    "q": ("Neighbours q", "Choose q for me", "Each point is joined to the q others most correlated with it."),
-    "n_clusters": (
-        "Clusters L",
-        "Estimate L for me",
-        "The number of clusters; by default, read from the eigengap.",
-    ),
-}
-
-
 @contextmanager
 def _auto_slider(slot: Any, name: str, largest: int) -> Iterator[Callable[[int], None]]:
     """A slider that shows the automatic choice until it is moved. That choice is known only after the fit."""
-    label, auto_label, help_text = _AUTO_SLIDERS[name]
+    label, auto_label, help_text = PARAMETERS[name].label, AUTO_LABELS[name], PARAMETERS[name].help
     settings = state.settings()
     given, drawn = getattr(settings, name), False
     fixed = name == "q" and settings.is_published
@@ -174,7 +145,7 @@ def _auto_slider(slot: Any, name: str, largest: int) -> Iterator[Callable[[int],
         raise
 
 
-def _outlier_control(loaded: Loaded) -> None:
+def _outlier_control(loaded: CachedDataset) -> None:
     settings = state.settings()
     n_points, ambient_dim = loaded.data.X.shape[0], loaded.data.X.shape[1] + settings.affine
     calibrated = calibrated_c(max(n_points, 2), ambient_dim)
@@ -183,15 +154,14 @@ def _outlier_control(loaded: Loaded) -> None:
     with st.container(gap=None):
         bound(
             st.slider,
-            "Outlier constant c",
+            PARAMETERS["c"].label,
             "c",
             round(float(c), 2),
             lambda new: state.change_settings(c=round(new, 2)),
             min_value=0.0,
             max_value=RANGES["c"][1],
             step=0.05,
-            help="A point is an outlier when its best correlation is below c·√(log N / m). Auto sets c just "
-            "above what chance gives.",
+            help=f"{PARAMETERS['c'].help} Auto sets c just above what chance gives.",
         )
         with st.container(gap="xsmall"):
             bound(
@@ -210,12 +180,14 @@ def _outlier_control(loaded: Loaded) -> None:
 
 
 def _advanced_controls() -> None:
-    for name in ADVANCED:
-        _advanced_control(name)
+    for name in PARAMETERS:
+        if name not in PROMINENT:
+            _advanced_control(name)
 
 
 def _advanced_control(name: str) -> None:
-    label, help_text = ADVANCED[name]
+    parameter = PARAMETERS[name]
+    label, help_text = parameter.label, parameter.help
     value, key = getattr(state.settings(), name), f"set_{name}"
 
     def change(new: Any) -> None:
@@ -223,8 +195,8 @@ def _advanced_control(name: str) -> None:
 
     if isinstance(value, bool):
         bound(st.toggle, label, key, value, change, help=help_text)
-    elif name in CHOICES or name == "whitening":
-        choices = {spell(choice): choice for choice in (*CHOICES.get(name, ("auto", None, *RIDGES)), value)}
+    elif parameter.limits is None or name == "whitening":
+        choices = {spell(choice): choice for choice in (*parameter.words, *(RIDGES if parameter.limits else ()), value)}
         bound(
             st.selectbox,
             label,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tsc.core.settings import PARAMETERS
 from tsc.core.types import InputError
 from tsc.data.scene import Scene
 
@@ -17,13 +18,7 @@ RANGES: dict[str, tuple[float, float]] = {
     "shared_dim": (0, 100),
     "affinity": (0.0, 1.0),
     "missing": (0.0, 0.9),
-    "random_state": (0, 999_999),
-    "n_clusters": (1, 200),
-    "max_clusters": (1, 200),
-    "q": (1, 100),
-    "c": (0.0, 6.0),
-    "whitening": (1e-8, 10.0),
-}
+} | {name: parameter.limits for name, parameter in PARAMETERS.items() if parameter.limits}
 MAX_GENERATED_POINTS = 20_000
 MAX_GENERATED_VALUES = 4_000_000
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from tsc.core.settings import CHOICES, Settings
+from tsc.core.settings import PARAMETERS, Settings
 from tsc.core.types import InputError
 from tsc.data.scene import SOURCES, Scene
 from tsc.ui.limits import RANGES, check_size
@@ -20,17 +20,9 @@ _SHORT_NAMES = {
     "n_per_subspace": "n",
     "n_outliers": "outliers",
     "shared_dim": "shared",
-    "n_clusters": "clusters",
-}
-_WORDS: dict[str, tuple[Any, ...]] = CHOICES | {
-    "source": tuple(SOURCES),
-    "affinity": (None,),
-    "n_clusters": ("auto",),
-    "max_clusters": (None,),
-    "q": ("auto",),
-    "c": ("auto", None),
-    "whitening": ("auto", None),
-}
+} | {name: parameter.link for name, parameter in PARAMETERS.items() if parameter.link}
+_WORDS: dict[str, tuple[Any, ...]] = {"source": tuple(SOURCES), "affinity": (None,)}
+_WORDS |= {name: parameter.words for name, parameter in PARAMETERS.items()}
 _PER_SUBSPACE = ("subspace_dim", "n_per_subspace")
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from tsc.core.diagnostics import explanation, notes
-from tsc.core.metrics import clustering_error
-from tsc.core.projection import Projection, principal_components
+from tsc.analysis.metrics import clustering_error
+from tsc.analysis.notes import explanation, notes
+from tsc.analysis.projection import Projection, principal_components
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER, Ints
 from tsc.plots.adjacency import MAX_CELLS, adjacency_figure
@@ -17,24 +17,24 @@ from tsc.plots.scores import scores_figure
 from tsc.plots.spectrum import spectrum_figure
 from tsc.plots.style import MAX_POINTS
 from tsc.ui.chart import as_json, chart
-from tsc.ui.compute import Loaded
+from tsc.ui.compute import CachedDataset
 from tsc.ui.text import plain
 from tsc.ui.widgets import view_choice
 
 LARGE, SMALL = 330, 190
 
 
-def cached_figure(loaded: Loaded, key: tuple[Hashable, ...], build: Callable[[], go.Figure]) -> str:
+def cached_figure(loaded: CachedDataset, key: tuple[Hashable, ...], build: Callable[[], go.Figure]) -> str:
     """A figure for `chart`, built once per dataset and key."""
     return loaded.cache.get(("figure", *key), lambda: as_json(build()))
 
 
-def projection(loaded: Loaded, result: Clustering) -> Projection:
+def projection(loaded: CachedDataset, result: Clustering) -> Projection:
     key = ("pca", result.settings.columns, result.settings.affine)
     return loaded.cache.get(key, lambda: principal_components(result.points))
 
 
-def headline(loaded: Loaded, result: Clustering) -> None:
+def headline(loaded: CachedDataset, result: Clustering) -> None:
     """Clustering error, clusters and outliers, against the truth where it is known; then the reasons."""
     truth, (n_points, n_features) = loaded.data.labels, loaded.data.X.shape
     error, about_error, about_clusters, about_outliers = "unknown", "no true labels", "", ""
@@ -71,7 +71,7 @@ def _title(text: str, key: str = "", choices: tuple[str, ...] = ()) -> str:
         return view_choice(text, key, choices, label_visibility="collapsed") if choices else ""
 
 
-def pca_view(loaded: Loaded, result: Clustering, colours: Ints) -> None:
+def pca_view(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     data = loaded.data
     by = _title("3D PCA", "colour_by", ("Cluster",) if data.labels is None else ("Cluster", "Truth", "Mistakes"))
     components = projection(loaded, result)
@@ -93,7 +93,7 @@ def pca_view(loaded: Loaded, result: Clustering, colours: Ints) -> None:
     st.caption(f"Three axes hold {components.explained.sum():.0%} of the variance. {marks}{sample}")
 
 
-def adjacency_view(loaded: Loaded, result: Clustering, colours: Ints) -> None:
+def adjacency_view(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     by_cluster = _title("Adjacency matrix", "order", ("By cluster", "Input order")) == "By cluster"
     truth = loaded.data.labels
     figure = cached_figure(
@@ -109,28 +109,28 @@ def adjacency_view(loaded: Loaded, result: Clustering, colours: Ints) -> None:
     )
 
 
-def spectrum_view(loaded: Loaded, result: Clustering) -> None:
+def spectrum_view(loaded: CachedDataset, result: Clustering) -> None:
     _title("Eigenvalues and gaps")
     by_ratio = result.settings.eigengap == "ratio"
     figure = cached_figure(
         loaded,
         ("spectrum", result.settings),
-        lambda: spectrum_figure(result.spectrum.eigenvalues, result.gap, by_ratio),
+        lambda: spectrum_figure(result.cut.spectrum.eigenvalues, result.cut.n_clusters, by_ratio),
     )
     chart(figure, "spectrum", "The smallest eigenvalues of the graph and their gaps", SMALL)
     st.caption("Each cluster gives one eigenvalue near zero; a gap follows." + " Root scale." * by_ratio)
 
 
-def scores_view(loaded: Loaded, result: Clustering) -> None:
+def scores_view(loaded: CachedDataset, result: Clustering) -> None:
     _title("Outlier scores")
     settings = result.settings
     figure = cached_figure(
         loaded,
-        ("scores", settings.columns, settings.affine, settings.search, result.threshold),
-        lambda: scores_figure(result.outlier_scores, result.threshold, loaded.data.labels),
+        ("scores", settings.columns, settings.affine, settings.search, result.nodes.threshold),
+        lambda: scores_figure(result.outlier_scores, result.nodes.threshold, loaded.data.labels),
     )
     chart(figure, "scores", "A histogram of each point's best correlation", SMALL)
-    off = result.threshold is None
+    off = result.nodes.threshold is None
     st.caption(
         "Outliers score low. Switch c on to remove them." if off else "Points left of the threshold are outliers."
     )

@@ -3,19 +3,19 @@
 import numpy as np
 import streamlit as st
 
-from tsc.core.inspection import affinities, largest_clusters
-from tsc.core.metrics import affinity, principal_angles
+from tsc.analysis.inspection import affinities, largest_clusters
+from tsc.analysis.metrics import affinity, principal_angles
 from tsc.core.result import Clustering
 from tsc.core.types import Ints
 from tsc.plots.clusters import MOST_CLUSTERS, affinity_figure, angles_figure
 from tsc.ui import state
 from tsc.ui.chart import chart
 from tsc.ui.clusters_page.parts import cluster_choice, titled
-from tsc.ui.compute import Loaded
+from tsc.ui.compute import CachedDataset
 from tsc.ui.views import cached_figure
 
 
-def show(loaded: Loaded, result: Clustering, colours: Ints) -> None:
+def show(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     if result.n_clusters == 1:
         st.info("There is only one cluster, so there are no angles between clusters. Raise L to split it.")
         return

@@ -16,11 +16,11 @@ from tsc.export.settings_file import to_json
 from tsc.export.table import omits_features, results_table, to_csv, to_parquet
 from tsc.ui import state
 from tsc.ui.clusters_page.parts import titled
-from tsc.ui.compute import Loaded
+from tsc.ui.compute import CachedDataset
 from tsc.ui.files import current_options
 
 
-def show(loaded: Loaded, result: Clustering, colours: Ints) -> None:
+def show(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     data, scene = loaded.data, state.scene()
     is_file = scene.source == "file"
     options = current_options() if is_file else None

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from tsc.core.prepare import dense
+from tsc.core.numerics.rows import dense
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER, Bools, Ints
 from tsc.data.dataset import Dataset

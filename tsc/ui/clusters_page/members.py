@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from tsc.core.inspection import typicality
+from tsc.analysis.inspection import typicality
 from tsc.core.result import Clustering
 from tsc.core.types import Floats, Ints
 from tsc.data.dataset import Dataset
@@ -11,13 +11,13 @@ from tsc.plots.pictures import captioned
 from tsc.ui.chart import chart
 from tsc.ui.clusters_page.listing import point_table
 from tsc.ui.clusters_page.parts import DIMENSION, RESIDUAL, cluster_choice, members_of, point_pictures, table, titled
-from tsc.ui.compute import Loaded
+from tsc.ui.compute import CachedDataset
 
 N_MEMBERS = 7
 MOST_BASIS_PICTURES = 14
 
 
-def show(loaded: Loaded, result: Clustering, colours: Ints) -> None:
+def show(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     data = loaded.data
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         about = "The cluster to look at, by its number in the downloaded table."

@@ -4,7 +4,7 @@ from urllib.parse import quote
 
 import streamlit as st
 
-from tsc.core.inspection import confusion
+from tsc.analysis.inspection import confusion
 from tsc.core.result import Clustering
 from tsc.core.types import Ints
 from tsc.export.report import TYPICAL, cluster_table, measures
@@ -13,14 +13,14 @@ from tsc.plots.pictures import strips
 from tsc.plots.style import colour
 from tsc.ui.chart import chart
 from tsc.ui.clusters_page.parts import DIMENSION, RESIDUAL, members_of, table, titled
-from tsc.ui.compute import Loaded
+from tsc.ui.compute import CachedDataset
 from tsc.ui.views import cached_figure, headline
 from tsc.ui.widgets import view_choice
 
 STRIPS_AT_ONCE = 30
 
 
-def show(loaded: Loaded, result: Clustering, colours: Ints) -> None:
+def show(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     headline(loaded, result)
     if loaded.data.image_shape is not None:
         with titled("Each cluster, from its most typical member (left) to its least"):
@@ -38,7 +38,7 @@ def show(loaded: Loaded, result: Clustering, colours: Ints) -> None:
             _confusion(loaded, result, truth)
 
 
-def _strips(loaded: Loaded, result: Clustering, colours: Ints) -> None:
+def _strips(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     clusters = range(result.n_clusters)
     if len(clusters) > STRIPS_AT_ONCE:
         parts = [clusters[start : start + STRIPS_AT_ONCE] for start in clusters[::STRIPS_AT_ONCE]]
@@ -49,7 +49,7 @@ def _strips(loaded: Loaded, result: Clustering, colours: Ints) -> None:
     st.html(loaded.cache.get(key, lambda: strips(loaded.data, members_of(loaded, result), clusters, colours)))
 
 
-def _clusters(loaded: Loaded, result: Clustering, colours: Ints) -> None:
+def _clusters(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     frame = cluster_table(loaded.data, result, members_of(loaded, result))
     frame.insert(0, "Colour", [_swatch(number) for number in colours[:-1]])
     number = st.column_config.NumberColumn
@@ -68,7 +68,7 @@ def _swatch(colour_number: int) -> str:
     return "data:image/svg+xml," + quote(f'<svg xmlns="http://www.w3.org/2000/svg" width="24" height="24">{dot}</svg>')
 
 
-def _confusion(loaded: Loaded, result: Clustering, truth: Ints) -> None:
+def _confusion(loaded: CachedDataset, result: Clustering, truth: Ints) -> None:
     counts = loaded.cache.get(("confusion", result.settings), lambda: confusion(truth, result.labels, MOST_CLUSTERS))
     figure = cached_figure(loaded, ("confusion", result.settings), lambda: confusion_figure(counts, loaded.data))
     chart(figure, "confusion", "The number of points of each true class in each cluster", 380)

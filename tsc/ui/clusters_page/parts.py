@@ -6,20 +6,20 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from tsc.core.inspection import ranked_members
+from tsc.analysis.inspection import ranked_members
 from tsc.core.result import Clustering
 from tsc.core.types import Ints
 from tsc.data.dataset import Dataset
 from tsc.plots.pictures import captioned
 from tsc.plots.points import row_numbers
-from tsc.ui.compute import Loaded
+from tsc.ui.compute import CachedDataset
 from tsc.ui.widgets import view_choice
 
 RESIDUAL = "The distance from a point, scaled to length 1, to its cluster's subspace: 0 is in it, 1 is orthogonal."
 DIMENSION = "The number of singular values that stand out from the noise."
 
 
-def members_of(loaded: Loaded, result: Clustering) -> list[Ints]:
+def members_of(loaded: CachedDataset, result: Clustering) -> list[Ints]:
     """Each cluster's points, the most typical first."""
     return loaded.cache.get(("members", result.settings), lambda: ranked_members(result))
 

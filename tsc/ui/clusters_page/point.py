@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 from scipy import sparse
 
-from tsc.core.inspection import Neighbourhood, subspace_distances
+from tsc.analysis.inspection import Neighbourhood, subspace_distances
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER, Ints
 from tsc.data.dataset import Dataset
@@ -50,7 +50,7 @@ def _summary(data: Dataset, result: Clustering, point: int) -> str:
     truth = ""
     if data.labels is not None:
         truth = "  \nTrue class: " + plain(" ".join(class_name(data, data.labels[point]).split())[:200])
-    rule = "" if result.threshold is None else f"; the threshold is {result.threshold:.3f}"
+    rule = "" if result.nodes.threshold is None else f"; the threshold is {result.nodes.threshold:.3f}"
     score = f"Outlier score **{result.outlier_scores[point]:.3f}** (its best correlation{rule})."
     return f"**Row {row_numbers(data)[point]} is {place}.**  \n{score}{truth}"
 

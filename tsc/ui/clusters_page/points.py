@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from tsc.core.inspection import neighbourhood, spectral_embedding
+from tsc.analysis.inspection import neighbourhood, spectral_embedding
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER, Ints
 from tsc.data.dataset import Dataset
@@ -15,7 +15,7 @@ from tsc.ui import state
 from tsc.ui.chart import chart
 from tsc.ui.clusters_page import listing, point
 from tsc.ui.clusters_page.parts import table, titled
-from tsc.ui.compute import Loaded
+from tsc.ui.compute import CachedDataset
 from tsc.ui.views import projection
 from tsc.ui.widgets import bound, view_choice
 
@@ -24,7 +24,7 @@ MOST_ROWS = 1_000
 COLUMN = "Column: "
 
 
-def show(loaded: Loaded, result: Clustering, colours: Ints) -> None:
+def show(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     data = loaded.data
     rows = row_numbers(data)
     n_rows = len(rows) + data.n_left_out
@@ -52,7 +52,7 @@ def _choose_row(row: int) -> None:
     state.views()["row"] = int(row)
 
 
-def _projection(loaded: Loaded, result: Clustering, colours: Ints, marked: list[int]) -> None:
+def _projection(loaded: CachedDataset, result: Clustering, colours: Ints, marked: list[int]) -> None:
     data, rows = loaded.data, row_numbers(loaded.data)
     results = ["Cluster", *["True class"] * (data.labels is not None), "Residual", "Outlier score"]
     with st.container(horizontal=True):
@@ -68,7 +68,7 @@ def _projection(loaded: Loaded, result: Clustering, colours: Ints, marked: list[
         space = loaded.cache.get(("spectral", result.settings), lambda: spectral_embedding(result))
         titles = [f"spectral {number}" for number in (1, 2, 3)]
         reading = "A cluster that the graph sets apart shrinks to a spot."
-        reading += " With under four clusters, spare axes spread out one of them." * (result.gap < 4)
+        reading += " With under four clusters, spare axes spread out one of them." * (result.cut.n_clusters < 4)
         reading += " Outliers are not in the graph." * (result.n_outliers > 0)
 
     described = [listing.column(data, name) for name in listing.describing_columns(data)]

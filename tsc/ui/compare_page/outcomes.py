@@ -2,18 +2,19 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import partial
 
 import streamlit as st
 
-from tsc.experiments.comparison import Contest, Entry, Outcome
+from tsc.experiments.comparison import ComparisonInput, Entry, Outcome
 from tsc.experiments.pool import LEFT, Run
-from tsc.ui.cache import Shelf
-from tsc.ui.sweep_page import runs
+from tsc.ui.cache import DatasetCache
+from tsc.ui.jobs import runs
 
 
 @dataclass(frozen=True)
 class Outcomes:
-    cache: Shelf
+    cache: DatasetCache
     #: The key of each method's outcome in the cache.
     keys: dict[str, Hashable]
     #: The run for those that the cache lacked.
@@ -21,18 +22,22 @@ class Outcomes:
 
     def ready(self) -> dict[str, Outcome]:
         fresh = {outcome.method: outcome for outcome in list(self.run.results)} if self.run else {}
-        found = {method: _cached(self.cache, key, fresh.get(method)) for method, key in self.keys.items()}
+        for method in fresh.keys() & self.keys.keys():
+            self.cache.get(self.keys[method], partial(fresh.get, method))
+        found = {method: self.cache.peek(key) for method, key in self.keys.items()}
         return {method: outcome for method, outcome in found.items() if outcome is not None}
 
 
-def request(cache: Shelf, name: Hashable, contest: Contest, parameters: dict[str, float | None]) -> Outcomes:
+def request(
+    cache: DatasetCache, name: Hashable, contest: ComparisonInput, parameters: dict[str, float | None]
+) -> Outcomes:
     """Start whatever the cache lacks, unless that is already under way. `name` identifies the contest."""
     keys: dict[str, Hashable] = {method: ("compare", name, method, value) for method, value in parameters.items()}
     wanted, run = st.session_state.get("comparison", (None, None))
     # A run that failed is not repeated unasked; one that was interrupted, or whose results were evicted, is.
     idle = run is None or (not run.active and run.reason in (None, LEFT, runs.REPLACED))
     if wanted != (cache.digest, keys) or (idle and len(Outcomes(cache, keys, run).ready()) < len(keys)):
-        missing = [method for method, key in keys.items() if _cached(cache, key) is None]
+        missing = [method for method, key in keys.items() if cache.peek(key) is None]
         if run is not None:
             run.stop()
         run = runs.start(Entry(contest, method, parameters[method]) for method in missing) if missing else None
@@ -42,17 +47,3 @@ def request(cache: Shelf, name: Hashable, contest: Contest, parameters: dict[str
 
 def retry() -> None:
     st.session_state.pop("comparison", None)
-
-
-def _cached(cache: Shelf, key: Hashable, fresh: Outcome | None = None) -> Outcome | None:
-    """The outcome under this key, if there is one. A `fresh` one is stored there."""
-
-    def supply() -> Outcome:
-        if fresh is None:
-            raise KeyError(key)
-        return fresh
-
-    try:
-        return cache.get(key, supply)
-    except KeyError:
-        return None

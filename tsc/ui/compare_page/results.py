@@ -5,19 +5,19 @@ import streamlit as st
 
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER
-from tsc.experiments.comparison import EDGES_KEPT, Contest, Outcome
+from tsc.experiments.comparison import EDGES_KEPT, ComparisonInput, Outcome
 from tsc.plots.adjacency import adjacency_figure
 from tsc.plots.style import colour_numbers
 from tsc.ui.chart import as_json, chart
 from tsc.ui.compare_page.outcomes import Outcomes, retry
 from tsc.ui.compare_page.setup import ABOUT, PARAMETERS, slug
-from tsc.ui.sweep_page import runs
+from tsc.ui.jobs import runs
 from tsc.ui.text import plain
 
 PER_ROW, HEIGHT = 4, 245
 
 
-def terms(result: Clustering, contest: Contest) -> None:
+def terms(result: Clustering, contest: ComparisonInput) -> None:
     """Say what makes the comparison fair."""
     size, n_inliers = len(contest.points), len(result.labels) - result.n_outliers
     source = "TSC's estimate" if result.settings.n_clusters == "auto" else "your choice"
@@ -33,7 +33,7 @@ def terms(result: Clustering, contest: Contest) -> None:
     st.markdown(text)
 
 
-def side_by_side(contest: Contest, outcomes: Outcomes) -> None:
+def side_by_side(contest: ComparisonInput, outcomes: Outcomes) -> None:
     def draw() -> None:
         run = outcomes.run
         active = run is not None and run.active
@@ -62,7 +62,7 @@ def side_by_side(contest: Contest, outcomes: Outcomes) -> None:
     runs.watch(outcomes.run, draw)
 
 
-def _card(contest: Contest, outcomes: Outcomes, outcome: Outcome) -> None:
+def _card(contest: ComparisonInput, outcomes: Outcomes, outcome: Outcome) -> None:
     method, labels, edges = outcome.method, outcome.labels, outcome.edges
     if labels is None:
         st.warning(plain(outcome.failure))

@@ -5,7 +5,7 @@ import streamlit as st
 from tsc.experiments.comparison import MOST_POINTS, TIMING_SECONDS, TIMING_SIZES, Timing
 from tsc.plots.comparison import timing_figure
 from tsc.ui.chart import chart
-from tsc.ui.sweep_page import runs
+from tsc.ui.jobs import runs
 from tsc.ui.text import plain
 
 

@@ -7,8 +7,8 @@ import streamlit as st
 from PIL import Image
 from sklearn.preprocessing import normalize
 
-from tsc.core.prepare import dense, stratified_sample
-from tsc.core.projection import principal_components
+from tsc.analysis.projection import principal_components
+from tsc.core.numerics.rows import dense, stratified_sample
 from tsc.core.types import OUTLIER, Ints
 from tsc.data.dataset import Dataset
 from tsc.data.readers.reading import count, shorten

@@ -14,7 +14,7 @@ from tsc.plots import pictures
 from tsc.plots.style import colour_numbers
 from tsc.plots.tracks import tracks_figure
 from tsc.ui import compute, views
-from tsc.ui.compute import Loaded
+from tsc.ui.compute import CachedDataset
 from tsc.ui.learn_page.shared import explore_button, knob, plot, truth_of
 from tsc.ui.widgets import view_choice
 
@@ -87,13 +87,13 @@ def show() -> None:
         draw(loaded, result)
 
 
-def _frame(loaded: Loaded) -> int:
+def _frame(loaded: CachedDataset) -> int:
     last = loaded.data.X.shape[1] // 2
     help_text = "Play the film: tracks are drawn up to this frame. The clustering always uses all frames."
     return view_choice("Frame", "learn_frame", range(1, last + 1), st.select_slider, default=last, help=help_text)
 
 
-def _tracks(loaded: Loaded, result: Clustering, frame: int) -> None:
+def _tracks(loaded: CachedDataset, result: Clustering, frame: int) -> None:
     found = colour_numbers(truth_of(loaded), result.labels)[result.labels]
     panels = (
         ("tracks", np.full_like(found, OUTLIER), "The tracks, as given", "Each line is one feature: one point."),
@@ -105,7 +105,7 @@ def _tracks(loaded: Loaded, result: Clustering, frame: int) -> None:
             plot(loaded, name, (result.settings, frame), build, title, reading, HEIGHT)
 
 
-def _images(loaded: Loaded, result: Clustering) -> None:
+def _images(loaded: CachedDataset, result: Clustering) -> None:
     data, colours = loaded.data, colour_numbers(truth_of(loaded), result.labels)
     given, clustered = st.columns(2, gap="medium")
     with given.container(gap="xsmall", key="learn_given"):

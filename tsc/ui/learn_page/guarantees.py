@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from tsc.core.metrics import clustering_error, has_detection_property
+from tsc.analysis.metrics import clustering_error, has_detection_property
 from tsc.core.settings import Settings
 from tsc.core.types import OUTLIER
 from tsc.data.scene import SOURCES, Scene

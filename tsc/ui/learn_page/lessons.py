@@ -5,11 +5,11 @@ from typing import Any
 
 import streamlit as st
 
-from tsc.core.diagnostics import counted
-from tsc.core.metrics import clustering_error
-from tsc.core.outliers import outlier_threshold
+from tsc.analysis.metrics import clustering_error
+from tsc.analysis.notes import counted
 from tsc.core.result import Clustering
 from tsc.core.settings import Settings
+from tsc.core.steps.outliers import outlier_threshold
 from tsc.core.types import InputError, Ints
 from tsc.experiments.lessons import LESSONS, Lesson, k_means_labels
 from tsc.plots.points import pca_figure
@@ -17,7 +17,8 @@ from tsc.plots.scores import scores_figure
 from tsc.plots.style import colour_numbers
 from tsc.plots.walkthrough import point_trace, sphere_figure
 from tsc.ui import compute, state, views
-from tsc.ui.compute import Loaded
+from tsc.ui.compute import CachedDataset
+from tsc.ui.jobs.progress import Cancelled
 from tsc.ui.learn_page import shared
 from tsc.ui.learn_page.shared import KNOBS, plot, position_name, truth_of
 from tsc.ui.text import plain
@@ -78,9 +79,11 @@ def _claims(lesson: Lesson, keys: list[str], position: tuple[Any, ...]) -> None:
         )
 
 
-def _results(lesson: Lesson, loaded: Loaded, settings: Settings) -> None:
+def _results(lesson: Lesson, loaded: CachedDataset, settings: Settings) -> None:
     try:
         result = compute.clustering(loaded, settings)
+    except Cancelled:
+        return
     except InputError as error:
         if not isinstance(settings.c, float):
             raise
@@ -95,24 +98,26 @@ def _results(lesson: Lesson, loaded: Loaded, settings: Settings) -> None:
             _view(view, loaded, result)
 
 
-def _view(name: str, loaded: Loaded, result: Clustering) -> None:
+def _view(name: str, loaded: CachedDataset, result: Clustering) -> None:
     match name:
         case "adjacency":
             shared.adjacency_view(loaded, result, HEIGHT)
         case "spectrum":
             shared.spectrum_view(loaded, result, HEIGHT)
         case "margins":
-            shared.margins_view(loaded, result.q, HEIGHT)
+            shared.margins_view(loaded, result.cut.q, HEIGHT)
         case "scores":
-            _scores_view(loaded, result, result.threshold)
+            _scores_view(loaded, result, result.nodes.threshold)
         case "points":
             _points_view(loaded, result, name, "TSC", result.labels)
         case "kmeans":
-            labels = loaded.cache.get(("learn k-means", result.gap), lambda: k_means_labels(result.points, result.gap))
+            labels = loaded.cache.get(
+                ("learn k-means", result.cut.n_clusters), lambda: k_means_labels(result.points, result.cut.n_clusters)
+            )
             _points_view(loaded, result, name, "k-means", labels)
 
 
-def _scores_view(loaded: Loaded, result: Clustering, threshold: float | None) -> None:
+def _scores_view(loaded: CachedDataset, result: Clustering, threshold: float | None) -> None:
     plot(
         loaded,
         "scores",
@@ -124,7 +129,7 @@ def _scores_view(loaded: Loaded, result: Clustering, threshold: float | None) ->
     )
 
 
-def _points_view(loaded: Loaded, result: Clustering, name: str, method: str, labels: Ints) -> None:
+def _points_view(loaded: CachedDataset, result: Clustering, name: str, method: str, labels: Ints) -> None:
     data, truth = loaded.data, truth_of(loaded)
     colours, in_space = colour_numbers(truth, labels), data.X.shape[1] == 3
     plot(

@@ -6,9 +6,9 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-from tsc.core.outliers import THEOREM_C
 from tsc.core.result import Clustering
 from tsc.core.settings import Settings
+from tsc.core.steps.outliers import THEOREM_C
 from tsc.core.types import Ints
 from tsc.data.scene import Scene
 from tsc.experiments.theory import margins
@@ -16,9 +16,10 @@ from tsc.plots.adjacency import adjacency_figure
 from tsc.plots.spectrum import spectrum_figure
 from tsc.plots.style import colour_numbers
 from tsc.plots.theory import margins_figure
-from tsc.ui import compute, state
+from tsc.ui import state
 from tsc.ui.chart import chart
-from tsc.ui.compute import Loaded
+from tsc.ui.compute import CachedDataset
+from tsc.ui.jobs.progress import cancellable_progress
 from tsc.ui.views import cached_figure
 from tsc.ui.widgets import view_choice
 
@@ -57,14 +58,14 @@ def explore_button(scene: Scene, settings: Settings) -> None:
         st.switch_page("pages/explore.py")
 
 
-def truth_of(loaded: Loaded) -> Ints:
+def truth_of(loaded: CachedDataset) -> Ints:
     """The true labels, which all data on this page has."""
     assert loaded.data.labels is not None
     return loaded.data.labels
 
 
 def plot(
-    loaded: Loaded,
+    loaded: CachedDataset,
     name: str,
     depends_on: Hashable,
     build: Callable[[], go.Figure],
@@ -79,7 +80,7 @@ def plot(
         st.caption(reading)
 
 
-def adjacency_view(loaded: Loaded, result: Clustering, height: int) -> None:
+def adjacency_view(loaded: CachedDataset, result: Clustering, height: int) -> None:
     # Sorted by the truth, the blocks keep their places however wrong the clusters are.
     def build() -> go.Figure:
         truth = truth_of(loaded)
@@ -91,21 +92,21 @@ def adjacency_view(loaded: Loaded, result: Clustering, height: int) -> None:
     plot(loaded, "adjacency", result.settings, build, "Adjacency matrix", reading, height)
 
 
-def spectrum_view(loaded: Loaded, result: Clustering, height: int) -> None:
+def spectrum_view(loaded: CachedDataset, result: Clustering, height: int) -> None:
     plot(
         loaded,
         "spectrum",
         result.settings,
-        lambda: spectrum_figure(result.spectrum.eigenvalues, result.gap),
+        lambda: spectrum_figure(result.cut.spectrum.eigenvalues, result.cut.n_clusters),
         "Eigenvalues and gaps",
         "The number of dots before the orange gap is the number of clusters.",
         height,
     )
 
 
-def margins_view(loaded: Loaded, q: int, height: int) -> None:
+def margins_view(loaded: CachedDataset, q: int, height: int) -> None:
     def build() -> go.Figure:
-        with compute.progress_bar() as progress:
+        with cancellable_progress((loaded.cache.digest, "margins", q)) as progress:
             return margins_figure(margins(loaded.data, q, progress).values)
 
     reading = "A point's q-th best correlation inside its subspace, less its best outside. Below 0 it has a wrong edge."

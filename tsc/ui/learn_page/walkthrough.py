@@ -6,8 +6,9 @@ import numpy as np
 import streamlit as st
 from scipy import sparse
 
-from tsc.core.diagnostics import counted
-from tsc.core.metrics import match_clusters, misclassified, principal_angles
+from tsc.analysis.metrics import misclassified, principal_angles
+from tsc.analysis.notes import counted
+from tsc.core.numerics.labels import match_clusters
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER
 from tsc.experiments.lessons import ARRANGEMENTS
@@ -15,7 +16,7 @@ from tsc.plots import walkthrough as draw
 from tsc.plots.style import colour_numbers
 from tsc.ui import compute
 from tsc.ui.chart import chart
-from tsc.ui.compute import Loaded
+from tsc.ui.compute import CachedDataset
 from tsc.ui.learn_page.shared import adjacency_view, knob, plot, spectrum_view, truth_of
 from tsc.ui.widgets import view_choice
 
@@ -107,7 +108,7 @@ def show() -> None:
         st.latex(step.formula)
         if number == 2:
             point = _correlations(loaded, result)
-            traces += draw.neighbour_traces(points, point, result.neighbours.indices[point, : result.q], truth)
+            traces += draw.neighbour_traces(points, point, result.neighbours.indices[point, : result.cut.q], truth)
         else:
             st.info(_finding(number, loaded, result))
         if number in (3, 4):
@@ -121,7 +122,7 @@ def show() -> None:
         st.caption(step.reading)
 
 
-def _controls() -> tuple[Loaded, Clustering]:
+def _controls() -> tuple[CachedDataset, Clustering]:
     with st.container(horizontal=True, gap="medium"):
         name = view_choice(
             "Subspaces",
@@ -139,7 +140,7 @@ def _controls() -> tuple[Loaded, Clustering]:
     return loaded, compute.clustering(loaded, replace(settings, q=q))
 
 
-def _correlations(loaded: Loaded, result: Clustering) -> int:
+def _correlations(loaded: CachedDataset, result: Clustering) -> int:
     """Draw the correlations of a point that the user picks, and return that point."""
     truth = truth_of(loaded)
     # A point of the last subspace, a plane, has correlations of every size.
@@ -151,8 +152,8 @@ def _correlations(loaded: Loaded, result: Clustering) -> int:
     plot(
         loaded,
         "correlations",
-        (point, result.q),
-        lambda: draw.correlations_figure(result.points, point - 1, result.q, truth),
+        (point, result.cut.q),
+        lambda: draw.correlations_figure(result.points, point - 1, result.cut.q, truth),
         f"The correlations of point {point}",
         "Bars left of the cut become edges.",
         SIDE_HEIGHT,
@@ -160,19 +161,19 @@ def _correlations(loaded: Loaded, result: Clustering) -> int:
     return point - 1
 
 
-def _finding(number: int, loaded: Loaded, result: Clustering) -> str:
+def _finding(number: int, loaded: CachedDataset, result: Clustering) -> str:
     """What the step gave on these points."""
     truth, bases = truth_of(loaded), loaded.data.bases or ()
     if number == 1:
         return f"Here: {len(truth)} points near {len(bases)} subspaces."
     if number == 3:
         starts, ends = sparse.triu(result.adjacency).nonzero()
-        wrong, pieces = np.sum(truth[starts] != truth[ends]), counted(result.spectrum.n_pieces, "piece")
+        wrong, pieces = np.sum(truth[starts] != truth[ends]), counted(result.cut.spectrum.n_pieces, "piece")
         return f"Here: {len(starts):,} edges, {wrong:,} of them wrong. The graph has {pieces}."
     if number == 4 and result.settings.n_clusters != "auto":
-        return f"Here the planes cross and blur the gap, so L = {result.gap} is given."
+        return f"Here the planes cross and blur the gap, so L = {result.cut.n_clusters} is given."
     if number == 4:
-        return f"Here the largest gap says {counted(result.gap, 'cluster')}; the truth is {len(bases)}."
+        return f"Here the largest gap says {counted(result.cut.n_clusters, 'cluster')}; the truth is {len(bases)}."
     if number == 5:
         wrong = misclassified(truth, result.labels).sum()
         return f"Here: {counted(result.n_clusters, 'cluster')}, with {wrong} of {len(truth)} points in the wrong one."

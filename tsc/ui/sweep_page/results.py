@@ -5,13 +5,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from tsc.core.quality import MEASURES
+from tsc.analysis.quality import MEASURES
 from tsc.experiments.limits import refusal
 from tsc.experiments.sweeps import Affinity, Curve, Phase, table
 from tsc.plots.sweeps import WORST_ERROR, curve_figure, error_map
 from tsc.ui import state
 from tsc.ui.chart import chart
-from tsc.ui.sweep_page import runs
+from tsc.ui.jobs import runs
 from tsc.ui.sweep_page.running import Sweep
 from tsc.ui.sweep_page.setup import Plan
 from tsc.ui.text import plain

@@ -9,7 +9,7 @@ from tsc.experiments.pool import Run
 from tsc.experiments.sweeps import Curve, as_csv
 from tsc.export.command import command
 from tsc.ui.files import current_options, open_file
-from tsc.ui.sweep_page import runs
+from tsc.ui.jobs import runs
 from tsc.ui.sweep_page.setup import Plan, seeds_control
 
 

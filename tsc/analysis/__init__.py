@@ -1,0 +1,1 @@
+"""Reading a result: errors, quality, projections and notes."""

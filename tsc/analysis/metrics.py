@@ -1,0 +1,55 @@
+"""Measures of a clustering against the truth."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tsc.core.numerics.labels import match_clusters
+from tsc.core.types import OUTLIER, Bools, Floats, InputError, Ints, Sparse
+
+
+def _codes(labels: ArrayLike) -> Ints:
+    """Labels of any type as 0, 1, 2, …, with the outlier label kept."""
+    values = np.asarray(labels).ravel()
+    return np.where(values == OUTLIER, OUTLIER, np.unique(values, return_inverse=True)[1])
+
+
+def misclassified(true_labels: ArrayLike, found_labels: ArrayLike) -> Bools:
+    """Which points are wrong under the best one-to-one matching. −1 matches only itself."""
+    if true_labels is None or found_labels is None:
+        raise InputError("There are no labels to compare. Clustering error needs true and found labels.")
+    truth, found = _codes(true_labels), _codes(found_labels)
+    if len(truth) != len(found) or not len(truth):
+        raise InputError(
+            f"There are {len(truth)} true labels and {len(found)} found labels. Give one of each per point."
+        )
+    partner = np.append(match_clusters(truth, found), OUTLIER)
+    return np.where(truth == OUTLIER, found != OUTLIER, partner[found] != truth)
+
+
+def clustering_error(true_labels: ArrayLike, found_labels: ArrayLike) -> float:
+    """Share of points misclassified under the best one-to-one matching of found and true clusters.
+
+    Both arguments hold one label per point. The outlier label, −1, matches only itself.
+    """
+    return float(misclassified(true_labels, found_labels).mean())
+
+
+def principal_angles(first: Floats, second: Floats) -> Floats:
+    """Angles in radians, ascending, between the spans of two orthonormal bases (m×d each)."""
+    return np.arccos(np.clip(np.linalg.svd(first.T @ second, compute_uv=False), 0, 1))
+
+
+def affinity(first: Floats, second: Floats) -> float:
+    """‖U_kᵀ U_l‖_F / √min(d_k, d_l): the root mean square of the cosines of the principal angles."""
+    return float(np.linalg.norm(first.T @ second) / math.sqrt(min(first.shape[1], second.shape[1])))
+
+
+def has_detection_property(adjacency: Sparse, true_labels: Ints, q: int) -> bool:
+    """Whether no edge leaves a subspace and every point of a subspace has at least q neighbours in it."""
+    rows, columns = adjacency.nonzero()
+    if np.any((true_labels[rows] != true_labels[columns]) | (true_labels[rows] == OUTLIER)):
+        return False
+    neighbours = np.bincount(rows, minlength=len(true_labels))
+    return bool(np.all(neighbours[true_labels != OUTLIER] >= q))

@@ -1,0 +1,64 @@
+"""How good a clustering looks, without true labels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tsc.analysis.inspection import subspace_distances
+from tsc.core.numerics.rows import sample_rows
+from tsc.core.result import Clustering
+from tsc.core.types import OUTLIER
+
+#: The silhouette compares each point with every subspace, so it is taken on a random sample of this size.
+SILHOUETTE_POINTS = 2_000
+#: Distances below this are rounding: they are square roots of differences in single precision.
+ROUNDING = 1e-3
+
+#: A name and a line of explanation for each field of `Quality`.
+MEASURES = {
+    "edges_inside": (
+        "Edges inside",
+        "The share of the graph's edge weight that stays within clusters. 1 is best, though one cluster always has it.",
+    ),
+    "residual": (
+        "Residual",
+        "The mean distance from a point of length 1 to its cluster's subspace. 0 is a perfect fit; noise raises it.",
+    ),
+    "silhouette": (
+        "Silhouette",
+        "How much nearer points are to their own subspace than to the next: 1 is clear-cut, 0 or less is ambiguous.",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Quality:
+    """Outliers count in none of these."""
+
+    edges_inside: float
+    residual: float
+    #: None for a single cluster.
+    silhouette: float | None
+
+
+def quality(result: Clustering) -> Quality:
+    labels, edges = result.labels, result.adjacency.tocoo()
+    total = edges.data.sum(dtype=np.float64)
+    across = edges.data[labels[edges.row] != labels[edges.col]].sum(dtype=np.float64)
+    residual = float(result.residuals[labels != OUTLIER].mean())
+    return Quality(float(1 - across / total) if total else 1.0, residual, _silhouette(result))
+
+
+def _silhouette(result: Clustering) -> float | None:
+    """The mean of (b − a) / max(a, b), with a the distance to the own subspace and b that to the nearest other."""
+    if result.n_clusters == 1:
+        return None
+    inliers = np.flatnonzero(result.labels != OUTLIER)
+    sample = inliers[sample_rows(len(inliers), SILHOUETTE_POINTS)]
+    table = subspace_distances(result.points[sample], result.subspaces)
+    places = np.arange(len(sample)), result.labels[sample]
+    own = table[places]
+    table[places] = np.inf
+    other = table.min(axis=1)
+    larger = np.maximum(own, other)
+    return float(np.mean((other - own) / np.where(larger > ROUNDING, larger, np.inf)))

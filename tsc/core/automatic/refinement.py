@@ -1,0 +1,207 @@
+"""Refinement by nearest subspace, for data that follows the paper's model.
+
+Under heavy noise a point's q neighbours say far less about it than its whole cluster does. But on curved
+clusters, such as handwriting, the subspace model is wrong and refining by it does harm. So it runs only where
+what the subspaces leave over looks like plain noise.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import xlogy
+
+from tsc.core.automatic.mixture import Mixture, fit_mixture, memberships
+from tsc.core.numerics.axes import Axes
+from tsc.core.numerics.labels import disagreement, renumber
+from tsc.core.numerics.rows import stratified_sample, unit_rows
+from tsc.core.numerics.threads import THREADED_POINTS, in_threads
+from tsc.core.settings import Settings
+from tsc.core.stage import report, stage
+from tsc.core.steps.cut import Cut, spectral_cut
+from tsc.core.steps.subspaces import signal_dimension
+from tsc.core.types import Floats, Ints, Matrix
+
+#: The model works in this many leading principal directions.
+MODEL_DIM = 100
+#: The largest `residual_pattern` that passes for plain noise.
+PLAIN_NOISE = 1.5
+MAX_STEPS = 30
+SAMPLE_POINTS = 2_000
+MAX_CLUSTERS = 100
+STAGE = "Refining by nearest subspace"
+
+
+@dataclass(frozen=True)
+class Refinement:
+    #: m×r: the directions that the model works in.
+    directions: Floats
+    mixture: Mixture
+    #: Other numbers of clusters that are nearly as likely.
+    runners_up: tuple[int, ...]
+
+    def assign(self, points: Matrix) -> Ints:
+        return self.mixture.assign(points @ self.directions.astype(points.dtype))
+
+
+def residual_pattern(points: Floats, labels: Ints) -> float:
+    """How alike the points' distances from their subspaces are in direction: about 1 for plain noise.
+
+    It is the mean squared cosine between residuals, over what chance would give.
+    """
+    dim = points.shape[1]
+    pooled, count, lost = np.zeros((dim, dim)), 0, 0
+    for cluster in range(labels.max() + 1):
+        members = points[labels == cluster]
+        # A tall cluster has the singular values and vectors of its triangular factor, which is cheaper.
+        _, values, rows = np.linalg.svd(np.linalg.qr(members, "r"), full_matrices=False)
+        # On a curved cluster the singular values fade gradually, and their steepest drop comes early.
+        limit = min(signal_dimension(values, members.shape), len(values) - 1)
+        signal = int((values[:limit] / (values[1 : limit + 1] + 1e-30)).argmax()) + 1 if limit else 0
+        energy = (values[signal:] ** 2).sum()
+        if energy > 1e-10 * len(members):
+            # Each cluster counts by its degrees of freedom, not by how loud its noise is.
+            free = len(members) - signal
+            pooled += (rows[signal:].T * values[signal:] ** 2) @ rows[signal:] * (free / energy)
+            count += free
+            lost += signal * free
+    if not count:
+        return 1.0
+    return float((pooled**2).sum() / count**2 / (1 / (dim - lost / count) + 1 / count))
+
+
+@stage
+def refine(points: Matrix, axes: Axes, cuts: Sequence[Cut], settings: Settings) -> tuple[Ints, Refinement | None]:
+    """Better labels than the chosen cut's and the model behind them; that cut's own where the model fails."""
+    chosen = cuts[0]
+    last, following = _around_gap(chosen)
+    if not settings.refine or chosen.n_clusters > MAX_CLUSTERS or (following > 0.05 and last < following / 200):
+        # In the second case the graph has all but fallen apart into these clusters, and no point is in doubt.
+        return chosen.labels, None
+    given = None if settings.n_clusters == "auto" else settings.n_clusters
+    directions = axes.directions[:, :MODEL_DIM]
+    rows = stratified_sample(chosen.labels, max(SAMPLE_POINTS, 100 * chosen.n_clusters))
+    sample = unit_rows((points[rows] @ directions).astype(np.float64))
+    if not _follows_model(sample, chosen.labels[rows]):
+        return chosen.labels, None
+
+    def improve(start: Ints) -> Mixture:
+        weights = np.eye(start.max() + 1)[start[rows]] * 0.99
+        return _thin_out(sample, _settle(sample, weights, given or 1), given)
+
+    report(STAGE, 0.0)
+    mixtures = [improve(chosen.labels)]
+    if not _is_settled(chosen, mixtures[0].labels, rows):
+        starts = _other_starts(cuts, given, settings)
+        for mixture in in_threads(improve, starts, len(rows) >= THREADED_POINTS):
+            mixtures.append(mixture)
+            report(STAGE, len(mixtures) / (len(starts) + 1))
+
+    mixtures.sort(key=lambda mixture: -_worth(mixture))
+    best = mixtures[0]
+    close = (other.n_clusters for other in mixtures if _worth(best) - _worth(other) < len(rows))
+    refinement = Refinement(directions, best, tuple(n for n in dict.fromkeys(close) if n != best.n_clusters))
+    labels = best.labels
+    if len(rows) < points.shape[0]:
+        labels = refinement.assign(points)
+        labels[rows] = best.labels
+    used = labels[np.sort(np.unique(labels, return_index=True)[1])]
+    if given is not None and len(used) < given:
+        return chosen.labels, None
+    return renumber(labels), replace(refinement, mixture=best.select(used))
+
+
+def _follows_model(points: Floats, labels: Ints) -> bool:
+    if residual_pattern(points, labels) <= PLAIN_NOISE:
+        return True
+    # A cut into shreds shows no subspaces, but all points together may still be one, plus plain noise.
+    has_signal = signal_dimension(np.linalg.svd(points, compute_uv=False), points.shape) > 0
+    return has_signal and residual_pattern(points, np.zeros_like(labels)) <= PLAIN_NOISE
+
+
+def _is_settled(chosen: Cut, refined: Ints, rows: Ints) -> bool:
+    """Whether other starts are needless: the cut was far too fine already, or is clear and was left as it is."""
+    if 1 < len(np.unique(refined)) <= min(chosen.n_clusters / 2, 10):
+        return True
+    last, following = _around_gap(chosen)
+    return following > 1.5 * last + 0.01 and disagreement(refined, chosen.labels[rows]) < 0.05
+
+
+def _around_gap(cut: Cut) -> tuple[float, float]:
+    """λ_L and λ_{L+1}; λ_L twice where the spectrum ends there."""
+    eigenvalues = cut.spectrum.eigenvalues[cut.n_clusters - 1 : cut.n_clusters + 1]
+    return eigenvalues[0], eigenvalues[-1]
+
+
+def _other_starts(cuts: Sequence[Cut], given: int | None, settings: Settings) -> list[Ints]:
+    """Cuts that are too fine: merging escapes the local optima that moving single points cannot."""
+    spectrum = max(cuts, key=lambda cut: cut.q).spectrum
+    most = min(len(spectrum.eigenvalues), settings.max_clusters or MAX_CLUSTERS)
+    counts = sorted({min(int(factor * (given or 13)) + 1, most) for factor in (1.4, 2)})
+    starts = [spectral_cut(spectrum, count, settings.random_state) for count in counts if count > (given or 1)]
+    if max(counts) < spectrum.n_pieces <= (settings.max_clusters or MAX_CLUSTERS):
+        starts.append(spectrum.pieces)
+    return starts if given else [*starts, np.zeros_like(spectrum.pieces)]
+
+
+def _worth(mixture: Mixture) -> float:
+    """The likelihood, less a penalty on the entropy of the labels.
+
+    Leaving one point out does not undo the choice of a cluster's members: in pure noise, a few points that happen
+    to correlate all vouch for one another. So the choice between a cluster and the background is charged too.
+    """
+    n_points = len(mixture.evidence)
+    sizes = np.append(mixture.sizes, max(n_points - mixture.sizes.sum(), 0))
+    return mixture.likelihood + float(xlogy(sizes, sizes / n_points).sum())
+
+
+def _settle(
+    points: Floats, weights: Floats, fewest: int, steps: int = MAX_STEPS, ridge: float | None = None
+) -> Mixture:
+    """Alternate between fitting the clusters and sharing out the points, until few points move."""
+    mixture = fit_mixture(points, weights, ridge)
+    for step in range(1, steps):
+        weights, before = memberships(mixture.evidence), weights
+        if np.abs(weights - before).sum() < 0.012 * len(points):
+            break
+        sizes = weights.sum(axis=0)
+        weights = weights[:, sizes >= min(1.5, np.sort(sizes)[-fewest])]
+        mixture = fit_mixture(points, weights, mixture.ridge if step % 4 else None)
+    return mixture
+
+
+def _thin_out(points: Floats, mixture: Mixture, n_clusters: int | None) -> Mixture:
+    """Merge clusters, the most alike first, until `n_clusters` are left or merging stops paying."""
+    fewest, start, eager = n_clusters or 1, mixture, True
+    while mixture.n_clusters > fewest:
+        # A loss this large per member is never won back by fitting again.
+        hopeless = math.inf if n_clusters else points.shape[1] / 4 + 2
+        weights = _merge(mixture, (mixture.n_clusters - fewest) // 4 + 1 if eager else 1, hopeless)
+        if weights.shape[1] == mixture.n_clusters:
+            break
+        merged = _settle(points, weights, fewest, steps=4, ridge=mixture.ridge)
+        if n_clusters or _worth(merged) >= _worth(mixture):
+            mixture = merged
+        elif eager and weights.shape[1] < mixture.n_clusters - 1:
+            eager = False
+        else:
+            break
+    return mixture if mixture is start else _settle(points, memberships(mixture.evidence), fewest)
+
+
+def _merge(mixture: Mixture, count: int, limit: float) -> Floats:
+    """Memberships after up to `count` merges, of the clusters whose members lose least by moving to another."""
+    weights = memberships(mixture.evidence)
+    fits = weights.T @ (mixture.evidence[:, :-1] - np.log(mixture.sizes)) / mixture.sizes[:, None]
+    losses = np.diag(fits)[:, None] - fits
+    np.fill_diagonal(losses, np.inf)
+    gone = []
+    for _ in range(count):
+        source, target = np.unravel_index(losses.argmin(), losses.shape)
+        if losses[source, target] >= limit:
+            break
+        weights[:, target] += weights[:, source]
+        losses[[source, target], :] = losses[:, [source, target]] = np.inf
+        gone.append(source)
+    return np.delete(weights, np.array(gone, int), axis=1)

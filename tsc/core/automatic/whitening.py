@@ -1,0 +1,40 @@
+"""Ridge whitening: shrink the few strong directions that all points share and that swamp their correlations."""
+
+import numpy as np
+
+from tsc.core.numerics.axes import Axes
+from tsc.core.numerics.rows import unit_rows
+from tsc.core.numerics.threads import for_slabs
+from tsc.core.settings import RIDGES
+from tsc.core.types import Matrix
+
+#: Energies within this factor of one another need no whitening.
+EVEN = 20
+
+
+def useful_ridges(axes: Axes) -> list[float | None]:
+    """No whitening, and each strength that changes the data in a way of its own."""
+    energies = axes.energies / axes.energies[0]
+    if np.median(energies) > 1 / EVEN:
+        return [None]
+    ridges = [ridge for ridge in RIDGES if ridge >= energies[-1] / 10] or [RIDGES[0]]
+    # With a few equally strong directions above an even floor, all strengths lead the same way.
+    strong = np.count_nonzero(energies > 1 / 4)
+    rest = energies[strong:]
+    two_levels = strong > 1 and rest[0] < EVEN / 2 * np.median(rest)
+    return [None, *(ridges[-1:] if two_levels else ridges)]
+
+
+def whiten(points: Matrix, axes: Axes, ridge: float | None) -> Matrix:
+    """With X = P S Vᵀ, the rows of P·s/√(s² + ridge·s₁²), scaled to unit length."""
+    if ridge is None:
+        return points
+    energies = axes.energies[: axes.directions.shape[1]]
+    transform = (axes.directions / np.sqrt(energies / energies[0] + ridge)).astype(np.float32)
+    whitened = np.empty((points.shape[0], transform.shape[1]), np.float32)
+
+    def fill(rows: slice) -> None:
+        whitened[rows] = unit_rows(points[rows].astype(np.float32, copy=False) @ transform)
+
+    for_slabs(fill, len(whitened))
+    return whitened

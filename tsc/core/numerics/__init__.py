@@ -1,0 +1,1 @@
+"""How the steps are made fast."""

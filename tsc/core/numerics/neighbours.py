@@ -1,0 +1,56 @@
+"""Each point's most correlated other points, by whichever search suits the data."""
+
+from dataclasses import dataclass
+from importlib.util import find_spec
+
+import numpy as np
+from scipy import sparse
+
+from tsc.core.numerics.approximate_search import approximate_neighbours
+from tsc.core.numerics.exact_search import exact_neighbours
+from tsc.core.numerics.threads import for_slabs
+from tsc.core.stage import stage
+from tsc.core.types import Floats, InputError, Ints, Matrix
+
+#: From this value of N·m on, the approximate search is the faster one.
+APPROXIMATE_ENTRIES = 20_000_000
+APPROXIMATE_POINTS = 50_000
+
+
+@dataclass(frozen=True)
+class Neighbours:
+    #: N×k, best first.
+    indices: Ints
+    #: N×k, the absolute correlations.
+    correlations: Floats
+
+
+def choose_search(points: Matrix, search: str) -> str:
+    """ "exact" or "approximate"."""
+    if search == "exact":
+        return search
+    possible = find_spec("faiss") is not None and not sparse.issparse(points)
+    if search == "approximate" and not possible:
+        raise InputError(
+            'The approximate search needs dense data and FAISS (pip install ".[approximate]" in the '
+            "project's folder). Install it, or use the exact search."
+        )
+    n_points, ambient_dim = points.shape
+    large = n_points >= APPROXIMATE_POINTS and n_points * max(ambient_dim, 100) >= APPROXIMATE_ENTRIES
+    return "approximate" if search == "approximate" or (possible and large) else "exact"
+
+
+@stage
+def find_neighbours(points: Matrix, depth: int, search: str = "exact") -> Neighbours:
+    """The `depth` other points of largest |⟨x_j, x_i⟩| for each of the unit-length `points`."""
+    depth = min(depth, points.shape[0] - 1)
+    find = approximate_neighbours if search == "approximate" else exact_neighbours
+    indices, correlations = find(points, depth)
+    if points.dtype == np.float64:
+        correlations = np.empty(indices.shape)
+
+        def rescore(rows: slice) -> None:
+            correlations[rows] = np.abs(np.take_along_axis(points[rows] @ points.T, indices[rows], axis=1))
+
+        for_slabs(rescore, len(points), 512)
+    return Neighbours(indices, np.minimum(correlations, 1))

@@ -1,0 +1,1 @@
+"""The steps of the paper. They know nothing of `automatic`."""

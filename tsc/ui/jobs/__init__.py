@@ -1,0 +1,1 @@
+"""Work that must not hold up a page or another user."""
