@@ -153,8 +153,14 @@ def load_vector(variable: Variable) -> pd.Series:
     values = np.ravel(values.toarray() if sparse.issparse(values) else values)
     if values.dtype.kind in "iuf":
         return pd.Series(values.astype(np.float64 if values.dtype.kind == "f" else np.int64))
-    text = [each.decode(errors="replace") if isinstance(each, bytes) else str(each) for each in values]
-    return pd.Series([each.encode(errors="replace").decode() for each in text], dtype="str")
+    # Converting millions of strings in one call would hold the interpreter lock throughout.
+    batches = np.array_split(values, len(values) // 100_000 + 1)
+    return pd.concat([pd.Series(list(map(_text, batch)), dtype="str") for batch in batches], ignore_index=True)
+
+
+def _text(value: object) -> str:
+    text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+    return text.encode(errors="replace").decode()
 
 
 def _is_discrete(labels: pd.Series) -> bool:

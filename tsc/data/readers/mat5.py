@@ -21,6 +21,8 @@ VALUES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 # and for classes of array.
 CELL, STRUCT, CHAR, SPARSE, LAST_NUMERIC = 1, 2, 4, 5, 15
 COMPLEX_FLAG = 0x800
+#: Bytes to unpack at a time. They can grow a thousandfold.
+PACKED_BLOCK = 2**14
 
 
 def read_mat5(reading: Reading) -> dict[str, Variable]:
@@ -57,6 +59,18 @@ def _flattened(name: str, value: Any) -> Iterator[tuple[str, Variable]]:
         yield name, Variable(value.shape, lambda: value, is_numeric=value.dtype.kind in "biufc")
 
 
+class _PoliteFile(io.BytesIO):
+    """SciPy's compiled loop holds the interpreter lock for a whole array, unless its reads pass through Python."""
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        return super().read(size)
+
+
+def _blocks(data: memoryview, size: int) -> Iterator[memoryview]:
+    """Other threads can run between blocks, but not during one large copy."""
+    return (data[start : start + size] for start in range(0, len(data), size))
+
+
 class _Inspection:
     """A walk over the file's tags before SciPy sees them.
 
@@ -70,15 +84,18 @@ class _Inspection:
 
     def plain_file(self) -> io.BytesIO:
         """The file unpacked, with its arrays, cells and structs but without objects and functions."""
-        parts: list[bytes | memoryview] = [self.reading.file.read(128)]
-        for kind, body in self._elements(memoryview(self.reading.file.read()), padded=False):
+        content, plain = memoryview(self.reading.file.read()), _PoliteFile()
+        plain.write(content[:128])
+        for kind, body in self._elements(content[128:], padded=False):
             if kind == COMPRESSED:
                 kind, body = next(self._elements(self._inflated(body)))
             if kind != MATRIX:
                 raise ValueError("a variable is not an array")
             if self._is_plain(body):
-                parts += [struct.pack(f"{self.order}2I", MATRIX, len(body)), body]
-        return io.BytesIO(b"".join(parts))
+                plain.write(struct.pack(f"{self.order}2I", MATRIX, len(body)))
+                plain.writelines(_blocks(body, MEGABYTE))
+        plain.seek(0)
+        return plain
 
     def _inflated(self, packed: memoryview) -> memoryview:
         start = zlib.decompressobj().decompress(packed[:MEGABYTE], 64)
@@ -89,8 +106,12 @@ class _Inspection:
             self.reading.check_values(math.prod(self._integers(start[32 : 32 + 4 * n_axes])))
         self.n_bytes += size
         self.reading.check_unpacked(4 * self.n_bytes)  # Binary values take 16 bytes at most.
-        inflater = zlib.decompressobj()
-        unpacked = inflater.decompress(packed, size + 8)  # Past the array, so as to reach the checksum.
+        inflater, unpacked = zlib.decompressobj(), bytearray()
+        room = size + 8  # Past the array, so as to reach the checksum.
+        for block in _blocks(packed, PACKED_BLOCK):
+            unpacked += inflater.decompress(block, room - len(unpacked))
+            if inflater.eof or len(unpacked) == room:
+                break
         if not inflater.eof:
             raise EOFError("a compressed array does not end where it should")
         return memoryview(unpacked)

@@ -7,6 +7,8 @@ import pyarrow.compute as pc
 from tsc.data.readers.header import distinct
 from tsc.data.readers.reading import Reading
 
+BATCH_ROWS = 4096
+
 
 def read_parquet(reading: Reading) -> pd.DataFrame:
     from pyarrow import parquet
@@ -18,7 +20,7 @@ def read_parquet(reading: Reading) -> pd.DataFrame:
         reading.check_unpacked(sum(group.total_byte_size for group in groups))
         # Lists and repeated strings unpack to more than the header tells, so count while reading.
         batches, n_values, n_bytes = [], 0, 0
-        for batch in file.iter_batches(batch_size=4096, use_threads=False):
+        for batch in file.iter_batches(batch_size=BATCH_ROWS, use_threads=False):
             batches.append(batch)
             n_values += sum(len(each.flatten() if _is_list(each.type) else each) for each in batch.columns)
             n_bytes += batch.nbytes
@@ -59,4 +61,7 @@ def _plain_columns(name: str, values: pa.Array) -> list[tuple[str, pa.Array]]:
         return [(name, values.cast(pa.timestamp("ms")))]
     if pa.types.is_primitive(kind) or pa.types.is_string(kind) or pa.types.is_large_string(kind):
         return [(name, values)]
-    return [(name, pa.array([None if each is None else str(each) for each in values.to_pylist()], pa.string()))]
+    # Python's objects are made under the interpreter lock, so a batch at a time.
+    batches = (values.slice(start, BATCH_ROWS).to_pylist() for start in range(0, len(values), BATCH_ROWS))
+    texts = [pa.array([None if each is None else str(each) for each in batch], pa.string()) for batch in batches]
+    return [(name, pa.chunked_array(texts, pa.string()))]
