@@ -2,134 +2,118 @@
 
 import argparse
 import math
-from collections.abc import Callable, Iterator
-from itertools import product
+import sys
+from collections.abc import Callable
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from joblib import Parallel, delayed
-from sklearn.cluster import KMeans
 
-from benchmarks.common import add_fashion_argument, fashion_mnist, print_head, print_row, spectral
-from tsc import TSC, clustering_error, make_subspaces, read_dataset
-from tsc.baselines import LRR, RSSC, SSC
-from tsc.core.numerics.rows import sample_rows, unit_rows
-from tsc.core.types import Floats, Ints
+from benchmarks import cache, datasets, peers
+from benchmarks.common import print_head, print_row
+from benchmarks.datasets import CLASSIC, CORPUS, GROUPS, SUBSETS, load_family, n_classes, true_labels
+from tsc import TSC, clustering_error, read_dataset
+from tsc.core.numerics.rows import dense
+from tsc.core.types import Ints, Matrix
 from tsc.data.dataset import Dataset
-from tsc.data.scene import example
 
-#: A method gets the points, the number of clusters (which some ignore) and the q of the published algorithm.
-Method = Callable[[Floats, int, int], Ints]
-
-METHODS: dict[str, Method] = {
-    "TSC, L given": lambda X, L, q: TSC(L).fit_predict(X),
-    "TSC, L unknown": lambda X, L, q: TSC().fit_predict(X),
-    "published, L given": lambda X, L, q: TSC.paper(q, L).fit_predict(X),
-    "published, L unknown": lambda X, L, q: TSC.paper(q, max_clusters=None if len(X) <= 4_000 else 100).fit_predict(X),
-    "k-means": lambda X, L, q: KMeans(L, n_init=10, random_state=0).fit_predict(unit_rows(X)),
-    "spectral": lambda X, L, q: spectral(X, L, "lobpcg" if len(X) > 4_000 else None),
-}
-RIVALS: dict[str, Method] = {
-    "TSC": METHODS["TSC, L given"],
-    "SSC": lambda X, L, q: SSC(L).fit(X).labels_,
-    "RSSC": lambda X, L, q: RSSC(L).fit(X).labels_,
-    "LRR": lambda X, L, q: LRR(L).fit(X).labels_,
-}
-#: SSC solves a program per point, so the rivals meet on samples.
-RIVAL_POINTS, RIVAL_SETS = 400, 12
+GIVEN, UNKNOWN = "L given", "L unknown"
+MOVED = [f"moved, {GIVEN}", f"moved, {UNKNOWN}"]
 
 
-def grid(seeds: range) -> list[Dataset]:
-    """15 subspaces of dimension d in 50, with dρ points each, at noise energy σ²."""
-    cells = list(product((2, 5, 10, 15), (4, 6, 10), (0, 0.2, 0.5, 0.7)))
-    return [
-        make_subspaces(15, 50, d, d * rho, sigma=math.sqrt(energy), random_state=100 * seed + index)
-        for seed in seeds
-        for index, (d, rho, energy) in enumerate(cells)
-    ]
+def in_orders(fit: Callable[[Matrix], Ints], X: Matrix, n_orders: int) -> list[Ints]:
+    """The labels, in input order, from fits of the rows as they come and then shuffled."""
+    orders = [np.random.default_rng(seed).permutation(X.shape[0]) for seed in range(1, n_orders)]
+    return [fit(X), *(fit(X[order])[np.argsort(order)] for order in orders)]
 
 
-def subset(data: Dataset, rows: Ints) -> Dataset:
-    assert data.labels is not None
-    return Dataset(data.X[rows], np.unique(data.labels[rows], return_inverse=True)[1])
+def published(data: Dataset, n_clusters: int | None) -> TSC:
+    """The published algorithm has no rule for q. The paper's choices are d, or else a twentieth of a cluster."""
+    n_points = data.X.shape[0]
+    q = data.bases[0].shape[1] if data.bases else max(3, math.ceil(n_points / n_classes(data) / 20))
+    return TSC.paper(q, n_clusters or "auto", max_clusters=None if n_clusters or n_points <= 4_000 else 100)
 
 
-def class_subsets(data: Dataset, count: int, seed: int) -> list[Dataset]:
-    """Random halves or more of the classes, with a random 50 to 100% of their points."""
-    assert data.labels is not None
-    rng, n_classes, subsets = np.random.default_rng(seed), data.labels.max() + 1, []
-    for _ in range(count):
-        classes = rng.permutation(n_classes)[: rng.integers(n_classes // 2, n_classes + 1)]
-        kept = np.isin(data.labels, classes) & (rng.random(len(data.labels)) < rng.uniform(0.5, 1))
-        subsets.append(subset(data, np.flatnonzero(kept)))
-    return subsets
+def measure(data: Dataset, family: str, options: argparse.Namespace) -> dict[str, float]:
+    """A row of the table. Only the number of classes reaches a fit."""
+    truth, count, row = true_labels(data), n_classes(data), {}
+    for case, n_clusters, others in ((GIVEN, count, peers.GIVEN_L), (UNKNOWN, None, peers.UNKNOWN_L)):
+        if options.orders:
+            runs = in_orders(TSC(n_clusters or "auto").fit_predict, data.X, options.orders)
+            row[f"TSC, {case}"] = float(np.mean([clustering_error(truth, labels) for labels in runs]))
+            if len(runs) > 1:
+                row[f"moved, {case}"] = float(np.mean([clustering_error(*pair) for pair in combinations(runs, 2)]))
+        if options.published:
+            row[f"published, {case}"] = clustering_error(truth, published(data, n_clusters).fit_predict(data.X))
+        for peer in others if options.peers else ():
+            labels = peer.labels(dense(data.X), family, count)
+            row[peer.name] = math.nan if labels is None else clustering_error(truth, labels)
+    return row
 
 
-def suites(folder: Path, fashion: Path) -> Iterator[tuple[str, list[Dataset]]]:
-    yield "48-cell grid, three seeds", grid(range(71, 74))
-    yield "digits", [example("digits")]
-    yield "COIL-20", [read_dataset(folder / "COIL20.mat")]
-    yield "Yale B", [read_dataset(folder / "YaleB944.mat")]
-    sequences = sorted(folder.glob("hopkins/*_truth.mat"))
-    yield f"Hopkins, {len(sequences)} sequences", [read_dataset(path) for path in sequences]
-    yield "Fashion-MNIST, first 10,000", [fashion_mnist(fashion, slice(10_000))]
+def print_errors(name: str, table: pd.DataFrame) -> None:
+    means = table.drop(columns=MOVED, errors="ignore").mean()
+    print_row(name, *("" if math.isnan(mean) else mean for mean in means))
 
 
-def error(method: Method, data: Dataset) -> float:
-    assert data.labels is not None
-    n_clusters = int(data.labels.max()) + 1
-    # The published algorithm has no rule for q. These are the paper's choices: d, or else a twentieth of a cluster.
-    q = data.bases[0].shape[1] if data.bases else max(3, math.ceil(len(data.labels) / n_clusters / 20))
-    return clustering_error(data.labels, method(data.X, n_clusters, q))
+def print_moved(tables: dict[str, pd.DataFrame]) -> None:
+    print_head(["share of points that move between row orders", GIVEN, "worst set", UNKNOWN, "worst set"])
+    for name, table in tables.items():
+        shares = (table[column] for column in MOVED)
+        print_row(name, *(cell for each in shares for cell in (each.mean(), f"{each.max():.3f} ({each.idxmax()})")))
 
 
-def print_errors(name: str, datasets: list[Dataset], methods: dict[str, Method]) -> None:
-    jobs = (delayed(error)(method, data) for data in datasets for method in methods.values())
-    errors = np.reshape(Parallel(n_jobs=-1)(jobs), (len(datasets), -1))
-    print_row(name, *map(float, errors.mean(axis=0)))
-
-
-def print_outliers(real: dict[str, list[Dataset]]) -> None:
-    print_head(["c = auto, L unknown", "outliers found", "inliers lost", "CE"])
-    for ambient_dim, energy in ((50, 0.2), (100, 0.5)):
-        rates = []
-        for seed in range(5):
-            data = make_subspaces(10, ambient_dim, 5, 50, sigma=math.sqrt(energy), n_outliers=500, random_state=seed)
-            assert data.labels is not None
-            labels, outlier = TSC(c="auto").fit_predict(data.X), data.labels == -1
-            rates.append(
-                [np.mean(labels[outlier] == -1), np.mean(labels[~outlier] == -1), clustering_error(data.labels, labels)]
-            )
-        print_row(f"m = {ambient_dim}, σ² = {energy}, five seeds", *map(float, np.mean(rates, axis=0)))
-    for name, (data,) in real.items():
-        assert data.labels is not None
-        labels = TSC(c="auto").fit_predict(data.X)
-        print_row(name, "", float(np.mean(labels == -1)), clustering_error(data.labels, labels))
+def parse_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__, epilog=f"The peers' results are cached in {cache.FOLDER}.")
+    datasets.add_folder_argument(parser)
+    parser.add_argument("files", type=Path, nargs="*", help="further labelled files to measure")
+    parser.add_argument(
+        "--families",
+        nargs="+",
+        choices=[*GROUPS, *CORPUS, *CLASSIC, *SUBSETS],
+        default=["corpus", "classic"],
+        metavar="NAME",
+        help="; ".join(f"{group}, or some of {', '.join(names)}" for group, names in GROUPS.items())
+        + " (default: corpus classic)",
+    )
+    parser.add_argument(
+        "--orders", type=int, default=3, metavar="N", help="row orders for TSC; 0 runs only the peers (default: 3)"
+    )
+    parser.add_argument("--each", action="store_true", help="list each set")
+    parser.add_argument("--no-peers", dest="peers", action="store_false", help="skip the peers")
+    parser.add_argument("--published", action="store_true", help="add the algorithm as published")
+    datasets.add_fashion_argument(parser)
+    return parser.parse_args()
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="holds COIL20.mat, YaleB944.mat and hopkins/")
-    parser.add_argument("more", type=Path, nargs="*", help="further labelled files to measure")
-    add_fashion_argument(parser)
-    arguments = parser.parse_args()
-    everything = dict(suites(arguments.folder, arguments.fashion))
-    real = {name: everything[name] for name in ("digits", "COIL-20", "Yale B")}
-
-    print_head(["data", *METHODS])
-    for name, datasets in everything.items():
-        print_errors(name, datasets, METHODS)
-    for name, (data,) in real.items():
-        print_errors(f"{name}, six subsets", class_subsets(data, 6, seed=2026), METHODS)
-    for path in arguments.more:
-        print_errors(path.stem, [read_dataset(path)], METHODS)
-    print_outliers(real)
-
-    print_head([f"{RIVAL_POINTS} points, L given", *RIVALS])
-    for name, datasets in everything.items():
-        some = [datasets[index] for index in sample_rows(len(datasets), RIVAL_SETS)]
-        title = name.split(",")[0] + (f", {len(some)} sets" if len(some) > 1 else "")
-        print_errors(title, [subset(data, sample_rows(len(data.X), RIVAL_POINTS)) for data in some], RIVALS)
+    options = parse_options()
+    families = dict.fromkeys(family for name in options.families for family in GROUPS.get(name, [name]))
+    files = {path.name: path for path in options.files}
+    tables: dict[str, pd.DataFrame] = {}
+    for family in [*families, *files]:
+        sets = (
+            [read_dataset(files[family])] if family in files else load_family(family, options.folder, options.fashion)
+        )
+        if not sets:
+            print(f"Skipping {family}: its files were not found.", file=sys.stderr)
+            continue
+        rows = Parallel(n_jobs=-1)(delayed(measure)(data, family, options) for data in sets)
+        table = pd.DataFrame(rows, index=[data.name for data in sets])
+        if not tables:
+            print_head(["data", *table.columns.drop(MOVED, errors="ignore")])
+        for index in range(len(sets)) if options.each and len(sets) > 1 else ():
+            print_errors(table.index[index], table.iloc[[index]])
+        new = {family: table}
+        if family in CORPUS and set(CORPUS) <= {*tables, family}:
+            new["corpus"] = pd.concat([(tables | new)[name] for name in CORPUS])
+        for name, each in new.items():
+            print_errors(name if len(each) == 1 else f"{name}, {len(each)} sets", each)
+        tables |= new
+    if options.orders > 1:
+        print_moved(tables)
 
 
 if __name__ == "__main__":

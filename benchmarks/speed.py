@@ -3,6 +3,7 @@
 import argparse
 import resource
 import tempfile
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -10,8 +11,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from sklearn.cluster import SpectralClustering
 
-from benchmarks.common import add_fashion_argument, fashion_mnist, median_seconds, print_head, print_row, spectral
+from benchmarks.common import median_seconds, print_head, print_row
+from benchmarks.datasets import add_fashion_argument, fashion_mnist
+from benchmarks.peers import assign_noise
 from tsc import TSC, clustering_error, make_subspaces
 from tsc.baselines import LRR, RSSC, SSC
 from tsc.core.automatic.whitening import whiten
@@ -29,6 +33,15 @@ Q = N_CLUSTERS = 10
 def generated(n_points: int) -> Dataset:
     data = make_subspaces(N_CLUSTERS, 100, 10, n_points // N_CLUSTERS, sigma=0.5)
     return Dataset(data.X.astype(np.float32), data.labels, name=f"{n_points:,}×100")
+
+
+def spectral(X: Floats, n_clusters: int, solver: str | None = None) -> Ints:
+    """scikit-learn's spectral clustering of the unit-length rows, with 10 neighbours."""
+    model = SpectralClustering(
+        n_clusters, affinity="nearest_neighbors", n_neighbors=10, eigen_solver=solver, random_state=0, n_jobs=-1
+    )
+    with warnings.catch_warnings(action="ignore"):
+        return model.fit_predict(unit_rows(X))
 
 
 def timed(data: Dataset, fit: Callable[[Floats], Ints], repeats: int = 3) -> tuple[float, str]:
@@ -107,16 +120,26 @@ def medium(fashion: Path) -> None:
     against_spectral(generated(20_000))
 
 
-def pictures(fashion: Path) -> None:
+def against_evoc(data: Dataset) -> None:
+    """EVoC takes no number of clusters, so TSC gets neither L nor q."""
     from evoc import EVoC
 
+    assert data.labels is not None
+    points, runs = unit_rows(data.X), []
+    # The first fit compiles it.
+    EVoC().fit_predict(points[:5_000])
+    seconds = median_seconds(lambda: runs.append(EVoC().fit_predict(points)))
+    error = clustering_error(data.labels, assign_noise(points, runs[0]))
+    peer = seconds, f"{seconds:.3g} s, CE {error:.3f}"
+    compare(f"`TSC()` against EVoC, neither given L, {data.name}", timed(data, TSC().fit_predict), peer)
+
+
+def pictures(fashion: Path) -> None:
     data = fashion_mnist(fashion)
     peer = against_spectral(data)
     model = TSC(N_CLUSTERS, q=Q, search="approximate")
-    ours = timed(data, model.fit_predict)
-    compare(f"approximate fit against spectral, {data.name}", ours, peer)
-    EVoC().fit_predict(unit_rows(data.X[:5_000]))
-    compare(f"approximate fit against EVoC, {data.name}", ours, timed(data, lambda X: EVoC().fit_predict(unit_rows(X))))
+    compare(f"approximate fit, q and L given, against spectral, {data.name}", timed(data, model.fit_predict), peer)
+    against_evoc(data)
     print_row(f"recall of the approximate search, {data.name}", recall(model), "", "")
 
 

@@ -1,0 +1,34 @@
+"""The calibrated outlier rule, with and without true outliers: `python -m benchmarks.outliers DATA_FOLDER`."""
+
+import argparse
+import math
+
+import numpy as np
+
+from benchmarks.common import print_head, print_row
+from benchmarks.datasets import add_folder_argument, load_family, true_labels
+from tsc import TSC, clustering_error, make_subspaces
+from tsc.core.types import OUTLIER
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_folder_argument(parser)
+    folder = parser.parse_args().folder
+    print_head(["c = auto, L unknown", "outliers found", "inliers lost", "CE"])
+    for ambient_dim, energy in ((50, 0.2), (100, 0.5)):
+        rates = []
+        for seed in range(5):
+            data = make_subspaces(10, ambient_dim, 5, 50, sigma=math.sqrt(energy), n_outliers=500, random_state=seed)
+            truth, labels = true_labels(data), TSC(c="auto").fit_predict(data.X)
+            flagged, outlier = labels == OUTLIER, truth == OUTLIER
+            rates.append([flagged[outlier].mean(), flagged[~outlier].mean(), clustering_error(truth, labels)])
+        print_row(f"m = {ambient_dim}, σ² = {energy}, five seeds", *np.mean(rates, axis=0))
+    for family in ("digits", "coil", "yale"):
+        for data in load_family(family, folder):
+            labels = TSC(c="auto").fit_predict(data.X)
+            print_row(family, "", np.mean(labels == OUTLIER), clustering_error(true_labels(data), labels))
+
+
+if __name__ == "__main__":
+    main()

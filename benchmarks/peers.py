@@ -1,0 +1,100 @@
+"""The general clustering methods that TSC is measured against. Their slow imports wait for a miss of the cache."""
+
+import random
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from sklearn.base import BaseEstimator
+from sklearn.cluster import HDBSCAN, KMeans
+from sklearn.neighbors import KNeighborsClassifier
+
+from benchmarks.cache import cached
+from benchmarks.preparation import prepare
+from tsc.baselines.spectral import WHITENINGS, Spectral
+from tsc.core.types import Floats, Ints, Sparse
+
+
+@cached
+def fit_predict(model: BaseEstimator, points: Floats) -> Ints:
+    return model.fit_predict(points)
+
+
+@cached
+def umap(points: Floats) -> tuple[Floats, Sparse]:
+    """The embedding and the neighbour graph."""
+    from umap import UMAP
+
+    model = UMAP(n_neighbors=15, n_components=5, min_dist=0.0, random_state=0).fit(points)
+    return model.embedding_, model.graph_
+
+
+@cached
+def leiden(graph: Sparse) -> Ints:
+    import igraph
+
+    igraph.set_random_number_generator(random.Random(0))
+    edges = sparse.triu(graph).tocoo()
+    network = igraph.Graph(graph.shape[0], np.column_stack([edges.row, edges.col]).tolist())
+    found = network.community_leiden("modularity", edges.data.tolist(), resolution=1, n_iterations=-1)
+    return np.array(found.membership)
+
+
+@cached
+def hdbscan(points: Floats) -> Ints:
+    return assign_noise(points, HDBSCAN(max(5, len(points) // 100), copy=True).fit_predict(points))
+
+
+@cached
+def evoc(points: Floats) -> Ints:
+    from evoc import EVoC
+
+    return assign_noise(points, EVoC(random_state=0).fit_predict(points.astype(np.float32)))
+
+
+def assign_noise(points: Floats, labels: Ints) -> Ints:
+    """Noise would count as error, so each such point joins its nearest labelled one."""
+    noise, labels = labels < 0, np.maximum(labels, 0)
+    if noise.any() and not noise.all():
+        labels[noise] = KNeighborsClassifier(1).fit(points[~noise], labels[~noise]).predict(points[noise])
+    return labels
+
+
+def k_means(points: Floats, n_clusters: int) -> Ints:
+    return fit_predict(KMeans(n_clusters, n_init=10, random_state=0), points)
+
+
+@dataclass(frozen=True)
+class Peer:
+    name: str
+    #: Gets the prepared points and the number of clusters, which some ignore.
+    fit: Callable[[Floats, int], Ints]
+    for_subspaces: bool = False
+    #: Whether it is left out on the families of many sets.
+    slow: bool = False
+
+    def labels(self, X: Floats, family: str, n_clusters: int) -> Ints | None:
+        if self.slow and family in ("grid", "hopkins"):
+            return None
+        with warnings.catch_warnings(action="ignore"):
+            return self.fit(prepare(X, family, self.for_subspaces), n_clusters)
+
+
+GIVEN_L = (
+    Peer("k-means", k_means),
+    Peer("spectral", lambda X, L: fit_predict(Spectral(L), X)),
+    Peer("UMAP + k-means", lambda X, L: k_means(umap(X)[0], L), slow=True),
+    Peer("spectral, abs. cosine", lambda X, L: fit_predict(Spectral(L, absolute_cosine=True), X), for_subspaces=True),
+    Peer(
+        "spectral, whitened",
+        lambda X, L: fit_predict(Spectral(L, absolute_cosine=True, ridges=WHITENINGS), X),
+        for_subspaces=True,
+    ),
+)
+UNKNOWN_L = (
+    Peer("Leiden", lambda X, L: leiden(umap(X)[1]), slow=True),
+    Peer("UMAP + HDBSCAN", lambda X, L: hdbscan(umap(X)[0]), slow=True),
+    Peer("EVoC", lambda X, L: evoc(X), slow=True),
+)

@@ -1,0 +1,80 @@
+"""scikit-learn's spectral clustering, on a neighbour graph that suits subspaces."""
+
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.cluster import spectral_clustering
+from sklearn.neighbors import kneighbors_graph
+
+from tsc.baselines.graphs import relative_eigengap
+from tsc.core.automatic.whitening import whiten
+from tsc.core.numerics.axes import principal_axes
+from tsc.core.numerics.neighbours import find_neighbours
+from tsc.core.numerics.rows import unit_rows
+from tsc.core.settings import RIDGES
+from tsc.core.types import Floats, Sparse
+
+#: Past this many points LOBPCG is the faster eigensolver, as ARPACK factorises the Laplacian.
+ARPACK_POINTS = 4_000
+#: What TSC chooses from.
+WHITENINGS = (None, *RIDGES)
+
+
+class Spectral(ClusterMixin, BaseEstimator):
+    """Spectral clustering of the graph that joins each point to its nearest neighbours.
+
+    Parameters
+    ----------
+    n_clusters : L.
+    n_neighbours : k. As in scikit-learn, a point counts as one of its own neighbours.
+    absolute_cosine : rank neighbours by |cos|, as TSC does, instead of by distance.
+    ridges : strengths of TSC's whitening to try before ranking by |cos|, where None is no whitening.
+        The graph with the largest relative eigengap is kept, and its ridge is `ridge_`.
+    random_state : the seed of the eigensolver and of k-means.
+    """
+
+    def __init__(
+        self,
+        n_clusters: int = 8,
+        *,
+        n_neighbours: int = 10,
+        absolute_cosine: bool = False,
+        ridges: tuple[float | None, ...] = (None,),
+        random_state: int | None = 0,
+    ):
+        self.n_clusters = n_clusters
+        self.n_neighbours = n_neighbours
+        self.absolute_cosine = absolute_cosine
+        self.ridges = ridges
+        self.random_state = random_state
+
+    def fit(self, X: Floats, y: object = None) -> Self:
+        """Cluster the rows of a dense X. `y` is ignored."""
+        self.n_neighbours_ = min(self.n_neighbours, len(X))
+        if self.absolute_cosine:
+            self.ridge_, self.adjacency_ = self._clearest_graph(unit_rows(X))
+        else:
+            edges = sparse.csr_array(kneighbors_graph(X, self.n_neighbours_ - 1))
+            self.ridge_, self.adjacency_ = None, (edges + edges.T) / 2
+        self.labels_ = spectral_clustering(
+            self.adjacency_,
+            n_clusters=self.n_clusters,
+            eigen_solver="arpack" if len(X) <= ARPACK_POINTS else "lobpcg",
+            random_state=self.random_state,
+        )
+        return self
+
+    def _clearest_graph(self, points: Floats) -> tuple[float | None, Sparse]:
+        if self.ridges == (None,):
+            return None, self._cosine_graph(points)
+        axes = principal_axes(points)
+        graphs = ((ridge, self._cosine_graph(whiten(points, axes, ridge))) for ridge in self.ridges)
+        return max(graphs, key=lambda each: relative_eigengap(each[1], self.n_clusters))
+
+    def _cosine_graph(self, points: Floats) -> Sparse:
+        indices = find_neighbours(points, self.n_neighbours_ - 1).indices.astype(np.int32)
+        pointers = np.arange(len(points) + 1, dtype=np.int32) * indices.shape[1]
+        edges = sparse.csr_array((np.ones(indices.size), indices.ravel(), pointers), (len(points), len(points)))
+        return (edges + edges.T) / 2
