@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from sklearn.base import BaseEstimator
 from sklearn.cluster import HDBSCAN, KMeans
-from sklearn.neighbors import KNeighborsClassifier
+from sklearn.neighbors import KNeighborsClassifier, NearestNeighbors
 
 from benchmarks.cache import cached
 from benchmarks.preparation import prepare
@@ -27,7 +27,16 @@ def umap(points: Floats) -> tuple[Floats, Sparse]:
     """The embedding and the neighbour graph."""
     from umap import UMAP
 
-    model = UMAP(n_neighbors=15, n_components=5, min_dist=0.0, random_state=0).fit(points)
+    # Exact neighbours take less time here than compiling UMAP's own search.
+    distances, indices = NearestNeighbors(n_neighbors=15).fit(points).kneighbors(points)
+    model = UMAP(
+        n_neighbors=15,
+        n_components=5,
+        min_dist=0.0,
+        precomputed_knn=(indices, distances.astype(np.float32)),
+        compatibility_layout=True,
+        random_state=0,
+    ).fit(points)
     return model.embedding_, model.graph_
 
 
@@ -51,7 +60,7 @@ def hdbscan(points: Floats) -> Ints:
 def evoc(points: Floats) -> Ints:
     from evoc import EVoC
 
-    return assign_noise(points, EVoC(random_state=0).fit_predict(points.astype(np.float32)))
+    return assign_noise(points, EVoC(random_state=0).fit_predict(np.ascontiguousarray(points, np.float32)))
 
 
 def assign_noise(points: Floats, labels: Ints) -> Ints:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.cluster import spectral_clustering
-from sklearn.neighbors import kneighbors_graph
+from sklearn.neighbors import NearestNeighbors
 
 from tsc.baselines.graphs import relative_eigengap
 from tsc.core.automatic.whitening import whiten
@@ -14,7 +14,7 @@ from tsc.core.numerics.axes import principal_axes
 from tsc.core.numerics.neighbours import find_neighbours
 from tsc.core.numerics.rows import unit_rows
 from tsc.core.settings import RIDGES
-from tsc.core.types import Floats, Sparse
+from tsc.core.types import Floats, Ints, Sparse
 
 #: Past this many points LOBPCG is the faster eigensolver, as ARPACK factorises the Laplacian.
 ARPACK_POINTS = 4_000
@@ -56,8 +56,8 @@ class Spectral(ClusterMixin, BaseEstimator):
         if self.absolute_cosine:
             self.ridge_, self.adjacency_ = self._clearest_graph(unit_rows(X))
         else:
-            edges = sparse.csr_array(kneighbors_graph(X, self.n_neighbours_ - 1))
-            self.ridge_, self.adjacency_ = None, (edges + edges.T) / 2
+            nearest = NearestNeighbors(n_neighbors=self.n_neighbours_ - 1).fit(X).kneighbors(return_distance=False)
+            self.ridge_, self.adjacency_ = None, _connectivity(nearest)
         self.labels_ = spectral_clustering(
             self.adjacency_,
             n_clusters=self.n_clusters,
@@ -74,7 +74,14 @@ class Spectral(ClusterMixin, BaseEstimator):
         return max(graphs, key=lambda each: relative_eigengap(each[1], self.n_clusters))
 
     def _cosine_graph(self, points: Floats) -> Sparse:
-        indices = find_neighbours(points, self.n_neighbours_ - 1).indices.astype(np.int32)
-        pointers = np.arange(len(points) + 1, dtype=np.int32) * indices.shape[1]
-        edges = sparse.csr_array((np.ones(indices.size), indices.ravel(), pointers), (len(points), len(points)))
-        return (edges + edges.T) / 2
+        return _connectivity(find_neighbours(points, self.n_neighbours_ - 1).indices)
+
+
+def _connectivity(neighbours: Ints) -> Sparse:
+    """Weight 1 between mutual neighbours and ½ between others, with the 32-bit indices that scikit-learn needs."""
+    n_points, count = neighbours.shape
+    pointers = np.arange(n_points + 1, dtype=np.int32) * count
+    edges = sparse.csr_array(
+        (np.ones(neighbours.size), neighbours.ravel().astype(np.int32), pointers), (n_points, n_points)
+    )
+    return (edges + edges.T) / 2
