@@ -1,5 +1,6 @@
 """The scikit-learn face of the core."""
 
+import warnings
 from typing import Any, Self
 
 import numpy as np
@@ -88,7 +89,7 @@ class TSC(ClusterMixin, BaseEstimator):
     @classmethod
     def paper(
         cls,
-        q: int = PAPER_Q,
+        q: int | Auto = PAPER_Q,
         n_clusters: int | Auto = "auto",
         c: float | Auto | None = None,
         *,
@@ -96,6 +97,12 @@ class TSC(ClusterMixin, BaseEstimator):
         random_state: int | np.random.RandomState | None = 0,
     ) -> Self:
         """The algorithm exactly as published. Past 4,000 points it needs `n_clusters` or `max_clusters`."""
+        if q == "auto":
+            warnings.warn(
+                'The published algorithm has no rule for q, so q="auto" runs an unpublished search over several '
+                "values. Give q as a number for the algorithm as published, or use TSC() for the recommended method.",
+                stacklevel=2,
+            )
         return cls(n_clusters, q=q, c=c, max_clusters=max_clusters, random_state=random_state, **PAPER)
 
     def fit(self, X: ArrayLike, y: object = None, *, progress: Progress = silent) -> Self:
