@@ -11,6 +11,7 @@ ALLOWED = {
     "core": set(),
     "analysis": {"core"},
     "data": {"core"},
+    "datasets": {"data"},
     "estimator": {"core", "analysis"},
     "baselines": {"core"},
     "experiments": {"core", "analysis", "data", "baselines"},

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -30,7 +32,9 @@ def run(code):
     ],
 )
 def test_the_lines_reproduce_the_labels(scene, settings):
-    model = run(python_code(scene, settings, None, {}))["model"]
+    code = python_code(scene, settings, None, {})
+    assert set(re.findall(r"from (\S+) import", code)) <= {"tsc", "tsc.datasets"}
+    model = run(code)["model"]
     assert Settings(**model.get_params()) == settings
     assert np.array_equal(model.labels_, cluster(scene.load().X, settings).labels)
 

@@ -81,13 +81,18 @@ class Scene:
 @cache
 def example(source: str) -> Dataset:
     if source == "digits":
-        digits = load_digits()
-        return Dataset(digits.data, digits.target, name=SOURCES[source], image_shape=(8, 8))
+        return handwritten_digits()
     if source == "motion":
         return moving_objects()
     if source == "lighting":
         return lit_objects()
     raise InputError(f"The source is {source!r}. Give one of {', '.join(SOURCES)}.")
+
+
+def handwritten_digits() -> Dataset:
+    """scikit-learn's 1,797 scans of digits, 8×8 pixels each."""
+    digits = load_digits()
+    return Dataset(digits.data, digits.target, name=SOURCES["digits"], image_shape=(8, 8))
 
 
 def add_noise(data: Dataset, sigma: float, seed: int = 0) -> Dataset:

@@ -13,7 +13,7 @@ from tsc.data.scene import Scene
 
 #: Longer calls get a line per argument.
 WIDTH = 88
-_SIMULATIONS = {"motion": "moving_objects", "lighting": "lit_objects"}
+_EXAMPLES = {"digits": "handwritten_digits", "motion": "moving_objects", "lighting": "lit_objects"}
 
 
 def python_code(
@@ -21,7 +21,7 @@ def python_code(
 ) -> str:
     """A script that leaves the fitted estimator in `model`. A file is looked for in the working folder."""
     scene = scene.essential()
-    names, imports, points = ["TSC"], [], "data.X"
+    names, from_datasets = ["TSC"], []
     if scene.source == "generated":
         names.append("make_subspaces")
         lines = [_call("data = make_subspaces", _generator_arguments(scene))]
@@ -29,22 +29,16 @@ def python_code(
         names.append("read_dataset")
         given = {name: value for name, value in (read_options or {}).items() if value is not None}
         lines = [_call("data = read_dataset", [repr(file_name or "data.csv"), *_keywords(given)])]
-    elif scene.source == "digits" and not scene.added_noise:
-        imports.append("from sklearn.datasets import load_digits")
-        lines, points = ["X, truth = load_digits(return_X_y=True)"], "X"
-    elif scene.source == "digits":
-        imports.append("from tsc.data.scene import example")
-        lines = ["data = example('digits')"]
     else:
-        imports.append(f"from tsc.data.simulations import {_SIMULATIONS[scene.source]}")
-        lines = [f"data = {_SIMULATIONS[scene.source]}()"]
+        from_datasets.append(_EXAMPLES[scene.source])
+        lines = [f"data = {_EXAMPLES[scene.source]}()"]
     if scene.added_noise:
-        imports.append("from tsc.data.scene import add_noise")
+        from_datasets.insert(0, "add_noise")
         lines.append(_call("data = add_noise", ["data", *_keywords({"sigma": scene.added_noise})]))
-    imports.append(f"from tsc import {', '.join(names)}")
-    return "\n".join(
-        [*sorted(imports), "", *lines, f"{_estimator(settings)}.fit({points})", "print(model.labels_)", ""]
-    )
+    imports = [f"from tsc import {', '.join(names)}"]
+    if from_datasets:
+        imports.append(f"from tsc.datasets import {', '.join(from_datasets)}")
+    return "\n".join([*imports, "", *lines, f"{_estimator(settings)}.fit(data.X)", "print(model.labels_)", ""])
 
 
 def _generator_arguments(scene: Scene) -> list[str]:
