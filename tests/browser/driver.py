@@ -29,11 +29,11 @@ def free_port():
 
 
 @contextmanager
-def serve(command=STREAMLIT, cwd=ROOT, **environment):
-    """Run a freshly started server. Gives its process, with the address as `url`."""
+def serve(command=STREAMLIT, cwd=ROOT, log=None, **environment):
+    """Run a freshly started server. Gives its process, with the address as `url`. `log` is an open file."""
     port = free_port()
     environment = os.environ | {"STREAMLIT_SERVER_PORT": str(port), "STREAMLIT_SERVER_HEADLESS": "true"} | environment
-    with subprocess.Popen(command, cwd=cwd, env=environment, stdout=subprocess.DEVNULL) as process:
+    with subprocess.Popen(command, cwd=cwd, env=environment, stdout=subprocess.DEVNULL, stderr=log) as process:
         process.url = f"http://localhost:{port}"
         try:
             for _ in range(600):
@@ -57,6 +57,13 @@ class App:
 
     def open(self, path=""):
         self.page.goto(f"{self.url}/{path}")
+        return self._loaded()
+
+    def reload(self):
+        self.page.reload()
+        return self._loaded()
+
+    def _loaded(self):
         self.page.locator(".stMainBlockContainer .stElementContainer").first.wait_for(state="attached")
         return self.settle()
 
@@ -100,6 +107,24 @@ class App:
         for _ in range(abs(steps)):
             slider.press("ArrowRight" if steps > 0 else "ArrowLeft")
         return self.settle()
+
+    def controls(self):
+        """What each control on the screen shows, by its key."""
+        return self.page.evaluate(
+            """() => {
+              const shown = {};
+              for (const element of document.querySelectorAll('.stElementContainer[class*="st-key-"]')) {
+                const key = element.className.match(/st-key-(\\S+)/)[1];
+                const thumb = element.querySelector('[data-testid="stSliderThumbValue"]');
+                const input = element.querySelector('input:not([type=file])');
+                if (thumb) shown[key] = thumb.textContent;
+                else if (input) shown[key] = input.type === 'checkbox' ? input.checked : input.value;
+                else if (element.querySelector('[data-testid="stButtonGroup"]'))
+                  shown[key] = [...element.querySelectorAll('[data-selected]')].map((b) => b.textContent).join(', ');
+              }
+              return shown;
+            }"""
+        )
 
     def metric(self, label):
         """A headline figure, with the detail beside it."""

@@ -1,82 +1,19 @@
-"""What becomes of files on a server. Run as a script, this is the dashboard with a probe that looks inside it."""
+"""What becomes of files on a server."""
 
-import gc
-import io
-import json
-import os
-import sys
-import threading
-import time
-from pathlib import Path
-
-import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import serve
-
-
-def probe(folder):
-    """Answer each `question` file with what the process holds. It collects nothing, so garbage counts."""
-    written = []
-
-    def note_writing(event, values):
-        if event == "open" and values[2] & (os.O_WRONLY | os.O_RDWR):
-            path = str(values[0])
-            if "__pycache__" not in path and path != str(folder / "answer"):
-                written.append(path)
-
-    sys.addaudithook(note_writing)
-
-    def answer():
-        while True:
-            time.sleep(0.05)
-            if (folder / "question").exists():
-                kinds = ("UploadedFileRec", "UploadedFile", "Upload", "Dataset")
-                held = [[type(each).__name__, each.name] for each in gc.get_objects() if type(each).__name__ in kinds]
-                (folder / "answer").write_text(json.dumps({"held": held, "written": written}))
-                (folder / "question").unlink()
-
-    threading.Thread(target=answer, daemon=True).start()
-
-
-def npy(n_points, n_features=8):
-    buffer = io.BytesIO()
-    np.save(buffer, np.random.default_rng(0).standard_normal((n_points, n_features)))
-    return buffer.getvalue()
+from tests.browser.probe import held, inside, npy, probed, wait_until_gone
 
 
 @pytest.fixture(scope="module")
 def server(playwright, tmp_path_factory):
     folder = tmp_path_factory.mktemp("server")
     (path := folder / "lecture.csv").write_text("a,b,kind\n1.5,2.5,7\n2.5,,7\n0.5,1.5,8\n3.5,1.5,8\n")
-    command = [sys.executable, "-m", "tests.browser.test_uploads", folder, "app", path]
-    command += ["--missing", "drop", "--labels", "kind"]
-    with serve(command, STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL="1", TSC_MAX_UPLOAD_MB="3") as server:
+    limits = {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "1", "TSC_KEEP_SECONDS": "5", "TSC_MAX_UPLOAD_MB": "3"}
+    with probed(folder, path, "--missing", "drop", "--labels", "kind", **limits) as server:
         path.unlink()  # Every visitor must get by on the one read at the start.
-        server.folder = folder
         yield server
-
-
-def inside(server):
-    (question := server.folder / "question").touch()
-    while question.exists():
-        assert server.poll() is None
-        time.sleep(0.05)
-    return json.loads((server.folder / "answer").read_text())
-
-
-def held(server, name):
-    """The kinds of object that hold a file whose name starts so."""
-    return sorted(kind for kind, each in inside(server)["held"] if each.startswith(name))
-
-
-def wait_until_gone(server, name):
-    for _ in range(100):
-        if not held(server, name):
-            break
-        time.sleep(0.3)
-    assert held(server, name) == []
 
 
 def test_visitors_start_on_the_owners_file_unless_their_link_names_other_data(app):
@@ -100,13 +37,22 @@ def test_an_upload_is_private_never_on_disk_and_leaves_with_its_user(new_user, s
     other.upload("secret.npy", npy(30)).click("Cluster it")
     assert other.metric("Points").startswith("30 ")
     assert one.click("Cluster it").metric("Points").startswith("60 ")
-    assert "secret" not in other.open(one.page.url.replace(server.url + "/", "data")).text()
+    link = one.page.url.replace(server.url + "/", "data")
+    assert "4,000" not in other.open(link).text()
     other.page.close()
+    assert "secret" not in new_user().open(link).text()
 
     assert {"Upload", "Dataset"} <= set(held(server, "secret"))
     one.page.close()
     # Nobody else comes or goes from here on, so nothing prompts Streamlit to clear up.
     wait_until_gone(server, "secret")
+
+
+def test_a_file_that_has_been_reloaded_expires_too(app, server):
+    app.open("data").upload("expiring.npy", npy(20)).go_to("Sweep").reload()
+    app.page.goto("about:blank")
+    wait_until_gone(server, "expiring")
+    expect(app.open("data?source=file").widget("summary")).to_contain_text("lecture.csv")
 
 
 def test_uploads_do_not_pile_up(app, server):
@@ -133,10 +79,3 @@ def test_uploads_do_not_pile_up(app, server):
     assert held(server, "pile") == []
     app.page.close()
     wait_until_gone(server, "stray")
-
-
-if __name__ == "__main__":
-    from tsc.cli import main
-
-    probe(Path(sys.argv[1]))
-    main(sys.argv[2:])

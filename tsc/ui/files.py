@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 import streamlit as st
+from scipy import sparse
 
 from tsc.core.types import InputError
 from tsc.data.dataset import Dataset
 from tsc.data.readers import OptionError, read_dataset
+from tsc.ui.server import keeping
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,17 @@ class OpenFile:
     request: Request
     data: Dataset
 
+    @property
+    def n_bytes(self) -> int:
+        """The memory that the uploads, the points and the table take."""
+        X, table, sources = self.data.X, self.data.table, (self.request.source, self.request.labels_source)
+        arrays = (X.data, X.indices, X.indptr) if sparse.issparse(X) else (X,)
+        return (
+            sum(len(source.content) for source in sources if isinstance(source, Upload))
+            + sum(array.nbytes for array in arrays)
+            + (0 if table is None else int(table.memory_usage().sum()))
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Failure:
@@ -66,6 +79,11 @@ class Failure:
 
 def open_file() -> OpenFile | None:
     return st.session_state.get("file")
+
+
+def start_with(served: OpenFile | None) -> None:
+    """On a user's first run, open the file that is kept for their browser, or else the owner's."""
+    st.session_state["file"] = keeping.recall() or served
 
 
 def current_file() -> Dataset | None:
@@ -103,6 +121,7 @@ def keep(file: OpenFile | None) -> None:
     # Streamlit would keep a value that is merely overwritten until the next run.
     replaces = st.session_state.pop("file", None) is not None
     st.session_state["file"] = file
+    keeping.remember(file, file.n_bytes if file else 0)
     dismiss_failure()
     st.session_state.pop("private_store", None)
     if replaces:

@@ -10,6 +10,8 @@ import streamlit as st
 from tsc.core.types import InputError
 from tsc.ui import state
 from tsc.ui.data_page.served import welcome
+from tsc.ui.jobs.progress import Cancelled
+from tsc.ui.server import keeping
 from tsc.ui.text import plain
 
 #: The scripts in pages/, with their icons. A script's name is also its URL; the first is the front page.
@@ -57,7 +59,9 @@ def page(title: str) -> Iterator[None]:
         navigation()
         st.rerun()
     st.set_page_config(page_title=f"{title} · TSC Explorer")
+    st.session_state["page"] = title
     st.html(STYLE)
+    keeping.stay()
     state.start()
     state.write_link()
     with st.container(key="link_notes"):
@@ -72,5 +76,7 @@ def explained_errors() -> Iterator[None]:
     """Show bad input as a message, in place of the rest of the block."""
     try:
         yield
+    except Cancelled:
+        pass
     except InputError as error:
         st.error(plain(str(error)), icon=":material/error:")

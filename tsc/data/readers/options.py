@@ -132,15 +132,15 @@ class Options:
 
 def upload_limit() -> int:
     """The largest upload in bytes, unless `max_bytes` is given."""
-    return _from_environment("TSC_MAX_UPLOAD_MB", 200) * MEGABYTE
+    return from_environment("TSC_MAX_UPLOAD_MB", 200) * MEGABYTE
 
 
 def value_limit() -> int:
     """The most values in a file, unless `max_values` is given."""
-    return _from_environment("TSC_MAX_VALUES", 100_000_000)
+    return from_environment("TSC_MAX_VALUES", 100_000_000)
 
 
-def _from_environment(name: str, default: int) -> int:
+def from_environment(name: str, default: int) -> int:
     text = os.environ.get(name, "").strip() or str(default)
     if not text.isdecimal():
         raise InputError(f"The environment variable {name} is {text!r}. Set it to a whole number.")

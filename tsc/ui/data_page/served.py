@@ -1,4 +1,4 @@
-"""What a visitor finds on arrival: guarded uploads, and the file that the server's owner opened for everyone."""
+"""What a visitor finds on arrival: guarded uploads, and their earlier file or the server owner's."""
 
 import json
 import os
@@ -11,9 +11,9 @@ from tsc.core.types import InputError
 from tsc.data.readers import LIMITS
 from tsc.data.scene import Scene
 from tsc.ui import files
-from tsc.ui.data_page.uploads import guard_uploads
 from tsc.ui.files import OpenFile, Request
 from tsc.ui.links import from_parameters
+from tsc.ui.server.guards import guard_uploads
 from tsc.ui.text import plain
 
 #: The path of that file, and the other keywords of `read_dataset` as JSON.
@@ -37,13 +37,12 @@ def welcome() -> None:
         return
     try:
         guard_uploads()
-        file = served_file()
+        files.start_with(file := served_file())
     except InputError as error:
         st.error(plain(error), icon=":material/error:")
         st.stop()
     if file is None:
         return
-    files.keep(file)
     link = st.query_params.to_dict()
     # A link to a generated scene names it by its parameters alone.
     if "source" not in link and from_parameters(link).scene.essential() == Scene():
