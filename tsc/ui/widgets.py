@@ -17,9 +17,15 @@ def bound(
     **options: Any,
 ) -> None:
     """Draw `widget` showing `value`. `on_change` gets the user's new value before the next run."""
-    if key not in st.session_state or st.session_state[key] != value:
+    # On another page or with another range, the same key is a new widget, which shows its default until it is
+    # assigned a value. Assigning on every run would instead undo what the user is just typing or dragging.
+    identities = st.session_state.setdefault("widget_identities", {})
+    identity = st.session_state.get("page"), *(options.get(name) for name in ("min_value", "max_value", "step"))
+    if identities.get(key) != identity or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
-    widget(label, key=key, on_change=lambda: on_change(st.session_state[key]), **options)
+    # With persist_state, the value is sent until the browser has it: a folded widget may appear many runs later.
+    widget(label, key=key, on_change=lambda: on_change(st.session_state[key]), persist_state="session", **options)
+    identities[key] = identity
 
 
 def view_choice(
