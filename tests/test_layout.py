@@ -6,11 +6,12 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-#: What each part may import of the project, beside itself.
+#: What each part may import of the project, beside itself and, outside the core, `wording`.
 ALLOWED = {
     "core": set(),
     "analysis": {"core"},
     "data": {"core"},
+    "wording": set(),
     "datasets": {"data"},
     "estimator": {"core", "analysis"},
     "baselines": {"core"},
@@ -41,6 +42,7 @@ def test_data_flows_one_way(path):
         if name[0] == "tsc" and len(name) > 1:
             # The command that serves the dashboard is the one part above it.
             allowed = ALLOWED[part] | {part} | ({"ui"} if path.as_posix() == "cli/app.py" else set())
+            allowed |= set() if part == "core" else {"wording"}
             assert name[1] in allowed, f"{path} imports {'.'.join(name)}"
         if name[0] in ONLY_IN:
             assert {part, path.as_posix()} & ONLY_IN[name[0]], f"{path} imports {name[0]}"

@@ -9,11 +9,7 @@ from tsc.core.automatic.candidates import SEARCH_POINTS
 from tsc.core.automatic.window import MAX_CLUSTERS
 from tsc.core.numerics.rows import zero_rows
 from tsc.core.result import Clustering
-
-
-def counted(number: int, noun: str) -> str:
-    """ "1 point", "2,000 points"."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+from tsc.wording import counted
 
 
 def explanation(result: Clustering) -> str:

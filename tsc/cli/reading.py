@@ -55,7 +55,8 @@ def given(arguments: argparse.Namespace, options: tuple[Option, ...]) -> dict[st
 
 def refuse_flags_without_file(arguments: argparse.Namespace) -> None:
     unused = [FLAGS[name] for name in given(arguments, OPTIONS + LIMITS)]
-    unused += ["--labels-file"] * bool(arguments.labels_file)
+    if arguments.labels_file:
+        unused.append("--labels-file")
     if unused and arguments.file is None:
         raise InputError(f"{unused[0]} is for reading a file, and there is none. Give FILE.")
 

@@ -23,7 +23,7 @@ def command(experiment: Experiment, file_name: str = "", read_options: Mapping[s
         words += ["--values", _listed(experiment.values), "--settings", _settings(experiment, read_options)]
     else:
         words = ["phase" if isinstance(experiment, Phase) else "affinity"]
-        words += ["--paper"] * experiment.published + ["--given"] * experiment.given
+        words += (["--paper"] if experiment.published else []) + (["--given"] if experiment.given else [])
         for field in fields(experiment):
             if isinstance(field.default, tuple) and (values := getattr(experiment, field.name)) != field.default:
                 words += [f"--{field.name}", _listed(values)]

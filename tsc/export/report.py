@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from tsc.analysis.inspection import affinities, agreement, confusion, largest_clusters, ranked_members
-from tsc.analysis.notes import counted, explanation, notes
+from tsc.analysis.notes import explanation, notes
 from tsc.analysis.projection import principal_components
 from tsc.analysis.quality import MEASURES, quality
 from tsc.core.result import Clustering
@@ -22,7 +22,8 @@ from tsc.plots.clusters import MOST_CLUSTERS, affinity_figure, confusion_figure
 from tsc.plots.points import class_name, pca_figure, row_numbers
 from tsc.plots.scores import scores_figure
 from tsc.plots.spectrum import spectrum_figure
-from tsc.plots.style import MAX_POINTS, colour_numbers
+from tsc.plots.style import colour_numbers, sample_note
+from tsc.wording import counted
 
 #: A name and a line of explanation for each field of `Agreement`.
 AGREEMENT = {
@@ -120,11 +121,11 @@ def _findings(dataset: Dataset, result: Clustering, colours: Ints) -> Iterator[s
 
 def _plots(dataset: Dataset, result: Clustering, colours: Ints) -> Iterator[str]:
     labels, truth = result.labels, dataset.labels
-    sample = f" A stratified sample of about {MAX_POINTS:,} points is drawn." * (len(labels) > MAX_POINTS)
+    sample = sample_note(len(labels))
     figure = pca_figure(principal_components(result.points), dataset, labels, colours, "Cluster")
     yield _plot("Principal components", f"Colours are clusters; grey crosses are outliers.{sample}", figure)
     figure = adjacency_figure(result.adjacency, labels, colours, truth, by_cluster=True)
-    wrong = " Red edges join different classes." * (truth is not None)
+    wrong = " Red edges join different classes." if truth is not None else ""
     yield _plot("Adjacency matrix", f"Each block is a cluster.{wrong}", figure)
     figure = spectrum_figure(result.cut.spectrum.eigenvalues, result.cut.n_clusters)
     yield _plot("Eigenvalues", "Each cluster gives one eigenvalue near zero; a gap follows.", figure)
@@ -136,7 +137,7 @@ def _plots(dataset: Dataset, result: Clustering, colours: Ints) -> Iterator[str]
         yield _plot("Affinity", f"0 is orthogonal; at 1, a subspace lies in the other.{_only_largest(result)}", figure)
     if truth is not None:
         counts = confusion(truth, labels, MOST_CLUSTERS)
-        part = f" Only the {MOST_CLUSTERS} largest classes and clusters are shown." * (not counts.is_whole)
+        part = "" if counts.is_whole else f" Only the {MOST_CLUSTERS} largest classes and clusters are shown."
         yield _plot(
             "Confusion matrix", f"Points off the diagonal are mistakes.{part}", confusion_figure(counts, dataset)
         )
@@ -151,7 +152,7 @@ def _provenance(dataset: Dataset, result: Clustering) -> Iterator[str]:
 
 
 def _only_largest(result: Clustering) -> str:
-    return f" Only the {MOST_CLUSTERS} largest clusters are shown." * (result.n_clusters > MOST_CLUSTERS)
+    return f" Only the {MOST_CLUSTERS} largest clusters are shown." if result.n_clusters > MOST_CLUSTERS else ""
 
 
 def _section(title: str, about: str, body: str) -> str:

@@ -12,6 +12,7 @@ from tsc.core.types import OUTLIER, Floats, Ints
 from tsc.data.dataset import Dataset
 from tsc.plots.points import class_name, cluster_name
 from tsc.plots.style import BLUE, GREY, as_text, axis, colour, figure
+from tsc.wording import shorten
 
 #: The most clusters along an axis.
 MOST_CLUSTERS = 60
@@ -99,7 +100,7 @@ def confusion_figure(confusion: Confusion, data: Dataset) -> go.Figure:
     }
     numbers = [[str(count or "") for count in row] for row in confusion.counts]
     found = ["outlier" if cluster == OUTLIER else str(cluster) for cluster in confusion.clusters]
-    ticks = [as_text(name if len(name) <= 16 else name[:15] + "…") for name in classes]
+    ticks = [as_text(shorten(name, 16)) for name in classes]
     return _matrix(cells, numbers, "points", _named_axis("cluster found", found), _named_axis("true class", ticks))
 
 

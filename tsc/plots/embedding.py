@@ -13,6 +13,7 @@ from tsc.core.numerics.rows import stratified_sample
 from tsc.core.types import OUTLIER, Floats, Ints
 from tsc.plots.points import cluster_name, marker_size, scatter3d, space
 from tsc.plots.style import GREY, MAX_POINTS, PALETTE, WRONG, as_text, colour, coloured
+from tsc.wording import shorten
 
 #: Numbers with no more distinct values than this are taken as categories.
 FEW_VALUES = 10
@@ -68,7 +69,7 @@ def embedding_figure(
     size = marker_size(len(shown))
 
     def trace(points: Ints, marker: dict[str, Any], name: str | None = None, **options: Any) -> dict[str, Any]:
-        legend = {"showlegend": False} if name is None else {"name": as_text(_cut(name, 16))}
+        legend = {"showlegend": False} if name is None else {"name": as_text(shorten(name, 16))}
         return scatter3d(coordinates, points, texts[points].tolist(), {"size": size} | marker, **legend, **options)
 
     cross = {"size": size * 1.5, "color": GREY, "symbol": "cross"}
@@ -85,7 +86,7 @@ def embedding_figure(
     else:
         values = paint.iloc[shown].to_numpy(np.float64, na_value=np.nan)
         known = np.isfinite(values)
-        title = {"text": as_text(_cut(paint.name, 30)), "side": "right", "font": {"size": 14}}
+        title = {"text": as_text(shorten(paint.name, 30)), "side": "right", "font": {"size": 14}}
         bar = {"title": title, "thickness": 10, "outlinewidth": 0, "len": 0.8}
         scale = {"color": values[known], "colorscale": SCALE, "colorbar": bar}
         traces = [trace(shown[known], scale), trace(shown[~known], cross)]
@@ -112,12 +113,7 @@ def _hover(rows: Ints, labels: Ints, described: Sequence[pd.Series]) -> list[str
 
 
 def _lines(values: pd.Series, length: int) -> list[str]:
-    name = as_text(_cut(values.name, length))
+    name = as_text(shorten(values.name, length))
     if pd.api.types.is_float_dtype(values):
         values = values.map("{:.6g}".format, na_action="ignore")
-    return [f"{name}: {as_text(_cut(value, length))}" for value in values.astype("str").fillna("")]
-
-
-def _cut(value: object, length: int) -> str:
-    text = str(value)
-    return text if len(text) <= length else text[: length - 1] + "…"
+    return [f"{name}: {as_text(shorten(value, length))}" for value in values.astype("str").fillna("")]

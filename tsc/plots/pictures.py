@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from tsc.analysis.inspection import evenly
-from tsc.analysis.notes import counted
 from tsc.core.numerics.rows import dense
 from tsc.core.types import Floats, Ints, Matrix
 from tsc.data.dataset import Dataset
 from tsc.plots.style import colour
+from tsc.wording import counted
 
 #: Larger pictures are shrunk to this many pixels a side, which bounds the size of a page.
 LONGEST_SIDE = 64

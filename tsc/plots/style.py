@@ -83,3 +83,8 @@ def legend_entry(name: str, shade: str, symbol: str = "square") -> dict[str, Any
     """A trace that draws nothing but its line in the legend."""
     marker = {"color": shade, "symbol": symbol, "size": 10}
     return {"type": "scatter", "x": [None], "y": [None], "mode": "markers", "name": name, "marker": marker}
+
+
+def sample_note(n_points: int) -> str:
+    """The sentence to append to the caption of a figure that cannot draw all its points."""
+    return f" A stratified sample of about {MAX_POINTS:,} points is drawn." if n_points > MAX_POINTS else ""

@@ -26,7 +26,7 @@ def show(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     with left, titled("Affinity between subspaces"):
         figure = cached_figure(loaded, key, lambda: affinity_figure(table, shown))
         chart(figure, "affinity", "The affinity of each pair of clusters", 460, on_click=_choose)
-        part = f" The {MOST_CLUSTERS} largest clusters are shown." * (len(shown) < result.n_clusters)
+        part = f" The {MOST_CLUSTERS} largest clusters are shown." if len(shown) < result.n_clusters else ""
         st.caption(
             "0 is orthogonal; at 1, one subspace lies in the other. Pairs near 1 are easily confused. "
             f"Click a cell to see its angles.{part}"

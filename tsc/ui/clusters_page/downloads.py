@@ -38,8 +38,8 @@ def show(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
 
     with titled("Results"):
         about = "Your rows in their order, each with its cluster (−1 for an outlier), outlier flag, score and residual."
-        left_out = " Rows that were left out have empty results." * (data.n_left_out > 0)
-        bare = " This array is too large to repeat, so its features are left out." * omits_features(data)
+        left_out = " Rows that were left out have empty results." if data.n_left_out > 0 else ""
+        bare = " This array is too large to repeat, so its features are left out." if omits_features(data) else ""
         button("Table as CSV", "clusters.csv", lambda: to_csv(rows()), about + left_out + bare)
         about = "The same table with exact types. For large data it is smaller and much faster."
         button("Table as Parquet", "clusters.parquet", lambda: to_parquet(rows()), about)
@@ -50,6 +50,6 @@ def show(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     with titled("To get the same result again"):
         about = "Load it on the Data page, or give it to the command line."
         button("Settings as JSON", "settings.json", lambda: to_json(scene, result.settings, options), about)
-        beside = " Run them in the folder that holds your file." * is_file
+        beside = " Run them in the folder that holds your file." if is_file else ""
         button("Code as Python", "clusters.py", lambda: code, f"The lines below.{beside}")
         st.code(code, language="python", wrap_lines=True)

@@ -59,5 +59,5 @@ def _basis(data: Dataset, basis: Floats, colour_number: int) -> None:
     vectors[vectors.sum(axis=1) < 0] *= -1
     captions = [f"vector {number}" for number in range(1, len(vectors) + 1)]
     st.html(captioned(data, vectors, captions, [colour_number] * len(vectors)))
-    part = f" The first {len(vectors)} of {basis.shape[1]} are shown." * (len(vectors) < basis.shape[1])
+    part = f" The first {len(vectors)} of {basis.shape[1]} are shown." if len(vectors) < basis.shape[1] else ""
     st.caption(f"Each member is close to a weighted sum of these.{part}")

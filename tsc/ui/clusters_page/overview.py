@@ -72,5 +72,5 @@ def _confusion(loaded: CachedDataset, result: Clustering, truth: Ints) -> None:
     counts = loaded.cache.get(("confusion", result.settings), lambda: confusion(truth, result.labels, MOST_CLUSTERS))
     figure = cached_figure(loaded, ("confusion", result.settings), lambda: confusion_figure(counts, loaded.data))
     chart(figure, "confusion", "The number of points of each true class in each cluster", 380)
-    part = f" Only the {MOST_CLUSTERS} largest classes and clusters are shown." * (not counts.is_whole)
+    part = "" if counts.is_whole else f" Only the {MOST_CLUSTERS} largest classes and clusters are shown."
     st.caption(f"Matching classes and clusters meet on the diagonal; points off it are mistakes.{part}")

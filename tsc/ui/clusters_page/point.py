@@ -33,7 +33,7 @@ def show(data: Dataset, result: Clustering, colours: Ints, point: int, near: Nei
         with titled("Distance to each subspace"):
             distances = subspace_distances(result.points[[point]], result.subspaces)[0]
             chart(distances_figure(distances, colours), "distances", "The point's distance to each subspace", 170)
-            part = f" The nearest {MOST_BARS} are shown." * (len(distances) > MOST_BARS)
+            part = f" The nearest {MOST_BARS} are shown." if len(distances) > MOST_BARS else ""
             st.caption(f"One short bar is a clear case; two alike, a doubtful one.{part}")
     with titled("Source row"):
         cells = source_row(data, point)

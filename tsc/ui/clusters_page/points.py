@@ -10,7 +10,7 @@ from tsc.core.types import OUTLIER, Ints
 from tsc.data.dataset import Dataset
 from tsc.plots.embedding import Groups, cluster_groups, colouring, embedding_figure
 from tsc.plots.points import cluster_name, component_titles, row_numbers
-from tsc.plots.style import MAX_POINTS
+from tsc.plots.style import sample_note
 from tsc.ui import state
 from tsc.ui.chart import chart
 from tsc.ui.clusters_page import listing, point
@@ -54,7 +54,7 @@ def _choose_row(row: int) -> None:
 
 def _projection(loaded: CachedDataset, result: Clustering, colours: Ints, marked: list[int]) -> None:
     data, rows = loaded.data, row_numbers(loaded.data)
-    results = ["Cluster", *["True class"] * (data.labels is not None), "Residual", "Outlier score"]
+    results = ["Cluster", *([] if data.labels is None else ["True class"]), "Residual", "Outlier score"]
     with st.container(horizontal=True):
         about = "PCA shows the points as they lie; the spectral embedding shows them as the graph sees them."
         kind = view_choice("Projection", "projection", ("PCA", "Spectral"), help=about)
@@ -68,8 +68,10 @@ def _projection(loaded: CachedDataset, result: Clustering, colours: Ints, marked
         space = loaded.cache.get(("spectral", result.settings), lambda: spectral_embedding(result))
         titles = [f"spectral {number}" for number in (1, 2, 3)]
         reading = "A cluster that the graph sets apart shrinks to a spot."
-        reading += " With under four clusters, spare axes spread out one of them." * (result.cut.n_clusters < 4)
-        reading += " Outliers are not in the graph." * (result.n_outliers > 0)
+        if result.cut.n_clusters < 4:
+            reading += " With under four clusters, spare axes spread out one of them."
+        if result.n_outliers:
+            reading += " Outliers are not in the graph."
 
     described = [listing.column(data, name) for name in listing.describing_columns(data)]
     if data.labels is not None:
@@ -84,7 +86,7 @@ def _projection(loaded: CachedDataset, result: Clustering, colours: Ints, marked
             _choose_row(rows[index])
 
     chart(figure, "embedding", "The points in three dimensions", 400, on_click=choose)
-    sample = f" A stratified sample of about {MAX_POINTS:,} points is drawn." * (len(rows) > MAX_POINTS)
+    sample = sample_note(len(rows))
     st.caption(f"Click a point: a diamond marks it, and lines lead to its neighbours. {reading}{sample}")
 
 
@@ -127,5 +129,5 @@ def _search(data: Dataset, result: Clustering) -> None:
     with st.container(key="found"):
         frame = listing.point_table(data, result, listed)
         table(frame, key=key, on_select=choose, selection_mode="single-cell", row_height=28, height=275)
-    part = f" The first {MOST_ROWS:,} of {len(found):,} are listed." * (len(found) > MOST_ROWS)
+    part = f" The first {MOST_ROWS:,} of {len(found):,} are listed." if len(found) > MOST_ROWS else ""
     st.caption(f"Click a row to choose its point.{part}")

@@ -118,5 +118,5 @@ def _images(loaded: CachedDataset, result: Clustering) -> None:
         members = [np.flatnonzero(result.labels == cluster) for cluster in range(result.n_clusters)]
         shown = np.argsort(colours[:-1])[:MAX_STRIPS].tolist()
         st.html(f"<style>{pictures.STYLE}</style>{pictures.strips(data, members, shown, colours)}")
-        cut = f" Only {MAX_STRIPS} clusters are shown." * (result.n_clusters > MAX_STRIPS)
+        cut = f" Only {MAX_STRIPS} clusters are shown." if result.n_clusters > MAX_STRIPS else ""
         st.caption(f"Each strip samples a cluster, and should show one object.{cut}")

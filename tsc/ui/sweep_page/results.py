@@ -98,7 +98,9 @@ def _curves(plan: Plan, curve: Curve, frame: pd.DataFrame, clickable: bool) -> N
             st.success(f"{SYMBOLS[curve.knob]} = {current:g} is now your setting.", icon=":material/check:", width=300)
             st.page_link("pages/explore.py", label="See it in Explore", icon=":material/explore:")
     elif len(frame) and clickable:
-        no_labels = "The data has no labels, so these measures stand in for the error. " * (plan.n_classes is None)
+        no_labels = (
+            "The data has no labels, so these measures stand in for the error. " if plan.n_classes is None else ""
+        )
         st.markdown(f"{no_labels}Click a point to make it your setting.")
 
 
