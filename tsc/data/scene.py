@@ -9,6 +9,7 @@ from scipy import sparse
 from sklearn.datasets import load_digits
 
 from tsc.core.numerics.rows import DENSE_ENTRIES, dense
+from tsc.core.settings import Parameter
 from tsc.core.types import InputError
 from tsc.data.dataset import Dataset
 from tsc.data.generator import make_subspaces
@@ -22,6 +23,50 @@ SOURCES = {
     "lighting": "Lit objects (simulated)",
     "file": "Your file",
 }
+
+# fmt: off
+#: The fields of `Scene`, for controls and links.
+SCENE_PARAMETERS = {
+    "source": Parameter(
+        "Data", "The points to cluster. Shape the generated ones, or upload your own, on the Data page.",
+        words=tuple(SOURCES)),
+    "added_noise": Parameter(
+        "Added noise σ", "The length of further noise, relative to that of a point.",
+        limits=(0.0, 3.0), link="noise"),
+    "n_subspaces": Parameter(
+        "Subspaces L", "The number of true clusters.",
+        limits=(1, 60), link="subspaces"),
+    "ambient_dim": Parameter(
+        "Ambient dimension m", "The number of features of each point.",
+        limits=(2, 2_000), link="m"),
+    "subspace_dim": Parameter(
+        "Subspace dimension d", "The dimension of each subspace.",
+        limits=(1, 100), link="d"),
+    "n_per_subspace": Parameter(
+        "Points per subspace n", "How many points are drawn from each subspace.",
+        limits=(1, 5_000), link="n"),
+    "sigma": Parameter(
+        "Noise σ", "The length of the noise, relative to that of a point.",
+        limits=(0.0, 3.0)),
+    "n_outliers": Parameter(
+        "Outliers N₀", "Random points that belong to no subspace.",
+        limits=(0, 5_000), link="outliers"),
+    "shared_dim": Parameter(
+        "Shared dimensions p", "Dimensions that all subspaces have in common, so that they intersect.",
+        limits=(0, 100), link="shared"),
+    "affinity": Parameter(
+        "Affinity", "The cosine of the angles between subspaces: 0 at right angles, 1 when they coincide.",
+        words=(None,), limits=(0.0, 1.0)),
+    "missing": Parameter(
+        "Missing share", "The share of entries that are lost and set to zero.",
+        limits=(0.0, 0.9)),
+    "random_state": Parameter(
+        "Seed", "Another seed draws other subspaces and points.",
+        limits=(0, 999_999), link="seed"),
+}
+# fmt: on
+#: The fields that take one number for all subspaces, or one for each.
+PER_SUBSPACE = ("subspace_dim", "n_per_subspace")
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any
 from tsc.core.settings import Settings
 from tsc.core.types import InputError
 from tsc.data.readers.options import OPTIONS, Options
-from tsc.data.scene import SOURCES, Scene
+from tsc.data.scene import PER_SUBSPACE, SOURCES, Scene
 
 FORMAT, VERSION = "tsc-explorer settings", 1
 MAX_BYTES = 2**20
@@ -77,7 +77,7 @@ def _scene(values: Any) -> Scene:
     for name, value in values.items():
         if name == "source":
             _require(name, value, value in list(SOURCES), f"one of {', '.join(SOURCES)}")
-        elif name in ("subspace_dim", "n_per_subspace"):
+        elif name in PER_SUBSPACE:
             counts = value if isinstance(value, list) and value else [value]
             _require(name, value, all(map(_is_count, counts)), "a whole number, or a list with one per subspace")
         elif isinstance(getattr(Scene, name), int):

@@ -12,7 +12,7 @@ from tsc.core.result import Clustering
 from tsc.core.settings import PAPER_Q, PARAMETERS, RIDGES
 from tsc.core.steps.outliers import calibrated_c, outlier_threshold
 from tsc.core.types import InputError
-from tsc.data.scene import SOURCES
+from tsc.data.scene import SCENE_PARAMETERS, SOURCES
 from tsc.ui import compute, state
 from tsc.ui.compute import CachedDataset
 from tsc.ui.files import current_file
@@ -55,13 +55,13 @@ def source_control() -> None:
     offered = [name for name in SOURCES if name != "file" or source == "file" or current_file() is not None]
     bound(
         st.selectbox,
-        "Data",
+        SCENE_PARAMETERS["source"].label,
         "source",
         source,
         state.switch_source,
         options=offered,
         format_func=SOURCES.get,
-        help="The points to cluster. Shape the generated ones, or upload your own, on the Data page.",
+        help=SCENE_PARAMETERS["source"].help,
     )
 
 
@@ -89,16 +89,17 @@ def mode_control() -> None:
 
 def noise_control() -> None:
     scene = state.scene()
+    name = "sigma" if scene.source == "generated" else "added_noise"
     bound(
         st.slider,
-        "Noise σ" if scene.source == "generated" else "Added noise σ",
+        SCENE_PARAMETERS[name].label,
         "sigma",
         float(scene.noise),
         lambda sigma: state.apply(state.scene().with_noise(round(sigma, 2))),
         min_value=0.0,
-        max_value=RANGES["sigma"][1],
+        max_value=RANGES[name][1],
         step=0.05,
-        help="The length of the noise, relative to that of a point.",
+        help=SCENE_PARAMETERS[name].help,
     )
 
 

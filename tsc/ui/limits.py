@@ -4,21 +4,12 @@ import numpy as np
 
 from tsc.core.settings import PARAMETERS
 from tsc.core.types import InputError
-from tsc.data.scene import Scene
+from tsc.data.scene import SCENE_PARAMETERS, Scene
 
-#: The least and the greatest value of each numeric field of `Scene` and `Settings`.
-RANGES: dict[str, tuple[float, float]] = {
-    "added_noise": (0.0, 3.0),
-    "sigma": (0.0, 3.0),
-    "n_subspaces": (1, 60),
-    "ambient_dim": (2, 2_000),
-    "subspace_dim": (1, 100),
-    "n_per_subspace": (1, 5_000),
-    "n_outliers": (0, 5_000),
-    "shared_dim": (0, 100),
-    "affinity": (0.0, 1.0),
-    "missing": (0.0, 0.9),
-} | {name: parameter.limits for name, parameter in PARAMETERS.items() if parameter.limits}
+#: The fields of `Scene` and `Settings`. Both have a `random_state`, with the same limits; this is the method's.
+FIELDS = SCENE_PARAMETERS | PARAMETERS
+#: The least and the greatest value of each numeric one.
+RANGES = {name: parameter.limits for name, parameter in FIELDS.items() if parameter.limits}
 MAX_GENERATED_POINTS = 20_000
 MAX_GENERATED_VALUES = 4_000_000
 

@@ -6,24 +6,11 @@ from typing import Any
 
 from tsc.core.settings import PARAMETERS, Settings
 from tsc.core.types import InputError
-from tsc.data.scene import SOURCES, Scene
-from tsc.ui.limits import RANGES, check_size
+from tsc.data.scene import PER_SUBSPACE, SCENE_PARAMETERS, Scene
+from tsc.ui.limits import FIELDS, RANGES, check_size
 
 #: What the dashboard opens on. Its first scene has outliers, so the rule is on.
 FIRST_SETTINGS = Settings(c="auto")
-
-_SHORT_NAMES = {
-    "added_noise": "noise",
-    "n_subspaces": "subspaces",
-    "ambient_dim": "m",
-    "subspace_dim": "d",
-    "n_per_subspace": "n",
-    "n_outliers": "outliers",
-    "shared_dim": "shared",
-} | {name: parameter.link for name, parameter in PARAMETERS.items() if parameter.link}
-_WORDS: dict[str, tuple[Any, ...]] = {"source": tuple(SOURCES), "affinity": (None,)}
-_WORDS |= {name: parameter.words for name, parameter in PARAMETERS.items()}
-_PER_SUBSPACE = ("subspace_dim", "n_per_subspace")
 
 
 @dataclass(frozen=True)
@@ -35,7 +22,7 @@ class Link:
 
 
 def _parameter(owner: Scene | Settings, field: str) -> str:
-    return "seed" if isinstance(owner, Scene) and field == "random_state" else _SHORT_NAMES.get(field, field)
+    return (SCENE_PARAMETERS if isinstance(owner, Scene) else PARAMETERS)[field].link or field
 
 
 def spell(value: object) -> str:
@@ -46,20 +33,21 @@ def spell(value: object) -> str:
 
 def parse(field: str, text: str) -> Any:
     """The value of a field of `Scene` or `Settings`, if it is one that the dashboard allows."""
-    words = {spell(word): word for word in _WORDS.get(field, ())}
+    words = {spell(word): word for word in FIELDS[field].words}
     if text in words:
         return words[text]
     allowed = list(words)
     if field in RANGES:
         least, most = RANGES[field]
-        parts = text.split(",") if field in _PER_SUBSPACE else [text]
+        parts = text.split(",") if field in PER_SUBSPACE else [text]
         try:
             values = tuple(type(least)(part) for part in parts)
         except ValueError:
             values = ()
         if 0 < len(values) <= RANGES["n_subspaces"][1] and all(least <= value <= most for value in values):
             return values if len(values) > 1 else values[0]
-        allowed.insert(0, f"a {'whole ' * isinstance(least, int)}number from {least:,g} to {most:,g}")
+        kind = "a whole number" if isinstance(least, int) else "a number"
+        allowed.insert(0, f"{kind} from {least:,g} to {most:,g}")
     raise InputError(f"“{text[:40]}” is not {' or '.join(allowed)}")
 
 

@@ -15,7 +15,7 @@ from tsc.plots.adjacency import MAX_CELLS, adjacency_figure
 from tsc.plots.points import pca_figure
 from tsc.plots.scores import scores_figure
 from tsc.plots.spectrum import spectrum_figure
-from tsc.plots.style import MAX_POINTS
+from tsc.plots.style import colour_numbers, sample_note
 from tsc.ui.chart import as_json, chart
 from tsc.ui.compute import CachedDataset
 from tsc.ui.text import plain
@@ -89,27 +89,38 @@ def pca_view(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     )
     chart(figure, "pca", "The points in their first three principal components", LARGE)
     marks = "Red diamonds are mistakes." if by == "Mistakes" else "Grey crosses are outliers."
-    sample = f" A stratified sample of about {MAX_POINTS:,} points is drawn." * (len(result.labels) > MAX_POINTS)
+    sample = sample_note(len(result.labels))
     st.caption(f"Three axes hold {components.explained.sum():.0%} of the variance. {marks}{sample}")
 
 
-def adjacency_view(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
-    by_cluster = _title("Adjacency matrix", "order", ("By cluster", "Input order")) == "By cluster"
-    truth = loaded.data.labels
-    figure = cached_figure(
-        loaded,
-        ("adjacency", result.settings, colours.tobytes(), by_cluster),
-        lambda: adjacency_figure(result.adjacency, result.labels, colours, truth, by_cluster),
-    )
-    chart(figure, "adjacency", "The adjacency matrix of the neighbour graph", LARGE)
-    wrong = " Red edges join different classes." * (truth is not None)
-    binned = " Cells pool points." * (len(result.labels) > MAX_CELLS)
-    st.caption(
-        f"Each {'block' if by_cluster else 'mark'} is {'a cluster' if by_cluster else 'an edge'}.{wrong}{binned}"
-    )
+def adjacency_view(
+    loaded: CachedDataset, result: Clustering, colours: Ints | None, height: int = LARGE, key: str = "adjacency"
+) -> None:
+    """Without the clusters' colours it is sorted by the truth, so blocks stay put however wrong the clusters are."""
+    truth, groups = loaded.data.labels, result.labels
+    if colours is None:
+        assert truth is not None
+        _title("Adjacency matrix")
+        sorted_by, groups, colours = "true subspace", truth, colour_numbers(truth, truth)
+    else:
+        order = _title("Adjacency matrix", "order", ("By cluster", "Input order"))
+        sorted_by = "cluster" if order == "By cluster" else ""
+
+    def build() -> go.Figure:
+        figure = adjacency_figure(result.adjacency, groups, colours, truth, by_cluster=bool(sorted_by))
+        if sorted_by:
+            figure.layout.xaxis.title.text = f"point, sorted by {sorted_by}"
+        return figure
+
+    figure = cached_figure(loaded, ("adjacency", result.settings, colours.tobytes(), sorted_by), build)
+    chart(figure, key, "The adjacency matrix of the neighbour graph", height)
+    marks = f"Each block is a {sorted_by}." if sorted_by else "Each mark is an edge."
+    wrong = "" if truth is None else " Red edges join different classes."
+    binned = " Cells pool points." if len(groups) > MAX_CELLS else ""
+    st.caption(f"{marks}{wrong}{binned}")
 
 
-def spectrum_view(loaded: CachedDataset, result: Clustering) -> None:
+def spectrum_view(loaded: CachedDataset, result: Clustering, height: int = SMALL, key: str = "spectrum") -> None:
     _title("Eigenvalues and gaps")
     by_ratio = result.settings.eigengap == "ratio"
     figure = cached_figure(
@@ -117,8 +128,9 @@ def spectrum_view(loaded: CachedDataset, result: Clustering) -> None:
         ("spectrum", result.settings),
         lambda: spectrum_figure(result.cut.spectrum.eigenvalues, result.cut.n_clusters, by_ratio),
     )
-    chart(figure, "spectrum", "The smallest eigenvalues of the graph and their gaps", SMALL)
-    st.caption("Each cluster gives one eigenvalue near zero; a gap follows." + " Root scale." * by_ratio)
+    chart(figure, key, "The smallest eigenvalues of the graph and their gaps", height)
+    scale = " Root scale." if by_ratio else ""
+    st.caption(f"Each cluster gives one eigenvalue near zero; a gap follows.{scale}")
 
 
 def scores_view(loaded: CachedDataset, result: Clustering) -> None:

@@ -16,7 +16,8 @@ from tsc.experiments.theory import detection_guarantee, outlier_guarantee
 from tsc.plots.scores import scores_figure
 from tsc.plots.theory import separation_figure
 from tsc.ui import compute, state
-from tsc.ui.learn_page.shared import KNOBS, margins_view, plot, position_name, truth_of
+from tsc.ui.learn_page.shared import margins_view, plot, position_name, truth_of
+from tsc.ui.limits import FIELDS
 from tsc.ui.widgets import bound
 
 POSITIONS: dict[str, Sequence[Any]] = {
@@ -69,16 +70,15 @@ def _knob(field: str, positions: Sequence[Any], value: Any, change: Callable[...
     """A slider for the user's own scene or settings, whose value may have come from another page."""
     if isinstance(value, tuple):
         return
-    label, help_text = KNOBS[field]
     by_name = {position_name(each): each for each in sorted({*positions, value}, key=lambda x: -1 if x is None else x)}
     bound(
         st.select_slider,
-        label,
+        FIELDS[field].label,
         f"guarantee_{field}",
         position_name(value),
         lambda name: change(**{field: by_name[name]}),
         options=list(by_name),
-        help=help_text,
+        help=FIELDS[field].help,
     )
 
 
@@ -145,8 +145,7 @@ def _theorem_2(scene: Scene, settings: Settings) -> None:
         "Outlier scores",
         f"Left of the threshold: {np.sum(flagged & real):,} of {real.sum():,} outliers and "
         f"{np.sum(flagged & ~real):,} of {np.sum(~real):,} inliers."
-        + " No correlation exceeds 1: raise m."
-        * (guarantee.threshold > 1),
+        + (" No correlation exceeds 1: raise m." if guarantee.threshold > 1 else ""),
         220,
     )
     st.markdown(

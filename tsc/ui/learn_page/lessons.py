@@ -6,7 +6,6 @@ from typing import Any
 import streamlit as st
 
 from tsc.analysis.metrics import clustering_error
-from tsc.analysis.notes import counted
 from tsc.core.result import Clustering
 from tsc.core.settings import Settings
 from tsc.core.steps.outliers import outlier_threshold
@@ -20,9 +19,11 @@ from tsc.ui import compute, state, views
 from tsc.ui.compute import CachedDataset
 from tsc.ui.jobs.progress import Cancelled
 from tsc.ui.learn_page import shared
-from tsc.ui.learn_page.shared import KNOBS, plot, position_name, truth_of
+from tsc.ui.learn_page.shared import plot, position_name, truth_of
+from tsc.ui.limits import FIELDS
 from tsc.ui.text import plain
 from tsc.ui.widgets import view_choice
+from tsc.wording import counted
 
 HEIGHT = 400
 #: The URL parameters of a lesson's knobs.
@@ -65,7 +66,7 @@ def show() -> None:
 
 def _claims(lesson: Lesson, keys: list[str], position: tuple[Any, ...]) -> None:
     """A button for each claim, which turns the knobs to where it holds."""
-    symbols = [KNOBS[field][0].split()[-1] for field in lesson.knobs]
+    symbols = [FIELDS[field].label.split()[-1] for field in lesson.knobs]
     for index, (place, claim) in enumerate(lesson.claims.items()):
         where = ", ".join(f"{symbol} = {position_name(value)}" for symbol, value in zip(symbols, place, strict=True))
         st.button(
@@ -94,16 +95,16 @@ def _results(lesson: Lesson, loaded: CachedDataset, settings: Settings) -> None:
         return
     views.headline(loaded, result)
     for column, view in zip(st.columns(2), lesson.views, strict=True):
-        with column:
+        with column.container(gap="xxsmall"):
             _view(view, loaded, result)
 
 
 def _view(name: str, loaded: CachedDataset, result: Clustering) -> None:
     match name:
         case "adjacency":
-            shared.adjacency_view(loaded, result, HEIGHT)
+            views.adjacency_view(loaded, result, None, HEIGHT, "learn_adjacency")
         case "spectrum":
-            shared.spectrum_view(loaded, result, HEIGHT)
+            views.spectrum_view(loaded, result, HEIGHT, "learn_spectrum")
         case "margins":
             shared.margins_view(loaded, result.cut.q, HEIGHT)
         case "scores":

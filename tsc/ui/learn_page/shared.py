@@ -6,36 +6,20 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-from tsc.core.result import Clustering
 from tsc.core.settings import Settings
 from tsc.core.steps.outliers import THEOREM_C
 from tsc.core.types import Ints
 from tsc.data.scene import Scene
 from tsc.experiments.theory import margins
-from tsc.plots.adjacency import adjacency_figure
-from tsc.plots.spectrum import spectrum_figure
-from tsc.plots.style import colour_numbers
 from tsc.plots.theory import margins_figure
 from tsc.ui import state
 from tsc.ui.chart import chart
 from tsc.ui.compute import CachedDataset
 from tsc.ui.jobs.progress import cancellable_progress
+from tsc.ui.limits import FIELDS
 from tsc.ui.views import cached_figure
 from tsc.ui.widgets import view_choice
 
-#: The label, ending in its symbol, and the help of each field of `Scene` or `Settings` that has a knob.
-KNOBS = {
-    "q": ("Neighbours q", "Each point is joined to the q others most correlated with it."),
-    "c": ("Outlier constant c", "A point is an outlier when its best correlation is below c·√(log N / m)."),
-    "sigma": ("Noise σ", "The length of the noise, relative to that of a point."),
-    "added_noise": ("Added noise σ", "The length of further noise, relative to that of a point."),
-    "affinity": ("Affinity", "How close the subspaces are: 0 at right angles, 1 when they coincide."),
-    "shared_dim": ("Shared dimensions p", "The dimensions that all subspaces have in common."),
-    "ambient_dim": ("Ambient dimension m", "The number of coordinates of a point."),
-    "subspace_dim": ("Subspace dimension d", "The dimension of each subspace."),
-    "n_per_subspace": ("Points per subspace n", "How many points are drawn from each subspace."),
-    "n_outliers": ("Outliers N₀", "Random points that belong to no subspace."),
-}
 _WORDS = {"auto": "calibrated", THEOREM_C: "2.3√6", None: "random"}
 
 
@@ -45,7 +29,7 @@ def position_name(value: Any) -> str:
 
 def knob(field: str, key: str, positions: Sequence[Any], start: Any, link: str) -> Any:
     """A slider for a section's own scene, which leaves the user's as it is."""
-    label, help_text = KNOBS[field]
+    label, help_text = FIELDS[field].label, FIELDS[field].help
     return view_choice(
         label, key, positions, st.select_slider, default=start, link=link, format_func=position_name, help=help_text
     )
@@ -78,30 +62,6 @@ def plot(
         st.markdown(f"**{title}**")
         chart(cached_figure(loaded, ("learn", name, depends_on), build), f"learn_{name}", title, height)
         st.caption(reading)
-
-
-def adjacency_view(loaded: CachedDataset, result: Clustering, height: int) -> None:
-    # Sorted by the truth, the blocks keep their places however wrong the clusters are.
-    def build() -> go.Figure:
-        truth = truth_of(loaded)
-        figure = adjacency_figure(result.adjacency, truth, colour_numbers(truth, truth), truth, by_cluster=True)
-        figure.layout.xaxis.title.text = "point, sorted by true subspace"
-        return figure
-
-    reading = "Blue edges stay inside a subspace. Red edges are wrong."
-    plot(loaded, "adjacency", result.settings, build, "Adjacency matrix", reading, height)
-
-
-def spectrum_view(loaded: CachedDataset, result: Clustering, height: int) -> None:
-    plot(
-        loaded,
-        "spectrum",
-        result.settings,
-        lambda: spectrum_figure(result.cut.spectrum.eigenvalues, result.cut.n_clusters),
-        "Eigenvalues and gaps",
-        "The number of dots before the orange gap is the number of clusters.",
-        height,
-    )
 
 
 def margins_view(loaded: CachedDataset, q: int, height: int) -> None:

@@ -7,18 +7,19 @@ import streamlit as st
 from scipy import sparse
 
 from tsc.analysis.metrics import misclassified, principal_angles
-from tsc.analysis.notes import counted
 from tsc.core.numerics.labels import match_clusters
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER
 from tsc.experiments.lessons import ARRANGEMENTS
 from tsc.plots import walkthrough as draw
 from tsc.plots.style import colour_numbers
-from tsc.ui import compute
+from tsc.ui import compute, views
 from tsc.ui.chart import chart
 from tsc.ui.compute import CachedDataset
-from tsc.ui.learn_page.shared import adjacency_view, knob, plot, spectrum_view, truth_of
+from tsc.ui.learn_page.shared import knob, plot, truth_of
+from tsc.ui.learn_page.source import SOURCE, STEP_LINES
 from tsc.ui.widgets import view_choice
+from tsc.wording import counted
 
 
 @dataclass(frozen=True)
@@ -41,17 +42,18 @@ STEPS = {
     ),
     2: Step(
         "Correlations",
-        r"Z_{ji} = \begin{cases} |\langle x_j, x_i \rangle| & \text{for the } q \text{ largest}, i \ne j \\ "
-        r"0 & \text{otherwise} \end{cases}",
+        r"\max_{i \ne j}\, |\langle x_j, x_i \rangle| < c \sqrt{\log N / m} \;\Rightarrow\; \text{outlier}",
         "Points of one subspace tend to point the same way, or exactly the opposite way. So each point ranks the "
-        "others by absolute correlation and keeps the best q.",
+        "others by absolute correlation. If even its best is no better than chance, it is removed as an outlier. "
+        "This scene has none, so that rule is off.",
         "The diamond is point j, joined to its q neighbours on both sides of the origin.",
     ),
     3: Step(
         "Graph",
-        r"A = Z + Z^{\mathsf T}",
-        "All those choices together make a graph, where an edge counts double if both ends chose it. With a good "
-        "q, few edges lead from one subspace to another.",
+        r"\begin{gathered} Z_{ji} = \begin{cases} |\langle x_j, x_i \rangle| & \text{for the } q "
+        r"\text{ largest}, i \ne j \\ 0 & \text{otherwise} \end{cases} \\ A = Z + Z^{\mathsf T} \end{gathered}",
+        "Each point keeps its best q. Those choices make a graph, where an edge counts double if both ends chose "
+        "it. With a good q, few edges lead from one subspace to another.",
         "Blue edges stay inside a subspace. Red edges are wrong.",
     ),
     4: Step(
@@ -106,6 +108,8 @@ def show() -> None:
         st.subheader(step.name, anchor=False)
         st.markdown(step.text)
         st.latex(step.formula)
+        if number in STEP_LINES:
+            st.code(STEP_LINES[number], wrap_lines=True)
         if number == 2:
             point = _correlations(loaded, result)
             traces += draw.neighbour_traces(points, point, result.neighbours.indices[point, : result.cut.q], truth)
@@ -114,12 +118,23 @@ def show() -> None:
         if number in (3, 4):
             starts, ends = sparse.triu(result.adjacency).nonzero()
             traces += draw.edge_traces(points, starts, ends, truth)
-            (adjacency_view if number == 3 else spectrum_view)(loaded, result, SIDE_HEIGHT + 50)
+            with st.container(gap="xxsmall"):
+                if number == 3:
+                    views.adjacency_view(loaded, result, None, SIDE_HEIGHT, "learn_adjacency")
+                else:
+                    views.spectrum_view(loaded, result, SIDE_HEIGHT, "learn_spectrum")
         if number == 6:
             traces += draw.recovered_traces([subspace.basis for subspace in result.subspaces], colours)
     with slot:
         chart(draw.sphere_figure(loaded.data.bases or (), traces), "learn_space", step.reading, HEIGHT)
         st.caption(step.reading)
+    with st.container(gap="xxsmall", key="learn_source"):
+        st.markdown("**The whole algorithm, as it runs here**")
+        st.code(SOURCE)
+        st.caption(
+            "The source of `tsc.core.pipeline.published`. With `depth`, spare neighbours are found, so that moving q "
+            "needs no new search. Step 6 comes afterwards, on the clusters that it returns."
+        )
 
 
 def _controls() -> tuple[CachedDataset, Clustering]:
@@ -155,7 +170,7 @@ def _correlations(loaded: CachedDataset, result: Clustering) -> int:
         (point, result.cut.q),
         lambda: draw.correlations_figure(result.points, point - 1, result.cut.q, truth),
         f"The correlations of point {point}",
-        "Bars left of the cut become edges.",
+        "The first bar is the best correlation. In step 3, bars left of the cut become edges.",
         SIDE_HEIGHT,
     )
     return point - 1

@@ -9,14 +9,18 @@ from tsc.core.types import OUTLIER, InputError
 from tsc.experiments.sweeps import Affinity, Curve, Experiment, Phase, knob_values
 from tsc.ui import compute, state
 from tsc.ui.controls import clustered_with_sidebar
+from tsc.ui.limits import FIELDS
 from tsc.ui.text import plain
 from tsc.ui.widgets import view_choice
 
 #: Each experiment's name, and the question that it answers.
 EXPERIMENTS = {
-    "q": ("Neighbours q", "How much does q matter? Your data and settings, with only q changed."),
-    "sigma": ("Noise σ", "How much noise can the method take? Your data and settings, with only σ changed."),
-    "c": ("Outlier constant c", "Which c tells outliers from inliers? Your data and settings, with only c changed."),
+    "q": (FIELDS["q"].label, "How much does q matter? Your data and settings, with only q changed."),
+    "sigma": (
+        FIELDS["sigma"].label,
+        "How much noise can the method take? Your data and settings, with only σ changed.",
+    ),
+    "c": (FIELDS["c"].label, "Which c tells outliers from inliers? Your data and settings, with only c changed."),
     "phase": (
         "The paper's figure",
         "When does TSC succeed? 15 random subspaces of dimension d in ℝ⁵⁰, with d·ρ points each. As published, q = d.",
@@ -64,7 +68,7 @@ def choose_plan() -> Plan:
         help="The first three turn one knob on your data; the last two map the error on data of their own.",
     )
     hint = " Refinement often hides the effect of q: try “As published” too."
-    st.markdown(EXPERIMENTS[name][1] + hint * (name == "q" and state.settings().refine))
+    st.markdown(EXPERIMENTS[name][1] + (hint if name == "q" and state.settings().refine else ""))
     return _grid(name) if name in GRIDS else _curve(name)
 
 
@@ -114,7 +118,7 @@ def _grid(name: str) -> Plan:
             help="Recommended chooses q and adds steps of its own; as published is the paper's algorithm, exactly.",
         )
         clusters = view_choice(
-            "Clusters L",
+            FIELDS["n_clusters"].label,
             "grid_clusters",
             ("Given", "Estimated"),
             link="count",
