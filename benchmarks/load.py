@@ -24,6 +24,8 @@ from tests.browser.driver import serve
 #: The values that users pick from, by the slider's key.
 SLIDERS = {"q": np.arange(3, 61), "sigma": np.arange(0, 25) * 0.05, "c": np.arange(10, 41) * 0.05}
 PAUSE = (2.0, 5.0)
+MOVES_ALONE = 100
+HEAVY_LINK = "mode=paper&subspaces=3&d=5&n=900&q=10"
 SWEEP_LINK = "experiment=phase&method=Recommended&seeds=10"
 
 
@@ -61,18 +63,47 @@ def socket_to(url: str) -> Any:
     return connect(f"{url.replace('http', 'ws')}/_stcore/stream", max_size=None, origin=url, proxy=None)  # type: ignore[arg-type]
 
 
-async def student(url: str, number: int, seconds: float, mixed: bool, alone: bool = False) -> tuple[list[float], int]:
-    """Response times and the number of errors. A user alone hurries, on a scene that the class does not share."""
+async def student(url: str, number: int, seconds: float, mixed: bool) -> tuple[list[float], int]:
+    """Response times and the number of errors."""
     rng, times, end = random.Random(number), [], time.monotonic() + seconds
-    await asyncio.sleep(0 if alone else rng.uniform(0, PAUSE[1]))
+    await asyncio.sleep(rng.uniform(0, PAUSE[1]))
     async with socket_to(url) as socket:
-        user = User(socket, "", f"seed={1 + number}" if alone else "")
+        user = User(socket, "", "")
         await user.rerun()
         while time.monotonic() < end:
-            await asyncio.sleep(0.2 if alone else rng.uniform(*PAUSE))
+            await asyncio.sleep(rng.uniform(*PAUSE))
             key = rng.choice(list(SLIDERS)) if mixed else list(SLIDERS)[number % len(SLIDERS)]
             times.append(await user.rerun(key, round(float(rng.choice(SLIDERS[key])), 2)))
     return times, user.errors
+
+
+async def alone(url: str) -> list[float]:
+    """One user's response times for moves to settings that are not cached, on a scene that the class does not use."""
+    rng, times = random.Random(-1), []
+    position: dict[str, float] = {}
+    seen = set()
+    async with socket_to(url) as socket:
+        user = User(socket, "", "seed=1")
+        await user.rerun()
+        while len(times) < MOVES_ALONE:
+            key = rng.choice(list(SLIDERS))
+            moved = position | {key: round(float(rng.choice(SLIDERS[key])), 2)}
+            if (name := frozenset(moved.items())) not in seen:
+                seen.add(name)
+                position = moved
+                times.append(await user.rerun(key, position[key]))
+    return times
+
+
+async def heavy_user(url: str, seconds: float) -> tuple[list[float], int]:
+    """Opens one large scene after another, each with the whole spectrum of 2,730 points."""
+    end, times, errors = time.monotonic() + seconds, [], 0
+    while time.monotonic() < end:
+        async with socket_to(url) as socket:
+            user = User(socket, "", f"{HEAVY_LINK}&seed={len(times)}")
+            times.append(await user.rerun())
+        errors += user.errors
+    return times, errors
 
 
 async def sweeper(url: str, seconds: float) -> tuple[list[float], int]:
@@ -104,16 +135,19 @@ async def memory(server: psutil.Process, seconds: float) -> list[float]:
 
 
 async def measure(url: str, server: psutil.Process, n_users: int, seconds: float, mixed: bool) -> None:
-    alone = [each for number in range(len(SLIDERS)) for each in (await student(url, number, 5, mixed, True))[0]]
+    single = statistics.median(await alone(url))
     students = [student(url, number, seconds, mixed) for number in range(n_users)]
-    used, outcomes = await asyncio.gather(memory(server, seconds), asyncio.gather(*students, sweeper(url, seconds)))
-    times = [each for responses, _ in outcomes for each in responses]
-    single, slow = statistics.median(alone), float(np.percentile(times, 95))
+    used, outcomes = await asyncio.gather(
+        memory(server, seconds), asyncio.gather(heavy_user(url, seconds), sweeper(url, seconds), *students)
+    )
+    times = [each for responses, _ in outcomes[1:] for each in responses]
+    slow = float(np.percentile(times, 95))
     print_head(["what", "measured"])
     print_row("responses, errors", f"{len(times):,}, {sum(errors for _, errors in outcomes)}")
-    print_row("one user alone, median", f"{single * 1000:.0f} ms")
-    print_row(f"{n_users} users and a sweep, median", f"{statistics.median(times) * 1000:.0f} ms")
+    print_row("one user alone, median of uncached moves", f"{single * 1000:.0f} ms")
+    print_row(f"{n_users} users, a heavy user and a sweep, median", f"{statistics.median(times) * 1000:.0f} ms")
     print_row("95th percentile", f"{slow * 1000:.0f} ms, {slow / single:.1f}× one user's median")
+    print_row("the heavy user's median wait", f"{statistics.median(outcomes[0][0]):.1f} s")
     print_row(
         "memory by quarter, with workers", ", ".join(f"{max(part):.2f}" for part in np.array_split(used, 4)) + " GB"
     )
@@ -123,7 +157,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--users", type=int, default=30)
     parser.add_argument("--seconds", type=float, default=120)
-    parser.add_argument("--mixed", action="store_true", help="each user moves all three sliders, not one")
+    parser.add_argument(
+        "--mixed", action=argparse.BooleanOptionalAction, default=True, help="each user moves all three sliders"
+    )
     arguments = parser.parse_args()
     with serve() as server:
         asyncio.run(

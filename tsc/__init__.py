@@ -1,8 +1,30 @@
 """Thresholding-based subspace clustering."""
 
-from tsc.analysis.metrics import clustering_error
-from tsc.data.generator import make_subspaces
-from tsc.data.readers import read_dataset
-from tsc.estimator import TSC
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from tsc.analysis.metrics import clustering_error
+    from tsc.data.generator import make_subspaces
+    from tsc.data.readers import read_dataset
+    from tsc.estimator import TSC
 
 __all__ = ["TSC", "clustering_error", "make_subspaces", "read_dataset"]
+
+# Imported on first use, so that a worker process that needs only the core starts without pandas and scikit-learn.
+_MODULES = {
+    "TSC": "tsc.estimator",
+    "clustering_error": "tsc.analysis.metrics",
+    "make_subspaces": "tsc.data.generator",
+    "read_dataset": "tsc.data.readers",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'tsc' has no attribute {name!r}")
+    return getattr(import_module(_MODULES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *__all__]

@@ -14,9 +14,20 @@ def dense(X: Matrix) -> Floats:
     return X.toarray() if sparse.issparse(X) else X
 
 
-def unit_rows(block: Floats) -> Floats:
-    lengths = np.sqrt(np.einsum("ij,ij->i", block, block))
-    return block / np.where(lengths > 0, lengths, 1)[:, None]
+def scale_rows(X: Matrix, divisors: Floats) -> Matrix:
+    """Each row over its divisor, unless that is zero."""
+    divisors = np.where(divisors > 0, divisors, 1)
+    if sparse.issparse(X):
+        return sparse.csr_array((X.data / np.repeat(divisors, np.diff(X.indptr)), X.indices, X.indptr), X.shape)
+    return X / divisors[:, None]
+
+
+def unit_rows(block: Matrix) -> Matrix:
+    if sparse.issparse(block):
+        # Dividing by the largest entry first keeps the squares from overflowing or vanishing.
+        block = scale_rows(block, abs(block).max(axis=1).toarray())
+        return scale_rows(block, np.sqrt(block.multiply(block).sum(axis=1)))
+    return scale_rows(block, np.sqrt(np.einsum("ij,ij->i", block, block)))
 
 
 @stage

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from sklearn.preprocessing import normalize
 
-from tsc.core.numerics.rows import DENSE_ENTRIES, dense
+from tsc.core.numerics.rows import DENSE_ENTRIES, dense, unit_rows
 from tsc.core.numerics.threads import for_slabs, slabs
 from tsc.core.settings import Settings
 from tsc.core.stage import report, stage
@@ -29,7 +28,7 @@ class Scaling:
     def unit_points(self, X: Matrix) -> Matrix:
         """Rows of length 1. A row of zeros stays as it is."""
         if sparse.issparse(X) and self.mean is None and math.prod(X.shape) > DENSE_ENTRIES:
-            return normalize(normalize(sparse.csr_array(X, dtype=float), "max")).astype(np.float32)
+            return unit_rows(sparse.csr_array(X, dtype=float)).astype(np.float32)
         dtype = np.float64 if X.shape[0] <= PRECISE_POINTS else np.float32
         points = np.empty((X.shape[0], X.shape[1] + (self.lift is not None)), dtype)
 

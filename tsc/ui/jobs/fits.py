@@ -18,6 +18,8 @@ from functools import cache, partial
 from operator import call
 from typing import Any
 
+import numpy as np
+
 from tsc.core.caching import cached
 from tsc.core.numerics.threads import n_cores
 from tsc.core.pipeline import cluster
@@ -132,7 +134,8 @@ def _is_shared(user: Hashable) -> bool:
 @cache
 def _workers_starting() -> Run:
     """Start the workers. Their imports take longer than a small fit, so nobody is made to wait for them."""
-    return _WORKERS.submit(Run([partial(once, n_cores)] * _N_WORKERS, patience=math.inf))
+    warm_up = partial(once, partial(cluster, np.eye(2), Settings()))
+    return _WORKERS.submit(Run([warm_up] * _N_WORKERS, patience=math.inf))
 
 
 def _in_worker(stage: "partial[Any]") -> Any:
