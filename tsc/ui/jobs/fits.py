@@ -45,10 +45,12 @@ def _lower_priority() -> None:
             os.nice(NICENESS)
 
 
+#: How many large fits run at once.
+N_LARGE = max(2, n_cores() // 4)
 _N_WORKERS = min(n_cores() + 1, 4)
 _WORKERS = Pool(_N_WORKERS, idle_seconds=None, niceness=0)
 _SMALL = ThreadPoolExecutor(2 * _N_WORKERS, "tsc-small-fit")
-_LARGE = ThreadPoolExecutor(max(2, n_cores() // 4), "tsc-large-fit", _lower_priority)
+_LARGE = ThreadPoolExecutor(N_LARGE, "tsc-large-fit", _lower_priority)
 
 
 class _Abandoned(Exception):
