@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -33,7 +35,7 @@ def test_defaults_cope_with_noise(method, ambient_dim):
     assert clustering_error(data.labels, method(4).fit_predict(data.X)) <= 0.02
 
 
-@every_method
+@pytest.mark.parametrize("method", [SSC, RSSC, LRR, partial(SSC, noise_weight=20), partial(SSC, error_weight=8)])
 def test_zero_rows_are_left_out_and_copies_follow_their_originals(method):
     X = np.vstack([np.zeros(30), CLEAN.X, -3 * CLEAN.X, CLEAN.X[:5]])
     model = method(3).fit(X)
@@ -60,7 +62,7 @@ def test_a_point_without_edges_takes_no_cluster():
     assert clustering_error(data.labels[inliers], model.labels_[inliers]) < 0.15
 
 
-@every_method
+@pytest.mark.parametrize("method", [SSC, RSSC, LRR, partial(SSC, error_weight=8)])
 def test_progress_is_reported_and_can_abandon_the_fit(method):
     X = make_subspaces(3, 30, 3, 20, sigma=0.3).X
     shares = []
@@ -100,6 +102,11 @@ def test_bad_data_is_refused_with_its_cause(method, X, cause):
         (SSC(0), "n_clusters"),
         (SSC(61), "fewer clusters"),
         (SSC(3, n_components=0.5), "n_components"),
+        (SSC(3, noise_weight=0), "noise_weight"),
+        (SSC(3, error_weight="auto"), "error_weight"),
+        (SSC(3, error_weight=0.01), "linked only 0"),
+        (LRR(3, graph="dense"), "graph"),
+        (LRR(3, penalty=1e-3, graph="angular"), "linked only 0"),
         (RSSC(3, random_state=-1), "random_state"),
         (RSSC(3, penalty=0), "penalty"),
         (RSSC(3, penalty=1), "linked only 0"),
@@ -112,10 +119,25 @@ def test_bad_settings_are_refused_with_their_cause(model, cause):
         model.fit(CLEAN.X)
 
 
-def test_the_affine_constraint_separates_parallel_lines():
+@pytest.mark.parametrize("method", [RSSC, partial(SSC, noise_weight=20)])
+def test_the_affine_constraint_separates_parallel_lines(method):
     # Both lines span the same plane, so no linear method can tell them apart.
     steps = np.random.default_rng(0).uniform(-1, 1, 60)
     X, truth = np.column_stack([steps, np.repeat([1, 2], 30)]), np.repeat([0, 1], 30)
-    model = RSSC(2, affine=True).fit(X)
+    model = method(2, affine=True).fit(X)
     assert model.coefficients_.sum(axis=1) == pytest.approx(1, abs=0.01)
-    assert clustering_error(truth, model.labels_) < 0.1 < clustering_error(truth, RSSC(2).fit_predict(X))
+    assert clustering_error(truth, model.labels_) < 0.1 < clustering_error(truth, method(2).fit_predict(X))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_error_term_sees_through_corrupted_entries(seed):
+    data, rng = make_subspaces(3, 100, 3, 30, random_state=seed), np.random.default_rng(seed)
+    X = data.X + (rng.random(data.X.shape) < 0.05) * rng.choice([-1.5, 1.5], data.X.shape)
+    with_errors, with_noise = (SSC(3, **{term: 8}).fit_predict(X) for term in ("error_weight", "noise_weight"))
+    assert clustering_error(data.labels, with_errors) < 0.1 < clustering_error(data.labels, with_noise)
+
+
+@pytest.mark.parametrize("model", [SSC(3, affine=True, noise_weight=20), LRR(3, affine=True, penalty=10)], ids=repr)
+def test_affine_fits_ignore_the_origin_and_the_unit(model):
+    expected = clone(model).fit(CLEAN.X).coefficients_.toarray()
+    assert model.fit(1e150 * (CLEAN.X + 30)).coefficients_.toarray() == pytest.approx(expected, abs=1e-6)

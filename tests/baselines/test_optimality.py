@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from scipy.linalg import orth
-from scipy.optimize import linprog, minimize
+from scipy.linalg import orth, sqrtm
+from scipy.optimize import Bounds, LinearConstraint, linprog, minimize
 
 from tsc import make_subspaces
-from tsc.baselines import LRR, RSSC, SSC
+from tsc.baselines import LRR, RSSC, SSC, sparse_errors
 from tsc.data.simulations import moving_objects
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -55,6 +55,62 @@ def test_ssc_solves_the_program_on_the_leading_axes():
     assert abs(model.coefficients_[[0]]).sum() == pytest.approx(least_l1_norm(projected[1:], projected[0]))
 
 
+def centred(X):
+    X = X - X.mean(axis=0)
+    return X / np.sqrt(np.mean(np.sum(X**2, axis=1)))
+
+
+def test_affine_ssc_matches_a_linear_program():
+    X = make_subspaces(3, 12, 2, 12).X + np.repeat(np.random.default_rng(0).normal(size=(3, 12)), 12, axis=0)
+    C = SSC(3, n_components=12, affine=True).fit(X).coefficients_.toarray()
+    lifted = np.column_stack([X, np.ones(len(X))])
+    assert not C.diagonal().any()
+    assert C @ lifted == pytest.approx(lifted, abs=1e-8)
+    least = [least_l1_norm(np.delete(lifted, j, axis=0), lifted[j]) for j in range(len(X))]
+    assert np.abs(C).sum(axis=1) == pytest.approx(least, rel=1e-6)
+
+
+def least_objective(others, target, affine, noise_weight, error_weight):
+    """By a general solver, over the positive and negative parts of c and e."""
+    n, m = others.shape
+    atoms = np.vstack([others, np.eye(m)]) if error_weight else others
+    atoms = np.vstack([atoms, -atoms])
+    is_point = np.arange(len(atoms) // 2) < n
+    prices, sums = np.tile(np.where(is_point, 1, (error_weight or 0) / np.sqrt(m)), 2), np.r_[is_point, -1 * is_point]
+    if not noise_weight:
+        return linprog(prices, A_eq=np.vstack([atoms.T, sums])[: m + affine], b_eq=np.r_[target, 1][: m + affine]).fun
+
+    def objective(parts):
+        noise = target - parts @ atoms
+        return prices @ parts + noise_weight / 2 * noise @ noise, prices - noise_weight * atoms @ noise
+
+    constraints = [LinearConstraint(sums, 1, 1)] if affine else []
+    start, bounds = np.zeros(len(atoms)), Bounds(0, np.inf)
+    return minimize(objective, start, method="SLSQP", jac=True, bounds=bounds, constraints=constraints, tol=1e-10).fun
+
+
+@pytest.mark.parametrize("affine", [False, True])
+@pytest.mark.parametrize(("noise_weight", "error_weight"), [(20, None), (None, 3), (None, 8), (40, 4)])
+@pytest.mark.parametrize(("tolerance", "accuracy"), [(sparse_errors.TOLERANCE, 0.02), (2e-5, 1e-3)])
+def test_ssc_with_noise_and_errors_matches_a_general_solver(
+    affine, noise_weight, error_weight, tolerance, accuracy, monkeypatch
+):
+    monkeypatch.setattr(sparse_errors, "TOLERANCE", tolerance)
+    monkeypatch.setattr(sparse_errors, "MAX_ITERATIONS", 100_000)
+    X = make_subspaces(2, 16, 2, 9, sigma=0.1).X
+    X += np.random.default_rng(0).random(X.shape) < 0.04
+    model = SSC(2, affine=affine, noise_weight=noise_weight, error_weight=error_weight).fit(X)
+    C, X = model.coefficients_.toarray(), centred(X) if affine else X / np.linalg.norm(X, axis=1, keepdims=True)
+    residual, price = np.abs(X - C @ X), (error_weight or np.inf) / np.sqrt(16)
+    noise = np.minimum(residual, price / noise_weight) if noise_weight else 0 * residual
+    found = np.abs(C).sum() + (noise_weight or 0) / 2 * np.sum(noise**2)
+    found += price * np.sum(residual - noise) if error_weight else 0
+    least = sum(least_objective(np.delete(X, j, 0), X[j], affine, noise_weight, error_weight) for j in range(len(X)))
+    assert not C.diagonal().any()
+    assert found == pytest.approx(least, rel=accuracy)
+    assert np.allclose(C.sum(axis=1), 1, atol=0.01) == affine
+
+
 @pytest.mark.parametrize("penalty", ["auto", 1e-4, 0.3])
 @pytest.mark.parametrize(
     "data",
@@ -82,6 +138,21 @@ def test_rssc_meets_the_conditions_of_the_lasso(data, penalty):
 def test_lrr_gives_the_projection_on_the_row_space_of_clean_data(ambient_dim):
     X = unit(make_subspaces(3, ambient_dim, 4, 20))
     assert LRR(3).fit(X).coefficients_.toarray() == pytest.approx(X @ np.linalg.pinv(X, 1e-10), abs=1e-8)
+
+
+def test_affine_lrr_projects_on_the_row_space_of_the_lifted_points():
+    X = make_subspaces(3, 20, 2, 15).X + 5
+    lifted = np.column_stack([X, np.ones(len(X))])
+    C = LRR(3, penalty=100, affine=True).fit(X).coefficients_.toarray()
+    assert np.abs(C - lifted @ np.linalg.pinv(lifted, 1e-10)).max() < 1e-8
+
+
+def test_the_angular_graph_is_the_fourth_power_of_the_cosines():
+    model = LRR(3, graph="angular").fit(make_subspaces(3, 20, 2, 15, sigma=0.4).X)
+    C = model.coefficients_.toarray()
+    products = sqrtm(C @ C.T + 1e-13 * np.eye(len(C))).real
+    cosines = products / np.sqrt(np.outer(products.diagonal(), products.diagonal()))
+    assert model.adjacency_.toarray() == pytest.approx(cosines**4 - np.eye(len(C)), abs=1e-3)
 
 
 @pytest.mark.parametrize("penalty", [0.3, 0.6, 1.0])

@@ -1,4 +1,4 @@
-"""What the three methods share: checked points in, spectral clustering of |C| + |C|ᵀ out."""
+"""What the three methods share: checked points in, spectral clustering of the coefficients' graph out."""
 
 import math
 from abc import ABC, abstractmethod
@@ -10,7 +10,7 @@ from scipy import sparse
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils.validation import validate_data
 
-from tsc.baselines.geometry import unit_rows
+from tsc.baselines.geometry import affine_points, linear_points
 from tsc.core.steps.cut import spectral_clustering
 from tsc.core.types import OUTLIER, Floats, InputError, Ints, Matrix, Progress, Sparse, silent
 
@@ -21,34 +21,37 @@ class SelfExpression(ClusterMixin, BaseEstimator, ABC):
     Attributes
     ----------
     labels_ : (N,) clusters 0…L−1, and −1 for a row of zeros.
-    coefficients_ : N×N CSR. Row j is c_j, so that X ≈ coefficients_ @ X for rows of unit length.
-    adjacency_ : N×N CSR, |C| + |C|ᵀ.
+    coefficients_ : N×N CSR. Row j is c_j, so that X ≈ coefficients_ @ X for the scaled rows.
+    adjacency_ : N×N CSR, the graph that was clustered.
     """
 
     #: The most points that `fit` accepts.
     max_points: ClassVar[int]
     #: The most entries, N·m, that `fit` accepts: the solvers work on dense arrays.
     max_entries: ClassVar[int] = 20_000_000
+    #: Whether `affine` also moves the points' mean to the origin.
+    centres_affine: ClassVar[bool] = True
 
     n_clusters: int
+    affine: bool
     random_state: int | None
 
     @abstractmethod
-    def _express(self, points: Floats, progress: Progress) -> Sparse:
-        """The coefficients, a row per point, for the points of `_scaled`."""
+    def _express(self, points: Floats, progress: Progress) -> tuple[Sparse, Sparse]:
+        """The coefficients, a row per point, and their graph. With `affine`, the points' last coordinate is 1."""
 
     def fit(self, X: Matrix, y: object = None, progress: Progress = silent) -> Self:
         """Cluster the rows of X (N×m, dense or sparse). `y` is ignored."""
-        points = self._scaled(self._checked(X))
+        X = self._checked(X)
+        points = affine_points(X, self.centres_affine) if self.affine and X.any() else linear_points(X)
         kept = np.flatnonzero(points.any(axis=1))
         if len(kept) < max(self.n_clusters, 2):
             raise InputError(
                 f"Only {len(kept)} points are not all zero, too few for {self.n_clusters} clusters. "
                 "Give more points or ask for fewer clusters."
             )
-        coefficients = self._express(points[kept], progress)
+        coefficients, adjacency = self._express(points[kept], progress)
         progress("Clustering the graph", 0.0)
-        adjacency = (abs(coefficients) + abs(coefficients).T).tocsr()
         labels = np.full(len(points), OUTLIER)
         labels[kept] = self._cluster(adjacency, points[kept])
 
@@ -56,9 +59,6 @@ class SelfExpression(ClusterMixin, BaseEstimator, ABC):
         self.coefficients_, self.adjacency_ = (spread @ each @ spread.T for each in (coefficients, adjacency))
         self.labels_ = labels
         return self
-
-    def _scaled(self, X: Floats) -> Floats:
-        return unit_rows(X)
 
     def _checked(self, X: Matrix) -> Floats:
         if not isinstance(self.n_clusters, Integral) or self.n_clusters < 1:
@@ -96,10 +96,10 @@ class SelfExpression(ClusterMixin, BaseEstimator, ABC):
         return labels
 
 
-def given_penalty(penalty: float | str) -> float | None:
-    """The λ that the caller set, or None for "auto"."""
-    if isinstance(penalty, str) and penalty == "auto":
+def given_number(name: str, value: float | str | None, unset: str | None) -> float | None:
+    """The number above 0 that the caller set, or None where the value is `unset`."""
+    if isinstance(value, type(unset)) and value == unset:
         return None
-    if not isinstance(penalty, Real) or not 0 < float(penalty) < math.inf:
-        raise InputError(f"The penalty λ is {penalty!r}. Give a finite number above 0, or 'auto'.")
-    return float(penalty)
+    if not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{name} is {value!r}. Give a finite number above 0, or {unset!r}.")
+    return float(value)

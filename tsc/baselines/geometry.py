@@ -1,10 +1,10 @@
 """Lengths, spans and repeats of a set of points."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from tsc.core.numerics.rows import unit_rows
+from tsc.core.numerics.threads import slabs
 from tsc.core.types import Floats, Ints
 
 #: Singular values below this share of the largest are rounding, also in data once stored as float32.
@@ -14,15 +14,25 @@ MAX_SIGNAL_DIM = 100
 BLOCK_ROWS = 256
 
 
-def unit_rows(X: Floats) -> Floats:
-    """Rows scaled to unit length. Rows of zeros stay."""
+def linear_points(X: Floats) -> Floats:
+    """Rows of unit length, whatever their size. Rows of zeros stay."""
     # Dividing by the largest entry first keeps the squares from overflowing or vanishing.
     largest = np.abs(X).max(axis=1, keepdims=True)
-    scaled = X / np.where(largest > 0, largest, 1)
-    return scaled / np.maximum(np.linalg.norm(scaled, axis=1, keepdims=True), 1)
+    return unit_rows(X / np.where(largest > 0, largest, 1))
 
 
-def principal_axes(points: Floats) -> tuple[Floats, Floats]:
+def affine_points(X: Floats, centre: bool) -> Floats:
+    """Rows scaled by one factor to a mean square length of 1, with a last coordinate of 1.
+
+    Scaling each point by its own length would bend an affine subspace.
+    """
+    X = X / np.abs(X).max()
+    if centre:
+        X = X - X.mean(axis=0)
+    return np.column_stack([X / (np.sqrt(np.sum(X**2) / len(X)) or 1), np.ones(len(X))])
+
+
+def skinny_svd(points: Floats) -> tuple[Floats, Floats]:
     """V (N×r) and s (r) of the SVD points = V·diag(s)·Uᵀ, cut at the numerical rank r."""
     vectors, values, _ = np.linalg.svd(points, full_matrices=False)
     rank = np.count_nonzero(values > RANK_TOLERANCE * values[0])
@@ -43,20 +53,14 @@ def signal_dim(vectors: Floats, values: Floats, n_clusters: int, ambient_dim: in
     return int(min(wanted, n_points // 2, rank, MAX_SIGNAL_DIM))
 
 
-def distinct(points: Floats) -> Ints:
-    """Which points of unit length do not repeat an earlier one, up to sign."""
-    repeats = [np.tril(block > 1 - 1e-12, start).any(axis=1) for start, block in _correlations(points)]
+def first_copies(points: Floats) -> Ints:
+    """Which points do not repeat an earlier one, up to scale and sign.
+
+    A point that could use its own copy would use nothing else, and the graph would fall into pairs.
+    """
+    points = unit_rows(points)
+    repeats = [
+        np.tril(np.abs(points[rows] @ points[: rows.stop].T) > 1 - 1e-12, rows.start - 1).any(axis=1)
+        for rows in slabs(len(points), BLOCK_ROWS)
+    ]
     return np.flatnonzero(~np.concatenate(repeats))
-
-
-def best_correlations(points: Floats) -> Floats:
-    """max_{i≠j} |⟨x_i, x_j⟩| for each point j."""
-    return np.concatenate([block.max(axis=1) for _, block in _correlations(points)])
-
-
-def _correlations(points: Floats) -> Iterator[tuple[int, Floats]]:
-    """|⟨x_i, x_j⟩| with a zero diagonal, as blocks of rows with the number of the first."""
-    for start in range(0, len(points), BLOCK_ROWS):
-        block = np.abs(points[start : start + BLOCK_ROWS] @ points.T)
-        np.fill_diagonal(block[:, start:], 0)
-        yield start, block

@@ -12,6 +12,7 @@ from scipy import sparse
 from scipy.optimize import nnls
 from sklearn.exceptions import ConvergenceWarning
 
+from tsc.baselines.geometry import skinny_svd
 from tsc.core.types import Floats, Ints, Progress, Sparse
 
 #: The fewest points that a round adds to the working set, if that many violate optimality.
@@ -19,6 +20,23 @@ BATCH = 40
 MAX_ROUNDS = 100
 #: Smaller violations are rounding, and chasing them never ends.
 ROUNDING = 1e-13
+#: A last coordinate this many times the typical length makes each c_j sum to nearly 1.
+LIFT = 10.0
+
+
+def lasso_rows(points: Floats, columns: Ints, penalty: float, affine: bool, progress: Progress) -> Sparse:
+    """Row j is the LASSO of point j on the other points among `columns`."""
+    if affine:
+        points, penalty = np.column_stack([points[:, :-1] / LIFT, points[:, -1]]), penalty / LIFT**2
+    if points.shape[1] > len(points):
+        # The same inner products in fewer coordinates.
+        points = np.multiply(*skinny_svd(points))
+    atoms = points[columns]
+
+    def solve(j: int) -> Floats:
+        return lasso(atoms, points[j], penalty, np.flatnonzero(columns == j))
+
+    return stack_rows(solve, len(points), columns, progress)
 
 
 def lasso(atoms: Floats, target: Floats, penalty: float, barred: Ints) -> Floats:

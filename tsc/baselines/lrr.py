@@ -7,9 +7,10 @@ import numpy as np
 from scipy import sparse
 from sklearn.exceptions import ConvergenceWarning
 
-from tsc.baselines.base import SelfExpression, given_penalty
-from tsc.baselines.geometry import principal_axes, signal_dim
-from tsc.core.types import Floats, Progress, Sparse
+from tsc.baselines.base import SelfExpression, given_number
+from tsc.baselines.geometry import signal_dim, skinny_svd
+from tsc.baselines.graphs import absolute_graph, angular_graph
+from tsc.core.types import Floats, InputError, Progress, Sparse
 
 #: The solver stops when it has proved the objective to be within this share of the minimum.
 TOLERANCE = 1e-5
@@ -17,30 +18,47 @@ MAX_ITERATIONS = 1000
 
 
 class LRR(SelfExpression):
-    """Minimise ‖C‖_* + λ‖E‖₂,₁ subject to X = XC + E, and cluster |C| + |C|ᵀ.
+    """Minimise ‖C‖_* + λ‖E‖₂,₁ subject to X = XC + E, and cluster a graph made from C.
 
     Parameters
     ----------
     n_clusters : L.
     penalty : λ; smaller gives a lower rank and counts more as error. "auto" follows the singular values.
         The value used is `penalty_`.
+    affine : centre the points, scale them all by one factor and append a coordinate of 1. For feature tracks.
+    graph : "absolute" is |C| + |C|ᵀ. "angular" weighs an edge by the angle between two points' coordinates in
+        the singular vectors of C, which sharpens the blocks. For feature tracks.
     random_state : the seed of k-means.
     """
 
     max_points = 3_000
 
-    def __init__(self, n_clusters: int = 8, *, penalty: float | str = "auto", random_state: int | None = 0):
+    def __init__(
+        self,
+        n_clusters: int = 8,
+        *,
+        penalty: float | str = "auto",
+        affine: bool = False,
+        graph: str = "absolute",
+        random_state: int | None = 0,
+    ):
         self.n_clusters = n_clusters
         self.penalty = penalty
+        self.affine = affine
+        self.graph = graph
         self.random_state = random_state
 
-    def _express(self, points: Floats, progress: Progress) -> Sparse:
-        given = given_penalty(self.penalty)
-        vectors, values = principal_axes(points)
+    def _express(self, points: Floats, progress: Progress) -> tuple[Sparse, Sparse]:
+        given = given_number("The penalty λ", self.penalty, "auto")
+        if self.graph not in ("absolute", "angular"):
+            raise InputError(f"graph is {self.graph!r}. Give 'absolute' or 'angular'.")
+        vectors, values = skinny_svd(points)
         self.penalty_ = given or _default_penalty(vectors, values, self.n_clusters, points.shape[1])
-        coefficients = _solve(vectors, values, self.penalty_, progress) @ vectors.T
+        low_rank = _solve(vectors, values, self.penalty_, progress)
+        product = low_rank @ vectors.T
         # Rounding would otherwise join points that the solution leaves apart.
-        return sparse.csr_array(np.where(np.abs(coefficients) > 1e-10, coefficients, 0))
+        coefficients = sparse.csr_array(np.where(np.abs(product) > 1e-10, product, 0))
+        return coefficients, angular_graph(low_rank) if self.graph == "angular" else absolute_graph(coefficients)
 
 
 def _default_penalty(vectors: Floats, values: Floats, n_clusters: int, ambient_dim: int) -> float:
