@@ -3,7 +3,7 @@
 import streamlit as st
 
 from tsc.core.types import InputError
-from tsc.experiments.comparison import contest
+from tsc.experiments.comparison import comparison_input
 from tsc.ui.compare_page.outcomes import request
 from tsc.ui.compare_page.results import side_by_side, terms
 from tsc.ui.compare_page.setup import choose_methods, choose_parameters
@@ -18,7 +18,7 @@ with page("Compare"):
         parameters = choose_parameters(methods)
     if not methods:
         raise InputError("No method is switched on. Choose at least one above.")
-    shared = contest(result, loaded.data.labels, methods)
+    shared = comparison_input(result, loaded.data, methods)
     terms(result, shared)
     outcomes = request(loaded.cache, (result.settings, len(shared.points)), shared, parameters)
     side_by_side(shared, outcomes)

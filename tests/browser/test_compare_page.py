@@ -22,14 +22,21 @@ def test_all_methods_answer_and_a_parameter_changes_only_its_own(app):
     finished(app.open("compare?outliers=0&sigma=1.5&c=off&clusters=3"))
     assert "same 150 points and L = 3 (your choice)" in app.text()
     assert error_of(app, "tsc") < 0.4 < error_of(app, "k-means")
+    assert "Variant: absolute cosine" in app.widget("method_spectral").inner_text()
     assert app.page.locator(".tsc-plot").count() == 6
     before = {method: app.widget(f"method_{method}").inner_text() for method in METHODS if method != "rssc"}
 
     app.click("Parameters").select("parameter_rssc", "0.02")
     expect(app.widget("method_rssc")).to_contain_text("λ = 0.02")
+    expect(app.widget("method_rssc")).to_contain_text("Variant: linear")
     data = Scene(n_outliers=0, sigma=1.5).load()
     assert error_of(app, "rssc") == round(clustering_error(data.labels, RSSC(3, penalty=0.02).fit_predict(data.X)), 3)
     assert before == {method: finished(app).widget(f"method_{method}").inner_text() for method in before}
+
+    app.select("variant_rssc", "affine")
+    expect(app.widget("method_rssc")).to_contain_text("Variant: affine")
+    labels = RSSC(3, penalty=0.02, affine=True).fit_predict(data.X)
+    assert error_of(app, "rssc") == round(clustering_error(data.labels, labels), 3)
 
 
 def test_large_data_is_sampled_for_all_and_timing_runs_on_request(app):

@@ -1,25 +1,36 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.stats import multivariate_normal
 from sklearn.cluster import KMeans
 
 from tsc import TSC, clustering_error, make_subspaces
 from tsc.baselines import LRR, RSSC, SSC
+from tsc.baselines.spectral import Spectral
 from tsc.core.pipeline import cluster
 from tsc.core.settings import Settings
-from tsc.experiments.comparison import MOST_POINTS, Entry, Timing, contest, strongest_edges
+from tsc.data.dataset import Dataset
+from tsc.data.simulations import moving_objects
+from tsc.experiments.comparison import MethodJob, TimingJob, coding_length, comparison_input, strongest_edges
+from tsc.experiments.methods import METHODS
 
 DATA = make_subspaces(3, 30, 4, 25, sigma=0.8)
 
 
-def outcome(shared, method, parameter=None):
-    (only,) = Entry(shared, method, parameter)()
+def outcome(shared, method, parameter=None, variant=None):
+    (only,) = MethodJob(shared, method, parameter, variant)()
     return only
+
+
+def prepared(data, methods=METHODS, **settings):
+    return comparison_input(cluster(data.X, Settings(**settings)), data, methods)
 
 
 @pytest.fixture(scope="module")
 def shared():
-    return contest(cluster(DATA.X, Settings(n_clusters=3)), DATA.labels, MOST_POINTS)
+    return prepared(DATA, n_clusters=3)
 
 
 @pytest.mark.parametrize(
@@ -28,14 +39,15 @@ def shared():
         ("TSC", None, TSC(3)),
         ("TSC as published", 7, TSC.paper(q=7, n_clusters=3)),
         ("k-means", None, KMeans(3, n_init=10, random_state=0)),
+        ("Spectral", 6, Spectral(3, n_neighbours=6)),
         ("LRR", 0.3, LRR(3, penalty=0.3)),
         ("RSSC", 0.2, RSSC(3, penalty=0.2)),
         ("SSC", 8, SSC(3, n_components=8)),
     ],
 )
-def test_an_entry_is_the_method_itself(shared, method, parameter, model):
+def test_the_first_variant_is_the_plain_method(shared, method, parameter, model):
     labels = model.fit_predict(DATA.X / np.linalg.norm(DATA.X, axis=1, keepdims=True))
-    found = outcome(shared, method, parameter)
+    found = outcome(shared, method, parameter, METHODS[method].variants[0].title)
     assert clustering_error(labels, found.labels) == 0
     assert found.error == clustering_error(DATA.labels, labels)
     assert parameter in (None, found.parameter)
@@ -46,14 +58,12 @@ def test_an_entry_is_the_method_itself(shared, method, parameter, model):
 
 def test_the_number_of_clusters_is_tscs_estimate_and_not_the_labels():
     data = make_subspaces(4, 30, 3, 25)
-    assert contest(cluster(data.X, Settings()), data.labels % 2, MOST_POINTS).settings.n_clusters == 4
+    assert prepared(replace(data, labels=data.labels % 2)).settings.n_clusters == 4
 
 
 def test_flagged_points_are_removed_for_all_and_outliers_that_remain_are_not_scored():
     data = make_subspaces(3, 100, 3, 30, n_outliers=10)
-    with_rule, without = (
-        contest(cluster(data.X, Settings(n_clusters=3, c=c)), data.labels, MOST_POINTS) for c in (2.5, None)
-    )
+    with_rule, without = (prepared(data, n_clusters=3, c=c) for c in (2.5, None))
     assert with_rule.points == pytest.approx(data.X[data.labels >= 0])
     assert len(without.points) == 100 and outcome(without, "RSSC").error == 0
 
@@ -61,19 +71,69 @@ def test_flagged_points_are_removed_for_all_and_outliers_that_remain_are_not_sco
 def test_the_slowest_method_decides_the_sample():
     data = make_subspaces(3, 20, 2, 150)
     result = cluster(data.X, Settings(n_clusters=3, q=20).published())
-    sampled = contest(result, data.labels, ["TSC", "SSC"])
-    assert len(np.unique(sampled.points, axis=0)) == 400 and len(contest(result, None, ["TSC", "LRR"]).points) == 450
+    sampled = comparison_input(result, data, ["TSC", "SSC"])
+    assert len(np.unique(sampled.points, axis=0)) == 400
+    assert len(comparison_input(result, data, ["TSC", "LRR"]).points) == 450
     for point, label in zip(sampled.points, sampled.truth, strict=True):
         assert np.linalg.norm(point @ data.bases[label]) == pytest.approx(1)
 
 
 def test_without_labels_there_is_a_graph_and_no_error():
-    found = outcome(contest(cluster(DATA.X, Settings(n_clusters=3)), None, ["Spectral"]), "Spectral", 5)
+    found = outcome(prepared(Dataset(DATA.X), n_clusters=3), "Spectral", 5)
     assert found.error is None and found.edges.shape == (75, 75) and not found.edges.diagonal().any()
 
 
 def test_a_method_that_cannot_run_says_why(shared):
     assert "linked only 0" in outcome(shared, "LRR", 1e-3).failure
+    assert "fewer clusters" in outcome(replace(shared, settings=Settings(n_clusters=75)), "k-means").failure
+
+
+def test_a_variant_that_cannot_run_gives_way_to_the_others(shared):
+    assert outcome(shared, "RSSC", 1.0, "linear").failure
+    assert outcome(shared, "RSSC", 1.0).variant == "affine"
+
+
+def test_rivals_get_tscs_whitening_and_column_scaling():
+    data = replace(DATA, X=DATA.X * np.logspace(0, 2, 30))
+    shared = prepared(data, n_clusters=3, whitening=0.01, columns="standardise")
+    standard = (data.X - data.X.mean(axis=0)) / data.X.std(axis=0)
+    vectors, values, _ = np.linalg.svd(standard / np.linalg.norm(standard, axis=1, keepdims=True), full_matrices=False)
+    whitened = vectors * values / np.sqrt(values**2 + 0.01 * values[0] ** 2)
+    whitened /= np.linalg.norm(whitened, axis=1, keepdims=True)
+    assert shared.unscaled == pytest.approx(standard)
+    assert shared.whitened @ shared.whitened.T == pytest.approx(whitened @ whitened.T, abs=1e-5)
+    assert outcome(shared, "Spectral").variant.endswith("whitened")
+    assert "whitened" not in outcome(prepared(data, n_clusters=3, whitening=None), "Spectral").variant
+
+
+@pytest.mark.parametrize(
+    ("method", "make"),
+    [
+        ("Spectral", lambda seed: make_subspaces(3, 30, 5, 25, sigma=0.4, random_state=seed)),
+        ("SSC", lambda seed: moving_objects(seed, n_per_object=40)),
+    ],
+)
+def test_the_fitting_variant_is_chosen_without_the_labels(method, make):
+    errors = []
+    for data in map(make, range(3)):
+        shared = prepared(Dataset(data.X), n_clusters=3, whitening=None)
+        found = (outcome(shared, method, None, variant) for variant in (None, METHODS[method].variants[0].title))
+        errors.append([clustering_error(data.labels, each.labels) for each in found])
+    chosen, plain = np.mean(errors, axis=0)
+    assert chosen < 0.02 < plain
+
+
+def test_coding_length_is_that_of_a_gaussian_per_cluster():
+    def nats(labels):
+        total = 0
+        for members in (DATA.X[labels == each] for each in set(labels)):
+            entropy = multivariate_normal(cov=members.T @ members / len(members) + 0.01 * np.eye(30)).entropy()
+            noise = multivariate_normal(cov=0.01 * np.eye(30)).entropy()
+            total += len(members) * (entropy - noise - np.log(len(members) / 75))
+        return total
+
+    for labels in (DATA.labels, np.arange(75) % 4 // 3):
+        assert coding_length(DATA.X, labels, 0.01) == pytest.approx(nats(labels))
 
 
 def test_strongest_edges_keeps_each_points_heaviest():
@@ -84,5 +144,5 @@ def test_strongest_edges_keeps_each_points_heaviest():
 
 
 def test_timing_goes_on_until_a_method_is_slow():
-    assert [size for _, size, _ in Timing("RSSC", (50, 100), max_seconds=np.inf)()] == [50, 100]
-    assert [size for _, size, _ in Timing("RSSC", (50, 100), max_seconds=0)()] == [50]
+    assert [size for _, size, _ in TimingJob("RSSC", (50, 100), max_seconds=np.inf)()] == [50, 100]
+    assert [size for _, size, _ in TimingJob("RSSC", (50, 100), max_seconds=0)()] == [50]

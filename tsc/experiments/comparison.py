@@ -1,39 +1,29 @@
 """TSC beside other methods, on equal terms."""
 
+import math
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 from scipy import sparse
-from sklearn.cluster import KMeans, SpectralClustering
 
 from tsc.analysis.metrics import clustering_error
-from tsc.baselines import LRR, RSSC, SSC
+from tsc.core.automatic.whitening import whiten
 from tsc.core.numerics.rows import dense, sample_rows
-from tsc.core.pipeline import cluster
 from tsc.core.result import Clustering
 from tsc.core.settings import Settings
-from tsc.core.types import OUTLIER, Floats, InputError, Ints, Sparse
+from tsc.core.types import OUTLIER, Floats, Ints, Sparse
+from tsc.data.dataset import Dataset
 from tsc.data.generator import make_subspaces
+from tsc.experiments.methods import METHODS, Fit, Variant
 
-#: The methods, quickest first, with the most points on which each answers within seconds.
-MOST_POINTS = {
-    "TSC": 5_000,
-    "TSC as published": 5_000,
-    "k-means": 5_000,
-    "Spectral": 2_000,
-    "LRR": 1_000,
-    "RSSC": 2_000,
-    "SSC": 400,
-}
 #: The methods work on dense points, so very long ones make the sample smaller still.
 MOST_VALUES = 4_000_000
 #: LRR joins nearly every pair, so a picture of all edges would be one blot.
 EDGES_KEPT = 10
-SPECTRAL_NEIGHBOURS = 10
 TIMING_SIZES = (100, 200, 400, 800, 1_600, 3_000)
 #: A method goes no further in the timing after a fit of this many seconds.
 TIMING_SECONDS = 1.0
@@ -41,23 +31,36 @@ TIMING_SECONDS = 1.0
 
 @dataclass(frozen=True, eq=False)
 class ComparisonInput:
-    """The points that every method gets, and the settings of the user's TSC, with the number of clusters."""
+    """The points that every method gets, in three forms, and the user's settings with a number of clusters."""
 
+    #: Of unit length.
     points: Floats
+    #: The same with TSC's whitening; `points` itself where TSC used none.
+    whitened: Floats
+    #: With their own lengths, which affine subspaces need.
+    unscaled: Floats
     truth: Ints | None
     settings: Settings
 
+    @property
+    def is_whitened(self) -> bool:
+        return self.whitened is not self.points
 
-def contest(result: Clustering, truth: Ints | None, methods: Iterable[str]) -> ComparisonInput:
-    """Only TSC has an outlier rule and column scaling, so both are applied once, for all methods."""
+
+def comparison_input(result: Clustering, data: Dataset, methods: Iterable[str]) -> ComparisonInput:
+    """Whatever TSC did to the data before it built its graph is done once, for all methods."""
     inliers = np.flatnonzero(result.labels != OUTLIER)
-    size = min(max(MOST_VALUES // result.points.shape[1], 2), *(MOST_POINTS[name] for name in methods))
+    size = min(max(MOST_VALUES // result.points.shape[1], 2), *(METHODS[name].max_points for name in methods))
     rows = inliers[sample_rows(len(inliers), size)]
+    points, unscaled = (dense(each[rows]).astype(np.float64) for each in (result.points, data.X))
+    if result.scaling.mean is not None:
+        unscaled = (unscaled - result.scaling.mean) / result.scaling.spread
+    whitened = points
+    if result.axes is not None and result.cut.ridge is not None:
+        whitened = whiten(points, result.axes, result.cut.ridge).astype(np.float64)
     n_clusters = result.n_clusters if result.settings.n_clusters == "auto" else result.settings.n_clusters
     settings = replace(result.settings, n_clusters=n_clusters, c=None, columns=None, affine=False)
-    return ComparisonInput(
-        dense(result.points[rows]).astype(np.float64), None if truth is None else truth[rows], settings
-    )
+    return ComparisonInput(points, whitened, unscaled, None if data.labels is None else data.labels[rows], settings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +69,9 @@ class Outcome:
     #: Why the method has no result, if it has none.
     failure: str | None = None
     labels: Ints | None = None
-    #: Processor time.
+    #: The variant that was kept.
+    variant: str = ""
+    #: Its processor time.
     seconds: float = 0.0
     #: The value of the main parameter that was used.
     parameter: float | None = None
@@ -78,31 +83,77 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Entry:
-    """A job: one method in a contest. A `parameter` of None is the method's default."""
+class MethodJob:
+    """Fit each variant of a method, and keep the best by `coding_length`."""
 
-    contest: ComparisonInput
+    shared: ComparisonInput
     method: str
+    #: The value of its main parameter, if not the default.
     parameter: float | None = None
+    #: The title of the only variant to fit, if the user chose one.
+    variant: str | None = None
 
     def __call__(self) -> Iterator[Outcome]:
-        points, truth, settings = self.contest.points, self.contest.truth, self.contest.settings
+        outcomes = [self._outcome(variant) for variant in self._variants()]
+        fitted = [(outcome, outcome.labels) for outcome in outcomes if outcome.labels is not None]
+        if len(fitted) > 1:
+            points = self.shared.whitened
+            noise = noise_variance(points)
+            fitted.sort(key=lambda each: coding_length(points, each[1], noise))
+        yield fitted[0][0] if fitted else outcomes[0]
+
+    def _variants(self) -> list[Variant]:
+        variants = METHODS[self.method].variants
+        if self.variant is not None:
+            return [each for each in variants if each.title == self.variant]
+        # Without whitening, two variants can be the same.
+        twins = [] if self.shared.is_whitened else [each for each in variants if each.form == "whitened"]
+        return [each for each in variants if each not in twins or replace(each, form="points") not in variants]
+
+    def _outcome(self, variant: Variant) -> Outcome:
+        """One variant's result, scored against the truth where that is known."""
+        method, truth, settings = METHODS[self.method], self.shared.truth, self.shared.settings
+        points, arguments = getattr(self.shared, variant.form), dict(variant.arguments)
+        if int(settings.n_clusters) >= len(points):
+            cause = f"{settings.n_clusters} clusters are too many for {len(points)} points."
+            return Outcome(self.method, f"{cause} Ask for fewer clusters.")
+        if method.parameter and self.parameter:
+            arguments[method.parameter.argument] = self.parameter
         try:
-            (labels, graph, used), seconds = _timed(lambda: _fit(self.method, points, settings, self.parameter))
+            fit, seconds = _timed(partial(method.fit, points, settings, **arguments))
         except ValueError as error:
             # scikit-learn refuses data with a plain ValueError.
-            yield Outcome(self.method, str(error))
-            return
-        outcome = Outcome(self.method, None, labels, seconds, used, None if graph is None else strongest_edges(graph))
+            return Outcome(self.method, str(error))
+        labels, graph = fit.labels, fit.graph
+        name = variant.title if self.shared.is_whitened else variant.name
+        edges = None if graph is None else strongest_edges(graph)
+        outcome = Outcome(self.method, None, labels, name, seconds, fit.parameter, edges)
         if truth is not None and (scored := np.flatnonzero(truth != OUTLIER)).size:
             wrong = None if graph is None else _wrong_weight(graph[scored][:, scored], truth[scored])
             outcome = replace(outcome, error=clustering_error(truth[scored], labels[scored]), wrong_weight=wrong)
-        yield outcome
+        return outcome
+
+
+def noise_variance(points: Floats) -> float:
+    """The variance along the median principal axis, or a floor where the points are free of noise."""
+    return max(float(np.median(np.linalg.svd(points, compute_uv=False) ** 2)) / len(points), 1e-9)
+
+
+def coding_length(points: Floats, labels: Ints, noise: float) -> float:
+    """The nats that it takes to name each point's cluster, and to give the point down to this noise variance under
+    a zero-mean Gaussian per cluster. Flat clusters make it short."""
+    lengths = []
+    for cluster in np.unique(labels):
+        members = points[labels == cluster]
+        variances = np.linalg.svd(members, compute_uv=False) ** 2 / len(members)
+        lengths.append(len(members) * (np.log1p(variances / noise).sum() / 2 - math.log(len(members) / len(points))))
+    # An exact sum, so that the numbering of the clusters cannot break a tie.
+    return math.fsum(lengths)
 
 
 @dataclass(frozen=True)
-class Timing:
-    """A job: (method, N, seconds) on ever more points of 5 subspaces, with d = 5, m = 50, σ = 0.3 and L given."""
+class TimingJob:
+    """Gives (method, N, seconds) on ever more points of 5 subspaces, with d = 5, m = 50, σ = 0.3 and L given."""
 
     method: str
     sizes: tuple[int, ...] = TIMING_SIZES
@@ -117,35 +168,10 @@ class Timing:
 
     def _seconds(self, size: int) -> float:
         X = make_subspaces(5, 50, 5, size // 5, sigma=0.3).X
-        return _timed(lambda: _fit(self.method, X, Settings(n_clusters=5), None))[1]
+        return _timed(partial(METHODS[self.method].fit, X, Settings(n_clusters=5)))[1]
 
 
-def _fit(method: str, X: Floats, settings: Settings, parameter: Any) -> tuple[Ints, Sparse | None, float | None]:
-    """The labels, the graph and the value of the main parameter."""
-    n_clusters, seed = int(settings.n_clusters), settings.random_state
-    if n_clusters >= len(X):
-        raise InputError(f"{n_clusters} clusters are too many for {len(X)} points. Ask for fewer clusters.")
-    if method.startswith("TSC"):
-        settings = settings if method == "TSC" else replace(settings, q=parameter or settings.q).published()
-        result = cluster(X, settings)
-        return result.labels, result.adjacency, result.cut.q
-    if method == "k-means":
-        return KMeans(n_clusters, n_init=10, random_state=seed).fit_predict(X), None, None
-    if method == "Spectral":
-        count = min(parameter or SPECTRAL_NEIGHBOURS, len(X))
-        model = SpectralClustering(n_clusters, affinity="nearest_neighbors", n_neighbors=count, random_state=seed).fit(
-            X
-        )
-        # scikit-learn counts each point among its own neighbours.
-        graph = sparse.csr_array(model.affinity_matrix_)
-        return model.labels_, graph - sparse.diags_array(graph.diagonal()), count
-    name = "n_components" if method == "SSC" else "penalty"
-    rival = {"SSC": SSC, "RSSC": RSSC, "LRR": LRR}[method](n_clusters, random_state=seed)
-    rival.set_params(**{name: parameter or "auto"}).fit(X)
-    return rival.labels_, rival.adjacency_, getattr(rival, f"{name}_")
-
-
-def _timed(fit: Callable[[], Any]) -> tuple[Any, float]:
+def _timed(fit: Callable[[], Fit]) -> tuple[Fit, float]:
     """Processor time, which other users' work does not inflate. A quick fit runs twice, as the first warms up."""
     times: list[float] = []
     with warnings.catch_warnings(action="ignore"):

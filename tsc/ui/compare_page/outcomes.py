@@ -6,9 +6,10 @@ from functools import partial
 
 import streamlit as st
 
-from tsc.experiments.comparison import ComparisonInput, Entry, Outcome
+from tsc.experiments.comparison import ComparisonInput, MethodJob, Outcome
 from tsc.experiments.pool import LEFT, Run
 from tsc.ui.cache import DatasetCache
+from tsc.ui.compare_page.setup import Choice
 from tsc.ui.jobs import runs
 
 
@@ -28,10 +29,8 @@ class Outcomes:
         return {method: outcome for method, outcome in found.items() if outcome is not None}
 
 
-def request(
-    cache: DatasetCache, name: Hashable, contest: ComparisonInput, parameters: dict[str, float | None]
-) -> Outcomes:
-    """Start whatever the cache lacks, unless that is already under way. `name` identifies the contest."""
+def request(cache: DatasetCache, name: Hashable, shared: ComparisonInput, parameters: dict[str, Choice]) -> Outcomes:
+    """Start whatever the cache lacks, unless that is already under way. `name` identifies the input."""
     keys: dict[str, Hashable] = {method: ("compare", name, method, value) for method, value in parameters.items()}
     wanted, run = st.session_state.get("comparison", (None, None))
     # A run that failed is not repeated unasked; one that was interrupted, or whose results were evicted, is.
@@ -40,7 +39,7 @@ def request(
         missing = [method for method, key in keys.items() if cache.peek(key) is None]
         if run is not None:
             run.stop()
-        run = runs.start(Entry(contest, method, parameters[method]) for method in missing) if missing else None
+        run = runs.start(MethodJob(shared, method, *parameters[method]) for method in missing) if missing else None
         st.session_state["comparison"] = (cache.digest, keys), run
     return Outcomes(cache, keys, run)
 

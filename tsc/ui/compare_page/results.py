@@ -6,34 +6,37 @@ import streamlit as st
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER
 from tsc.experiments.comparison import EDGES_KEPT, ComparisonInput, Outcome
+from tsc.experiments.methods import METHODS
 from tsc.plots.adjacency import adjacency_figure
 from tsc.plots.style import colour_numbers
 from tsc.ui.chart import as_json, chart
 from tsc.ui.compare_page.outcomes import Outcomes, retry
-from tsc.ui.compare_page.setup import ABOUT, PARAMETERS, slug
+from tsc.ui.compare_page.setup import slug
 from tsc.ui.jobs import runs
 from tsc.ui.text import plain
 
 PER_ROW, HEIGHT = 4, 245
 
 
-def terms(result: Clustering, contest: ComparisonInput) -> None:
+def terms(result: Clustering, shared: ComparisonInput) -> None:
     """Say what makes the comparison fair."""
-    size, n_inliers = len(contest.points), len(result.labels) - result.n_outliers
+    size, n_inliers = len(shared.points), len(result.labels) - result.n_outliers
     source = "TSC's estimate" if result.settings.n_clusters == "auto" else "your choice"
-    text = f"Every method gets the same {size:,} points and L = {contest.settings.n_clusters} ({source})."
+    text = f"Every method gets the same {size:,} points and L = {shared.settings.n_clusters} ({source})."
     if size < n_inliers:
         text += f" They are a **random sample** of {n_inliers:,}, which is too many for the slowest method."
     if result.n_outliers:
         text += f" The rivals have no outlier rule, so the {result.n_outliers:,} that TSC flags are removed for all."
-    if contest.truth is None:
+    if shared.is_whitened:
+        text += " TSC whitens them, so the rivals may too."
+    if shared.truth is None:
         text += " The data has **no labels**, so the clustering error is unknown."
-    elif left_in := np.count_nonzero(contest.truth == OUTLIER):
+    elif left_in := np.count_nonzero(shared.truth == OUTLIER):
         text += f" True outliers that remain ({left_in:,}) do not count in the error."
     st.markdown(text)
 
 
-def side_by_side(contest: ComparisonInput, outcomes: Outcomes) -> None:
+def side_by_side(shared: ComparisonInput, outcomes: Outcomes) -> None:
     def draw() -> None:
         run = outcomes.run
         active = run is not None and run.active
@@ -41,18 +44,22 @@ def side_by_side(contest: ComparisonInput, outcomes: Outcomes) -> None:
         columns = [column for _ in range(0, len(methods) + 1, PER_ROW) for column in st.columns(PER_ROW)]
         for method, column in zip(methods, columns, strict=False):
             with column.container(gap="xxsmall", key=f"method_{slug(method)}"):
-                st.markdown(f"**{method}**", help=ABOUT[method])
+                st.markdown(f"**{method}**", help=METHODS[method].about)
                 if method in ready:
-                    _card(contest, outcomes, ready[method])
+                    _card(shared, outcomes, ready[method])
                 else:
                     st.container(height=HEIGHT + 50).caption("Working…" if active else "Not finished.")
         with columns[len(methods)]:
-            wrong = " Red edges join different classes." * (contest.truth is not None)
+            wrong = "" if shared.truth is None else " Red edges join different classes."
             st.markdown("**How to read these**")
             st.caption(
                 f"Each adjacency matrix shows every point's {EDGES_KEPT} strongest edges, sorted by the clusters "
                 f"that the method found: clean blocks are good.{wrong} CE is the share of points in the wrong "
                 "cluster. Times are processor time on one core."
+            )
+            st.caption(
+                "Each rival runs in a few variants. The one shown is that whose clusters lie closest to subspaces, "
+                "judged without the labels, and the time is its own. *Parameters* offers the others."
             )
         if run is not None and not active and len(ready) < len(methods):
             st.warning(plain(run.reason or "Some results have left the cache."), icon=":material/warning:")
@@ -62,23 +69,26 @@ def side_by_side(contest: ComparisonInput, outcomes: Outcomes) -> None:
     runs.watch(outcomes.run, draw)
 
 
-def _card(contest: ComparisonInput, outcomes: Outcomes, outcome: Outcome) -> None:
+def _card(shared: ComparisonInput, outcomes: Outcomes, outcome: Outcome) -> None:
     method, labels, edges = outcome.method, outcome.labels, outcome.edges
     if labels is None:
         st.warning(plain(outcome.failure))
         return
     time = f"{outcome.seconds * 1000:.0f} ms" if outcome.seconds < 1 else f"{outcome.seconds:.1f} s"
     st.markdown(time if outcome.error is None else f"CE **{outcome.error:.3f}** in {time}")
+    variant = f"Variant: {outcome.variant}" if outcome.variant else ""
     if edges is None:
-        st.container(height=HEIGHT).caption(f"{ABOUT[method]} It builds no graph.")
+        st.container(height=HEIGHT).caption(f"{METHODS[method].about} It builds no graph.")
+        st.caption(variant)
         return
 
     def build() -> str:
-        colours = colour_numbers(labels if contest.truth is None else contest.truth, labels)
-        return as_json(adjacency_figure(edges, labels, colours, contest.truth, by_cluster=True))
+        colours = colour_numbers(labels if shared.truth is None else shared.truth, labels)
+        return as_json(adjacency_figure(edges, labels, colours, shared.truth, by_cluster=True))
 
     figure = outcomes.cache.get(("figure", outcomes.keys[method]), build)
     chart(figure, f"graph_{slug(method)}", f"The adjacency matrix of {method}", HEIGHT)
-    symbol = PARAMETERS[method][0] if method in PARAMETERS else "q"
+    symbol = parameter.symbol if (parameter := METHODS[method].parameter) else "q"
     wrong = "" if outcome.wrong_weight is None else f"; {outcome.wrong_weight:.1%} of edge weight wrong"
-    st.caption(f"{symbol} = {outcome.parameter:.3g}{wrong}")
+    value = f"{outcome.parameter:.3g}" if isinstance(outcome.parameter, float) else outcome.parameter
+    st.caption(f"{variant}  \n{symbol} = {value}{wrong}")

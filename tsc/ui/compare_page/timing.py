@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from tsc.experiments.comparison import MOST_POINTS, TIMING_SECONDS, TIMING_SIZES, Timing
+from tsc.experiments.comparison import TIMING_SECONDS, TIMING_SIZES, TimingJob
+from tsc.experiments.methods import METHODS
 from tsc.plots.comparison import timing_figure
 from tsc.ui.chart import chart
 from tsc.ui.jobs import runs
@@ -13,13 +14,13 @@ def timing(methods: list[str], busy: bool) -> None:
     """`busy` says that the user's one run is taken by the comparison."""
     st.markdown("**Time against N**")
     st.caption(
-        "Five generated subspaces (d = 5, m = 50, σ = 0.3) with L given and each method's defaults, on up to "
+        "Five generated subspaces (d = 5, m = 50, σ = 0.3) with L given and each method's plain variant, on up to "
         f"{TIMING_SIZES[-1]:,} points. A method stops after its first fit of over {TIMING_SECONDS:g} s."
     )
     with st.container(horizontal=True):
         help_text = "Time the chosen methods on ever more points."
         if st.button("Measure", key="run_timing", icon=":material/timer:", disabled=busy, help=help_text):
-            st.session_state["timing"] = runs.start(map(Timing, methods))
+            st.session_state["timing"] = runs.start(map(TimingJob, methods))
         if (run := st.session_state.get("timing")) is None:
             return
         help_text = "End the timing, and keep what is done."
@@ -27,7 +28,7 @@ def timing(methods: list[str], busy: bool) -> None:
         st.button("Stop", icon=":material/stop:", disabled=not active, on_click=run.stop, help=help_text)
 
     def draw() -> None:
-        figure = timing_figure(list(run.results), list(MOST_POINTS), TIMING_SIZES)
+        figure = timing_figure(list(run.results), list(METHODS), TIMING_SIZES)
         chart(figure, "timing_plot", "Processor time against the number of points", 380)
         status = "Measuring…" if run.active else run.reason or ""
         st.caption(f"Both scales are logarithmic: a steeper line grows faster with N. {plain(status)}")
