@@ -79,7 +79,8 @@ async def student(url: str, number: int, seconds: float, mixed: bool) -> tuple[l
 
 async def alone(url: str) -> list[float]:
     """One user's response times for moves to settings that are not cached, on a scene that the class does not use."""
-    rng, times = random.Random(-1), []
+    rng = random.Random(-1)
+    times: list[float] = []
     position: dict[str, float] = {}
     seen = set()
     async with socket_to(url) as socket:
@@ -97,7 +98,8 @@ async def alone(url: str) -> list[float]:
 
 async def heavy_user(url: str, seconds: float) -> tuple[list[float], int]:
     """Opens one large scene after another, each with the whole spectrum of 2,730 points."""
-    end, times, errors = time.monotonic() + seconds, [], 0
+    end, errors = time.monotonic() + seconds, 0
+    times: list[float] = []
     while time.monotonic() < end:
         async with socket_to(url) as socket:
             user = User(socket, "", f"{HEAVY_LINK}&seed={len(times)}")

@@ -17,7 +17,7 @@ def separation(eigenvalues: Floats, n_clusters: int) -> float:
     """How well a graph splits into a given number of clusters: log of λ_{L+1} over the mean of λ_1…λ_L."""
     if n_clusters >= len(eigenvalues):
         return 0.0
-    return float(np.log((eigenvalues[n_clusters] + FLOOR / 3) / (eigenvalues[:n_clusters].mean() + FLOOR / 3)))
+    return float(np.log((eigenvalues[n_clusters] + FLOOR) / (eigenvalues[:n_clusters].mean() + FLOOR)))
 
 
 def credit(n_clusters: Floats | Ints | float, room: float) -> Floats:

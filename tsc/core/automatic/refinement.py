@@ -5,7 +5,6 @@ clusters, such as handwriting, the subspace model is wrong and refining by it do
 what the subspaces leave over looks like plain noise.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -29,7 +28,7 @@ MODEL_DIM = 100
 PLAIN_NOISE = 1.5
 MAX_STEPS = 30
 SAMPLE_POINTS = 2_000
-MAX_CLUSTERS = 100
+TYPICAL_CLUSTERS, MAX_CLUSTERS = 13, 100
 STAGE = "Refining by nearest subspace"
 
 
@@ -75,9 +74,8 @@ def residual_pattern(points: Floats, labels: Ints) -> float:
 def refine(points: Matrix, axes: Axes, cuts: Sequence[Cut], settings: Settings) -> tuple[Ints, Refinement | None]:
     """Better labels than the chosen cut's and the model behind them; that cut's own where the model fails."""
     chosen = cuts[0]
-    last, following = _around_gap(chosen)
-    if not settings.refine or chosen.n_clusters > MAX_CLUSTERS or (following > 0.05 and last < following / 200):
-        # In the second case the graph has all but fallen apart into these clusters, and no point is in doubt.
+    # Where the graph has all but fallen apart into the clusters, no point is in doubt and the time is saved.
+    if not settings.refine or chosen.n_clusters > MAX_CLUSTERS or chosen.has_gap(200, 0.05):
         return chosen.labels, None
     given = None if settings.n_clusters == "auto" else settings.n_clusters
     directions = axes.directions[:, :MODEL_DIM]
@@ -121,27 +119,15 @@ def _follows_model(points: Floats, labels: Ints) -> bool:
 
 
 def _is_settled(chosen: Cut, refined: Ints, rows: Ints) -> bool:
-    """Whether other starts are needless: the cut was far too fine already, or is clear and was left as it is."""
-    if 1 < len(np.unique(refined)) <= min(chosen.n_clusters / 2, 10):
-        return True
-    last, following = _around_gap(chosen)
-    return following > 1.5 * last + 0.01 and disagreement(refined, chosen.labels[rows]) < 0.05
-
-
-def _around_gap(cut: Cut) -> tuple[float, float]:
-    """λ_L and λ_{L+1}; λ_L twice where the spectrum ends there."""
-    eigenvalues = cut.spectrum.eigenvalues[cut.n_clusters - 1 : cut.n_clusters + 1]
-    return eigenvalues[0], eigenvalues[-1]
+    """Whether other starts are needless, because the gap is clear and refinement left the cut as it was."""
+    return chosen.has_gap(1.5, 0.01) and disagreement(refined, chosen.labels[rows]) < 0.05
 
 
 def _other_starts(cuts: Sequence[Cut], given: int | None, settings: Settings) -> list[Ints]:
-    """Cuts that are too fine: merging escapes the local optima that moving single points cannot."""
+    """A cut that is too fine, since merging escapes the optima that moving single points cannot; and no cut."""
     spectrum = max(cuts, key=lambda cut: cut.q).spectrum
-    most = min(len(spectrum.eigenvalues), settings.max_clusters or MAX_CLUSTERS)
-    counts = sorted({min(int(factor * (given or 13)) + 1, most) for factor in (1.4, 2)})
-    starts = [spectral_cut(spectrum, count, settings.random_state) for count in counts if count > (given or 1)]
-    if max(counts) < spectrum.n_pieces <= (settings.max_clusters or MAX_CLUSTERS):
-        starts.append(spectrum.pieces)
+    count = min(2 * (given or TYPICAL_CLUSTERS) + 1, len(spectrum.eigenvalues), settings.max_clusters or MAX_CLUSTERS)
+    starts = [spectral_cut(spectrum, count, settings.random_state)] if count > (given or 1) else []
     return starts if given else [*starts, np.zeros_like(spectrum.pieces)]
 
 
@@ -175,8 +161,8 @@ def _thin_out(points: Floats, mixture: Mixture, n_clusters: int | None) -> Mixtu
     """Merge clusters, the most alike first, until `n_clusters` are left or merging stops paying."""
     fewest, start, eager = n_clusters or 1, mixture, True
     while mixture.n_clusters > fewest:
-        # A loss this large per member is never won back by fitting again.
-        hopeless = math.inf if n_clusters else points.shape[1] / 4 + 2
+        # A loss this large per member is never won back by fitting again, so trying would only take time.
+        hopeless = np.inf if n_clusters else points.shape[1] / 4 + 2
         weights = _merge(mixture, (mixture.n_clusters - fewest) // 4 + 1 if eager else 1, hopeless)
         if weights.shape[1] == mixture.n_clusters:
             break

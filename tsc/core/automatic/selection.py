@@ -59,11 +59,7 @@ def best_cuts(graphs: Sequence[Graph], settings: Settings, rank: float, points: 
     contenders = [gap for gap in gaps if gap[0] >= gaps[0][0] / 3] or gaps[:1]
     threaded = graphs[0].adjacency.shape[0] >= THREADED_POINTS
     cuts = list(in_threads(cut, contenders[:FINALISTS], threaded))
-    if weigh_sizes:
-        # Weighing only lowers a score, so a later gap matters only if it starts above one of these.
-        bar = min(each.score for each in cuts)
-        cuts += in_threads(cut, [gap for gap in contenders[FINALISTS : 2 * FINALISTS] if gap[0] > bar], threaded)
-    finalists = sorted(cuts, key=lambda each: -each.score)[:FINALISTS]
+    finalists = sorted(cuts, key=lambda each: -each.score)
     if settings.consensus and len(finalists) > 2:
         finalists.insert(0, finalists.pop(_most_agreeable(finalists)))
         finalists[0] = replace(finalists[0], labels=_vote(finalists))

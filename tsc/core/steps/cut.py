@@ -32,6 +32,11 @@ class Cut:
     def n_clusters(self) -> int:
         return int(self.labels.max()) + 1
 
+    def has_gap(self, ratio: float, least: float = 0.0) -> bool:
+        """Whether λ_{L+1} exceeds this multiple of λ_L by more than `least`."""
+        around = self.spectrum.eigenvalues[self.n_clusters - 1 : self.n_clusters + 1]
+        return bool(around[-1] > ratio * around[0] + least)
+
 
 @stage
 def spectral_cut(spectrum: Spectrum, n_clusters: int, seed: int, weights: Floats | None = None) -> Ints:
