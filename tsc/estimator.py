@@ -22,33 +22,74 @@ class TSC(ClusterMixin, BaseEstimator):
 
     Parameters
     ----------
-    n_clusters : the number of clusters, or "auto" to read it from the spectrum.
-    q : neighbours per point, or "auto" to compare several.
-    c : the outlier constant, "auto" to calibrate it against chance, or None to keep every point.
-    max_clusters : a cap on an automatic number of clusters. None is 60, or no cap as published.
-    whitening : the ridge with which dominant directions are shrunk, "auto" to compare several, or None.
-    weights : "soft" fades edges out towards the threshold; "correlation" is as published.
-    eigengap : "ratio" compares eigenvalues by ratio; "difference" is as published.
-    embedding : "diffusion" lets further eigenvectors fade out; "plain" takes n_clusters, as published.
-    consensus : whether the best candidate graphs vote on the result.
-    refine : whether to refine by nearest subspace, where the data is subspaces plus plain noise.
-    merge_duplicates : whether repeated rows count once.
-    columns : "centre" or "standardise" the columns first, for tables in mixed units.
-    affine : whether the subspaces may miss the origin.
-    search : "exact", "approximate" (needs FAISS), or "auto" for approximate on large data where installed.
-    random_state : the seed. The same seed gives the same labels.
+    n_clusters : int or "auto"
+        The number of clusters. "auto" reads it from the spectrum.
+    q : int or "auto"
+        Neighbours per point. "auto" compares several.
+    c : float, "auto" or None
+        The outlier constant. "auto" calibrates it for the representation, and None keeps every point.
+    representation : "auto", "directions", "measurements", "counts" or "embeddings"
+        How the rows are prepared. "directions" takes them as they are. "auto" chooses from the values, and means
+        "directions" where `columns`, `affine` or a number for `whitening` is given.
+    max_clusters : int or None
+        A cap on an automatic number of clusters. None is 60, or no cap as published.
+    whitening : float, "auto" or None
+        The ridge with which dominant directions are shrunk. "auto" compares several.
+    weights : "soft" or "correlation"
+        "soft" fades edges out towards the threshold; "correlation" is as published.
+    eigengap : "ratio" or "difference"
+        How neighbouring eigenvalues are compared; "difference" is as published.
+    embedding : "diffusion" or "plain"
+        "diffusion" lets further eigenvectors fade out; "plain" takes `n_clusters`, as published.
+    consensus : bool
+        Whether the best candidate graphs vote on the result.
+    refine : bool
+        Whether to refine by nearest subspace, where the data is subspaces plus plain noise.
+    merge_duplicates : bool
+        Whether repeated rows count once.
+    columns : None, "centre" or "standardise"
+        What is done to the columns before directions are compared.
+    affine : bool
+        Whether the subspaces may miss the origin.
+    search : "auto", "exact" or "approximate"
+        "approximate" needs FAISS. "auto" takes it on large data where it is installed.
+    random_state : int, RandomState or None
+        The seed. The same seed gives the same clusters, in any order of the rows.
 
     Attributes
     ----------
-    labels_ : (N,) cluster of each point, −1 for an outlier.
-    n_clusters_, q_, c_, whitening_, search_ : what was used.
-    adjacency_ : sparse (N, N) graph in input order; outliers' rows are empty.
-    eigenvalues_ : the smallest eigenvalues of its normalised Laplacian, ascending.
-    outlier_scores_ : (N,) each point's largest absolute correlation with another.
-    bases_ : an orthonormal (m, d_l) array per cluster; with `affine`, (m + 1, d_l).
-    dimensions_ : d_l for each cluster.
-    runners_up_ : other plausible numbers of clusters, best first.
-    explanation_, notes_ : what was chosen and why, and any warnings, as sentences.
+    labels_ : array of shape (N,)
+        The cluster of each point, −1 for an outlier.
+    n_clusters_ : int
+        Number of clusters found.
+    representation_ : str
+        Representation used.
+    q_ : int
+        Number of neighbours used.
+    c_ : float or None
+        Outlier constant used.
+    whitening_ : float or None
+        Ridge of the whitening used.
+    search_ : str
+        Neighbour search used.
+    adjacency_ : sparse array of shape (N, N)
+        The graph, in input order. Outliers' rows are empty.
+    eigenvalues_ : array
+        The smallest eigenvalues of its normalised Laplacian, ascending.
+    outlier_scores_ : array of shape (N,)
+        Each point's largest absolute correlation with another, in the representation used.
+    bases_ : list of arrays of shape (m, d_l)
+        An orthonormal basis per cluster, in the input's columns. With `affine` they have m + 1 rows.
+    dimensions_ : list of int
+        d_l for each cluster.
+    alternatives_ : dict of int to array of shape (N,)
+        Labels for at most five numbers of clusters, from coarse to fine, with the chosen one among them.
+    runners_up_ : tuple of int
+        Other numbers of clusters that scored nearly as well, best first.
+    explanation_ : str
+        What was done to the data, and why.
+    notes_ : list of str
+        Warnings, each with what to try.
     """
 
     def __init__(
@@ -57,6 +98,7 @@ class TSC(ClusterMixin, BaseEstimator):
         *,
         q: int | Auto = "auto",
         c: float | Auto | None = None,
+        representation: str = "auto",
         max_clusters: int | None = None,
         whitening: float | Auto | None = "auto",
         weights: str = "soft",
@@ -73,6 +115,7 @@ class TSC(ClusterMixin, BaseEstimator):
         self.n_clusters = n_clusters
         self.q = q
         self.c = c
+        self.representation = representation
         self.max_clusters = max_clusters
         self.whitening = whitening
         self.weights = weights
@@ -117,13 +160,14 @@ class TSC(ClusterMixin, BaseEstimator):
         self._result = result = cluster(self._checked(X, reset=True), settings, progress)
         self.labels_ = result.labels
         self.n_clusters_ = result.n_clusters
+        self.representation_ = result.representation
         self.q_ = result.cut.q
         self.c_ = result.nodes.c
         self.whitening_ = result.cut.ridge
         self.search_ = result.search
         self.adjacency_ = result.adjacency
         self.eigenvalues_ = result.cut.spectrum.eigenvalues
-        self.runners_up_ = result.runners_up
+        self.runners_up_ = result.partition.runners_up
         self.explanation_ = explanation(result)
         self.notes_ = notes(result)
         return self
@@ -135,7 +179,12 @@ class TSC(ClusterMixin, BaseEstimator):
         check_finite(X)
         return self._result.predict(X)
 
-    # These three can cost as much as the fit, so they are computed when first read.
+    # These can cost as much as the fit, or more, so they are computed when first read.
+
+    @property
+    def alternatives_(self) -> dict[int, Ints]:
+        check_is_fitted(self)
+        return self._result.alternatives
 
     @property
     def outlier_scores_(self) -> Floats:

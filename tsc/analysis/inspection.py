@@ -131,8 +131,8 @@ def neighbourhood(result: Clustering, point: int) -> Neighbourhood:
         best = np.argsort(-correlations, kind="stable")[: result.cut.q]
         best = best[correlations[best] > 0]
         return Neighbourhood(None, best, correlations[best], None)
-    others = result.nodes.rows[result.neighbours.indices[node, : result.cut.q]]
-    whitened = None if result.cut.ridge is None else result.neighbours.correlations[node, : result.cut.q]
+    others = result.nodes.rows[result.partition.neighbours.indices[node, : result.cut.q]]
+    whitened = None if result.cut.ridge is None else result.partition.neighbours.correlations[node, : result.cut.q]
     return Neighbourhood(int(result.nodes.rows[node]), others, _correlations(result.points[others], vector), whitened)
 
 

@@ -5,47 +5,59 @@ from collections.abc import Iterator
 import numpy as np
 
 from tsc.analysis.metrics import misclassified
-from tsc.core.automatic.candidates import SEARCH_POINTS
 from tsc.core.automatic.window import MAX_CLUSTERS
 from tsc.core.numerics.rows import zero_rows
 from tsc.core.result import Clustering
 from tsc.wording import counted
 
+#: What each representation does, and the evidence that leads to one.
+DONE = {
+    "directions": "The points were compared by direction",
+    "measurements": "Columns were standardised and points compared by distance",
+    "counts": "Values were log-scaled, weighted by rarity and reduced to their main components",
+    "embeddings": "Rows were centred, scaled to one length and reduced to their main components",
+}
+REASONS = {
+    "ordered": "neighbouring columns vary together, as in pictures and curves",
+    "symmetric": "they lie on both sides of the origin, as in subspaces",
+    "skewed": "they look like counts",
+    "mixed units": "the columns' scales differ",
+    "few columns": "the rows look like a few measurements",
+    "one scale": "their many columns share one scale",
+}
+#: Points are near copies when the next neighbour is this many times as far from them as they are from each other.
+NEAR_COPY = 10
+
 
 def explanation(result: Clustering) -> str:
-    """What was chosen and why, in a sentence."""
-    settings = result.settings
-    clusters = counted(result.cut.n_clusters, "cluster")
-    cut = f"the {clusters} asked for"
-    if settings.n_clusters == "auto":
-        cut = f"{clusters} at its {'largest' if settings.eigengap == 'difference' else 'clearest'} eigengap"
-    whitening = "no whitening" if result.cut.ridge is None else f"whitening {result.cut.ridge:g}"
+    """What was done to the data and why, and what came of it."""
+    settings, cut, verdict = result.settings, result.cut, result.prepared.verdict
+    clusters = counted(result.n_clusters, "cluster")
     if settings.is_published:
-        sentence = f"As published, the graph with q = {result.cut.q} is cut into {cut}"
-    elif result.n_candidates > 1 and len(result.nodes.rows) > SEARCH_POINTS:
-        sentence = f"After trials on a sample, the graph with q = {result.cut.q} and {whitening} is cut into {cut}"
-    elif result.n_candidates > 1 and settings.q == "auto":
-        sentence = (
-            f"Of {result.n_candidates} graphs tried, the one with q = {result.cut.q} and {whitening} splits most "
-            f"convincingly, into {cut}"
-        )
-    else:
-        sentence = f"The graph with q = {result.cut.q} and {whitening} is cut into {cut}"
-    if result.n_clusters != result.cut.n_clusters:
-        sentence += f"; fitting subspaces then left {counted(result.n_clusters, 'cluster')}"
-    elif n_moved := int(misclassified(result.node_labels, result.cut.labels).sum()):
-        sentence += f"; {counted(n_moved, 'point')} then moved to a nearer subspace"
-    return sentence + (" (neighbours by approximate search)." if result.search == "approximate" else ".")
+        gap = f"{clusters} at its largest eigengap" if settings.n_clusters == "auto" else f"the {clusters} asked for"
+        return f"As published, the graph with q = {cut.q} is cut into {gap}."
+    done = DONE[verdict.representation]
+    if settings.columns or settings.affine:
+        done += f" after {'standardising' if settings.columns == 'standardise' else 'centring'} the columns"
+    if verdict.reason:
+        done += f", since {REASONS[verdict.reason]}"
+    if cut.ridge is not None:
+        done += "; directions that all share were shrunk"
+    found = f"{clusters} fit{'s' if result.n_clusters == 1 else ''} best"
+    found = found if settings.n_clusters == "auto" else f"The graph is cut into the {clusters} asked for"
+    if result.partition.refinement and (moved := int(misclassified(result.partition.labels, cut.labels).sum())):
+        found += f", after moving {counted(moved, 'point')} to a nearer subspace"
+    return f"{done}. {found}{' (neighbours by approximate search)' if result.search == 'approximate' else ''}."
 
 
 def notes(result: Clustering) -> list[str]:
     """What a user should know before trusting the result, each with what to change."""
-    return [*_about_points(result), *_about_graph(result), *_about_count(result)]
+    return [*_about_points(result), *_about_graph(result), *_about_count(result), *_about_trust(result)]
 
 
 def _about_points(result: Clustering) -> Iterator[str]:
     n_points = len(result.labels)
-    n_zero = int(zero_rows(result.points[np.flatnonzero(result.labels < 0)]).sum()) if result.n_outliers else 0
+    n_zero = int(zero_rows(result.prepared.points[np.flatnonzero(result.labels < 0)]).sum()) if result.n_outliers else 0
     if n_zero:
         yield f"Marked as outliers: {counted(n_zero, 'all-zero row')}, since a row of zeros has no direction."
     if result.n_outliers - n_zero > 0.75 * n_points:
@@ -55,11 +67,39 @@ def _about_points(result: Clustering) -> Iterator[str]:
         )
     if n_copies := n_points - result.n_outliers - len(result.nodes.rows):
         yield f"Found {counted(n_copies, 'duplicate row')}; each takes the cluster of its first copy."
+    if near := _near_copies(result):
+        yield (
+            f"Found {counted(near, 'near-duplicate row')}, far closer to a few others than to the rest. Such groups "
+            "can pass for clusters: keep one row of each, or choose fewer clusters."
+        )
+
+
+def _near_copies(result: Clustering) -> int:
+    """How many nodes have near copies, where they make up a quarter of all nodes or most of a cluster."""
+    labels, correlations = result.partition.labels, result.partition.neighbours.correlations[:, :33]
+    # Angles below this are lost in rounding.
+    angles = np.arccos(correlations).clip(5e-4)
+    near = np.any(angles[:, 1:] > NEAR_COPY * angles[:, :-1], axis=1)
+    matters = near.mean() > 0.25 or np.any(np.bincount(labels, near) > 0.8 * np.bincount(labels))
+    return int(near.sum()) if matters else 0
+
+
+def _about_trust(result: Clustering) -> Iterator[str]:
+    strength, other = result.partition.structure, result.prepared.verdict.runner_up
+    if strength == "weak":
+        yield (
+            "The structure is weak: the clusters overlap, and many points could go either way. Compare other "
+            "numbers of clusters, or leave out columns that do not matter."
+        )
+    elif strength == "none" and result.n_clusters > 1:
+        yield "The points split no better than noise does, so these clusters may be arbitrary. Try other columns."
+    if other is not None:
+        yield f"The choice of representation was close. Try “{other}” as well."
 
 
 def _about_graph(result: Clustering) -> Iterator[str]:
     n_pieces = result.cut.spectrum.n_pieces
-    if n_pieces > result.n_clusters and result.refinement is None:
+    if n_pieces > result.n_clusters and result.partition.refinement is None:
         yield (
             f"The graph has more pieces ({n_pieces}) than there are clusters ({result.n_clusters}), so which "
             "pieces go together is arbitrary. Raise q, or allow more clusters."
@@ -90,9 +130,13 @@ def _about_count(result: Clustering) -> Iterator[str]:
                 "the number of clusters or a cap on it, or use the recommended settings."
             )
     elif result.n_clusters == 1:
-        yield "No structure was found that would split the points: they look like noise or a single subspace."
-    if result.runners_up:
-        others = ", ".join(map(str, result.runners_up))
+        single = "subspace" if result.representation == "directions" else "cluster"
+        yield (
+            f"No structure was found that would split the points: they look like noise or a single {single}. "
+            "Try another representation, or give the number of clusters."
+        )
+    if result.partition.runners_up:
+        others = ", ".join(map(str, result.partition.runners_up))
         yield f"The number of clusters is uncertain: {result.n_clusters} fits best; runners-up: {others}."
     cap = settings.max_clusters or MAX_CLUSTERS
     if settings.eigengap == "ratio" and 0.9 * cap <= result.n_clusters <= cap:

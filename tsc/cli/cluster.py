@@ -98,7 +98,9 @@ def _print(data: Dataset, result: Clustering, as_json: bool) -> None:
         "whitening": result.cut.ridge,
         "search": result.search,
         "clustering_error": error,
-        "runners_up": result.runners_up,
+        "runners_up": result.partition.runners_up,
+        "representation": result.representation,
+        "alternatives": result.partition.counts or [result.n_clusters],
         "labels": [by_row.get(row) for row in range(n_points + data.n_left_out)],
     }
     print(json.dumps(summary))

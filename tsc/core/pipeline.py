@@ -1,11 +1,8 @@
 """The whole method, top to bottom: as published, and as recommended."""
 
-from dataclasses import replace
-
-from tsc.core.automatic.candidates import choose_cut
-from tsc.core.automatic.duplicates import merge_duplicates
-from tsc.core.automatic.refinement import refine
-from tsc.core.automatic.selection import runners_up
+from tsc.core.automatic.order import canonical_order, ordered_nodes
+from tsc.core.automatic.partition import Partition, find_partition
+from tsc.core.automatic.preparation import Prepared, outlier_rule, prepare
 from tsc.core.numerics.neighbours import find_neighbours
 from tsc.core.numerics.threads import single_threaded_blas
 from tsc.core.result import Clustering
@@ -15,7 +12,7 @@ from tsc.core.steps.cut import Cut, spectral_cut
 from tsc.core.steps.eigengap import largest_gap, n_eigenvalues
 from tsc.core.steps.graph import adjacency_matrix
 from tsc.core.steps.outliers import remove_outliers
-from tsc.core.steps.points import check_sizes, unit_points
+from tsc.core.steps.points import check_finite, check_sizes, unit_points
 from tsc.core.steps.spectrum import laplacian_spectrum
 from tsc.core.types import Matrix, Progress, silent
 
@@ -30,6 +27,7 @@ def cluster(
     """
     check_sizes(X, settings)
     with running(progress, wrapper), single_threaded_blas():
+        check_finite(X)
         return (published if settings.is_published else recommended)(X, settings, depth)
 
 
@@ -49,20 +47,18 @@ def published(X: Matrix, settings: Settings, depth: int) -> Clustering:
         n_clusters = largest_gap(spectrum.eigenvalues)
     # 5. Run k-means on the rows of the first L eigenvectors.
     labels = spectral_cut(spectrum, n_clusters, settings.random_state)
-    cut = Cut(q, adjacency, spectrum, labels)
-    return Clustering(settings, scaling, points, nodes, neighbours, cut, labels)
+    partition = Partition(neighbours, Cut(q, adjacency, spectrum, labels), labels)
+    return Clustering(settings, Prepared.as_directions(points, scaling), nodes, partition)
 
 
 def recommended(X: Matrix, settings: Settings, depth: int) -> Clustering:
-    """The same steps, with steps 3 to 5 tried on several graphs and the best cut refined."""
-    points, scaling = unit_points(X, settings.columns, settings.affine)
-    nodes = merge_duplicates(X, remove_outliers(points, settings), settings)
-    # From here on c has done its work, so a move of c that flags no other point repeats nothing.
-    remaining = replace(settings, c=None)
-    choice = choose_cut(nodes.points, remaining, depth)
-    labels, refinement = refine(nodes.points, choice.axes, choice.cuts, remaining)
-    others = runners_up(choice.cuts) if refinement is None else refinement.runners_up
-    return Clustering(
-        *(settings, scaling, points, nodes, choice.neighbours, choice.cuts[0], labels),
-        *(refinement, choice.axes, others, choice.n_candidates),
-    )
+    """The same steps, with the choices made from the data."""
+    order, originals = canonical_order(X)
+    # 1. Choose a representation in which directions mean something, and scale each point to unit length.
+    prepared = prepare(X, order, settings)
+    # 2. Remove outliers, and count repeated rows once.
+    inliers = remove_outliers(prepared.scored, outlier_rule(prepared, settings))
+    nodes = ordered_nodes(prepared.points, inliers, order, originals, settings)
+    # 3 to 5. Build several graphs, cut them at their best gaps, and keep the best cut.
+    partition = find_partition(nodes.points, prepared.verdict.representation, settings, depth)
+    return Clustering(settings, prepared, nodes, partition)

@@ -1,21 +1,22 @@
 """What the pipeline returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from tsc.core.automatic.refinement import Refinement
+from tsc.core.automatic.partition import Partition, find_partition
+from tsc.core.automatic.preparation import Prepared
 from tsc.core.automatic.whitening import whiten
-from tsc.core.numerics.axes import Axes
 from tsc.core.numerics.exact_search import nearest
-from tsc.core.numerics.neighbours import Neighbours, choose_search
+from tsc.core.numerics.labels import renumber
+from tsc.core.numerics.neighbours import choose_search
 from tsc.core.numerics.rows import zero_rows
+from tsc.core.numerics.threads import single_threaded_blas
 from tsc.core.settings import Settings
 from tsc.core.steps.cut import Cut
 from tsc.core.steps.outliers import Nodes, best_correlations
-from tsc.core.steps.points import Scaling
 from tsc.core.steps.subspaces import Subspace, fit_subspaces, residuals
 from tsc.core.types import OUTLIER, Floats, Ints, Matrix, Sparse
 
@@ -25,31 +26,31 @@ class Clustering:
     """A clustering of N points. The graph has a *node* for each inlier, less any that repeat an earlier row."""
 
     settings: Settings
-    scaling: Scaling
-    #: The points, of unit length and not whitened.
-    points: Matrix = field(repr=False)
+    prepared: Prepared
     nodes: Nodes
-    neighbours: Neighbours
-    #: The chosen graph, between nodes, and its spectral clusters.
-    cut: Cut
-    #: The cluster of each node, after any refinement.
-    node_labels: Ints
-    refinement: Refinement | None = None
-    #: The axes along which the points were whitened.
-    axes: Axes | None = None
-    #: Other plausible numbers of clusters, best first.
-    runners_up: tuple[int, ...] = ()
-    #: The number of graphs that were compared.
-    n_candidates: int = 1
+    partition: Partition
+
+    @property
+    def representation(self) -> str:
+        return self.prepared.verdict.representation
+
+    @property
+    def points(self) -> Matrix:
+        """The rows at unit length, in their own columns."""
+        return self.prepared.directions
+
+    @property
+    def cut(self) -> Cut:
+        return self.partition.cut
 
     @cached_property
     def labels(self) -> Ints:
-        """The cluster of each point, or −1."""
-        return np.append(self.node_labels, OUTLIER)[self.nodes.node_of]
+        """The cluster of each point, numbered in order of first appearance, or −1."""
+        return self._point_labels(self.partition.labels)
 
     @property
     def n_clusters(self) -> int:
-        return int(self.node_labels.max()) + 1
+        return int(self.partition.labels.max()) + 1
 
     @property
     def n_outliers(self) -> int:
@@ -65,7 +66,7 @@ class Clustering:
         """The graph with a row for every point: empty for an outlier, one edge for a repeated row."""
         rows, node_of = self.nodes.rows, self.nodes.node_of
         n_points = len(node_of)
-        if len(rows) == n_points:
+        if np.array_equal(rows, np.arange(n_points)):
             return self.cut.adjacency
         edges = self.cut.adjacency.tocoo()
         copies = np.flatnonzero((node_of != OUTLIER) & (rows[node_of] != np.arange(n_points)))
@@ -80,9 +81,9 @@ class Clustering:
         """Each point's largest |correlation| with another. After whitening, this takes a search of its own."""
         if self.nodes.scores is not None:
             return self.nodes.scores
-        if self.cut.ridge is None and len(self.nodes.rows) == len(self.labels):
-            return self.neighbours.correlations[:, 0]
-        return best_correlations(self.points, self.settings.search)
+        if self.prepared.space is None and self.cut.ridge is None and len(self.nodes.rows) == len(self.labels):
+            return self.partition.neighbours.correlations[self.nodes.node_of, 0]
+        return best_correlations(self.prepared.scored, self.settings.search)
 
     @cached_property
     def subspaces(self) -> tuple[Subspace, ...]:
@@ -92,23 +93,49 @@ class Clustering:
     def residuals(self) -> Floats:
         return residuals(self.points, self.labels, self.subspaces)
 
+    @cached_property
+    def alternatives(self) -> dict[int, Ints]:
+        """Labels by number of clusters, from coarse to fine. Each is what giving that number would give."""
+        found = {}
+        for count in self.partition.counts or (self.n_clusters,):
+            partition = self.partition
+            if count != self.n_clusters:
+                with single_threaded_blas():
+                    partition = find_partition(
+                        self.nodes.points, self.representation, replace(self.settings, n_clusters=count)
+                    )
+            found[count] = self._point_labels(partition.labels)
+        return found
+
+    def graph_points(self, points: Matrix) -> Matrix:
+        """Prepared points, whitened as the graph's were."""
+        axes = self.partition.axes
+        return points if axes is None else whiten(points, axes, self.cut.ridge)
+
     def predict(self, X: Matrix) -> Ints:
         """Labels for new rows: by the refined subspaces where there are any, else by their neighbours' vote."""
-        points = self.scaling.unit_points(X)
-        labels = self._vote(points) if self.refinement is None else self.refinement.assign(points)
+        points, scored = self.prepared.transform(X)
+        refinement, numbers = self.partition.refinement, np.empty(self.n_clusters, int)
+        numbers[self.partition.labels] = self.labels[self.nodes.rows]
+        labels = numbers[self._vote(points) if refinement is None else refinement.assign(points)]
         labels[zero_rows(points)] = OUTLIER
         if self.nodes.threshold is not None:
             # Known outliers are no evidence, or each would vouch for itself.
-            labels[nearest(points, self.nodes.points, 1)[1][:, 0] < self.nodes.threshold] = OUTLIER
+            best = nearest(scored, self.prepared.scored[self.nodes.rows], 1)[1][:, 0]
+            labels[best < self.nodes.threshold] = OUTLIER
         return labels
 
     def _vote(self, points: Matrix) -> Ints:
-        known = self.nodes.points
-        if self.axes is not None:
-            points, known = whiten(points, self.axes, self.cut.ridge), whiten(known, self.axes, self.cut.ridge)
-        indices, correlations = nearest(points, known, min(self.cut.q, known.shape[0]))
+        known = self.graph_points(self.nodes.points)
+        indices, correlations = nearest(self.graph_points(points), known, min(self.cut.q, known.shape[0]))
         votes = np.zeros((len(indices), self.n_clusters))
         # The vote is distance-weighted, so a row that was fitted keeps its own label.
         weights = (1 + 1e-7 - correlations.astype(np.float64)) ** -2
-        np.add.at(votes, (np.arange(len(indices))[:, None], self.node_labels[indices]), weights)
+        np.add.at(votes, (np.arange(len(indices))[:, None], self.partition.labels[indices]), weights)
         return votes.argmax(axis=1)
+
+    def _point_labels(self, node_labels: Ints) -> Ints:
+        node_of = self.nodes.node_of
+        labels = np.full(len(node_of), OUTLIER)
+        labels[node_of != OUTLIER] = renumber(node_labels[node_of[node_of != OUTLIER]])
+        return labels

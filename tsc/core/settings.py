@@ -68,8 +68,11 @@ class Settings:
         "auto", "Neighbours q", "Each point is joined to the q others most correlated with it.",
         ("auto",), (1, 100), flag="--q")
     c: float | Auto | None = _row(
-        None, "Outlier constant c", "A point is an outlier when its best correlation is below c·sqrt(log N / m).",
+        None, "Outlier constant c", "A point is an outlier when its best correlation is below c·√(log N / m).",
         ("auto", None), (0.0, 6.0), flag="--c")
+    representation: str = _row(
+        "auto", "Representation", "How the rows are prepared, so that similar ones point in similar directions.",
+        ("auto", "directions", "measurements", "counts", "embeddings"), flag="--representation", published="directions")
     max_clusters: int | None = _row(
         None, "Most clusters", "A cap on the estimated number of clusters; without one, 60, or none as published.",
         (None,), (1, 200), flag="--max-clusters")
@@ -115,7 +118,9 @@ class Settings:
     @property
     def is_published(self) -> bool:
         """Whether these are the settings of the algorithm as published."""
-        return self.q != "auto" and all(getattr(self, name) == value for name, value in PAPER.items())
+        # With every other extension switched off, nothing is left to choose a representation for.
+        meant = vars(self) | ({"representation": "directions"} if self.representation == "auto" else {})
+        return self.q != "auto" and all(meant[name] == value for name, value in PAPER.items())
 
     def published(self) -> "Settings":
         """The same problem for the algorithm as published."""

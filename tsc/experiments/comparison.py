@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from tsc.analysis.metrics import clustering_error
-from tsc.core.automatic.whitening import whiten
+from tsc.core.automatic.representation import unlifted
 from tsc.core.numerics.rows import dense, sample_rows
 from tsc.core.result import Clustering
 from tsc.core.settings import Settings
@@ -50,14 +50,14 @@ class ComparisonInput:
 def comparison_input(result: Clustering, data: Dataset, methods: Iterable[str]) -> ComparisonInput:
     """Whatever TSC did to the data before it built its graph is done once, for all methods."""
     inliers = np.flatnonzero(result.labels != OUTLIER)
-    size = min(max(MOST_VALUES // result.points.shape[1], 2), *(METHODS[name].max_points for name in methods))
+    prepared = result.prepared
+    size = min(max(MOST_VALUES // prepared.points.shape[1], 2), *(METHODS[name].max_points for name in methods))
     rows = inliers[sample_rows(len(inliers), size)]
-    points, unscaled = (dense(each[rows]).astype(np.float64) for each in (result.points, data.X))
-    if result.scaling.mean is not None:
-        unscaled = (unscaled - result.scaling.mean) / result.scaling.spread
-    whitened = points
-    if result.axes is not None and result.cut.ridge is not None:
-        whitened = whiten(points, result.axes, result.cut.ridge).astype(np.float64)
+    points = dense(prepared.points[rows]).astype(np.float64)
+    unscaled = dense(data.X[rows]).astype(np.float64) if prepared.space is None else unlifted(points)
+    if prepared.scaling.mean is not None:
+        unscaled = (unscaled - prepared.scaling.mean) / prepared.scaling.spread
+    whitened = points if result.cut.ridge is None else result.graph_points(points).astype(np.float64)
     n_clusters = result.n_clusters if result.settings.n_clusters == "auto" else result.settings.n_clusters
     settings = replace(result.settings, n_clusters=n_clusters, c=None, columns=None, affine=False)
     return ComparisonInput(points, whitened, unscaled, None if data.labels is None else data.labels[rows], settings)

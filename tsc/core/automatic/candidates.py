@@ -1,27 +1,31 @@
 """Building graphs for several whitenings and values of q, and keeping the best cuts."""
 
 from dataclasses import dataclass, replace
+from itertools import product
+from typing import TypeAlias
 
+import numpy as np
+
+from tsc.core.automatic.criteria import Criterion, Flatness, Modularity
 from tsc.core.automatic.refinement import MODEL_DIM
 from tsc.core.automatic.selection import Graph, best_cuts
 from tsc.core.automatic.whitening import useful_ridges, whiten
 from tsc.core.automatic.window import spectrum_for
 from tsc.core.numerics.axes import Axes, principal_axes
 from tsc.core.numerics.neighbours import Neighbours, choose_search, find_neighbours
-from tsc.core.numerics.rows import sample_rows, take_rows
+from tsc.core.numerics.rows import take_rows
 from tsc.core.numerics.threads import THREADED_POINTS, in_threads
 from tsc.core.settings import RIDGES, Settings
 from tsc.core.stage import report, stage
 from tsc.core.steps.cut import Cut
 from tsc.core.steps.graph import adjacency_matrix
-from tsc.core.types import Matrix
+from tsc.core.types import Floats, Matrix
 
-#: The values of q that are tried.
-Q_VALUES = (5, 8, 16, 32)
-#: With more points than this, the candidates are compared on a sample.
-SEARCH_POINTS, SAMPLE_POINTS = 3_000, 2_000
-#: A sample's best q says little about data many times denser. This one suits all such data tried.
-Q_AFTER_SAMPLING = 16
+#: With more points than this, the candidates are first compared on a sample of this size.
+SAMPLE_POINTS = 3_000
+
+#: A graph to build: the strength of the whitening, and q.
+Candidate: TypeAlias = tuple[float | None, int]
 
 
 @dataclass(frozen=True)
@@ -31,31 +35,57 @@ class Choice:
     #: The neighbours from which the chosen graph was built.
     neighbours: Neighbours
     axes: Axes
-    #: The number of graphs that were compared.
-    n_candidates: int
+    criterion: Criterion
 
 
-def choose_cut(points: Matrix, settings: Settings, depth: int) -> Choice:
-    """Choose whatever `settings` leave open of the whitening, q and L. At least `depth` neighbours are found."""
+def choose_cut(points: Matrix, by_distance: bool, settings: Settings, depth: int) -> Choice:
+    """Choose whatever `settings` leave open of the whitening, q and L, for points in random order.
+
+    At least `depth` neighbours are found, so that a cache can serve other values of q.
+    """
     n_nodes, axes, search = points.shape[0], principal_axes(points), choose_search(points, settings.search)
-    ridges = useful_ridges(axes) if settings.whitening == "auto" else [settings.whitening]
-    ridge, q, n_candidates = ridges[0], settings.q, 1
-    sampled: list[Cut] = []
-    if q == "auto" or len(ridges) > 1:
-        size = max(SAMPLE_POINTS, 0 if settings.n_clusters == "auto" else 4 * settings.n_clusters)
-        is_whole = n_nodes <= SEARCH_POINTS
-        sample = points if is_whole else take_rows(points, sample_rows(n_nodes, size))
-        how = search if is_whole else "exact"
-        deep = _depth(Q_VALUES[-1], depth if is_whole else 0, how)
-        found = [whitened_neighbours(sample, axes, each, deep, how) for each in ridges]
-        # The comparison ignores a given q, so that moving q leaves the whitening as it is.
-        cuts = compare_graphs(sample, axes, ridges, found, replace(settings, q="auto"))
-        ridge, n_candidates = cuts[0].ridge, len(ridges) * len(q_values(sample.shape[0], settings.n_clusters))
-        if is_whole and q in ("auto", cuts[0].q):
-            return Choice(cuts, found[ridges.index(ridge)], axes, n_candidates)
-        q, sampled = Q_AFTER_SAMPLING if q == "auto" else q, [] if is_whole else cuts
-    neighbours = whitened_neighbours(points, axes, ridge, _depth(q, depth, search), search)
-    return Choice(cut_graph(neighbours, axes, ridge, q, settings, sampled), neighbours, axes, n_candidates)
+    criterion = Modularity() if by_distance else Flatness(axes.effective_rank(RIDGES[-1]))
+    ridges = [None] if by_distance else useful_ridges(axes) if settings.whitening == "auto" else [settings.whitening]
+    size = min(n_nodes, max(SAMPLE_POINTS, 0 if settings.n_clusters == "auto" else 4 * settings.n_clusters))
+
+    def compete(points: Matrix, candidates: list[Candidate], settings: Settings, sampled: list[Cut]) -> Choice:
+        how, wanted = (search, depth) if points.shape[0] == n_nodes else ("exact", 0)
+        deep = _depth(max(q for _, q in candidates), wanted, how)
+        ridges = dict.fromkeys(ridge for ridge, _ in candidates)
+        found = {ridge: whitened_neighbours(points, axes, ridge, deep, how) for ridge in ridges}
+        judge = criterion
+        if isinstance(judge, Flatness) and settings.n_clusters != "auto" and len(candidates) > 1:
+            judge = replace(judge, points=leading_coordinates(points, axes))
+        cuts = compare_graphs([(found[ridge], ridge, q) for ridge, q in candidates], settings, judge, sampled)
+        return Choice(cuts, found[cuts[0].ridge], axes, criterion)
+
+    if settings.q != "auto" and len(ridges) == 1:
+        return compete(points, [(ridges[0], settings.q)], settings, [])
+    # The comparison ignores a given q, so that moving q leaves the whitening as it is.
+    candidates = list(product(ridges, _q_values(size, settings.n_clusters, criterion)))
+    choice = compete(take_rows(points, np.arange(size)), candidates, replace(settings, q="auto"), [])
+    if size == n_nodes and settings.q in ("auto", choice.cuts[0].q):
+        return choice
+    finalists = _scaled_up(choice, size / n_nodes) if settings.q == "auto" else [(choice.cuts[0].ridge, settings.q)]
+    return compete(points, finalists, settings, [] if size == n_nodes else choice.cuts)
+
+
+def _q_values(n_points: int, n_clusters: int | str, criterion: Criterion) -> list[int]:
+    """The values of q worth trying: none so large that a typical cluster would not hold them."""
+    largest = int(criterion.reach * n_points / max(n_clusters if isinstance(n_clusters, int) else 1, 4))
+    return [q for q in criterion.q_values if q <= largest] or [max(1, largest)]
+
+
+def _scaled_up(choice: Choice, share: float) -> list[Candidate]:
+    """The best graphs of a sample that is this `share` of the points, to be built again on all of them.
+
+    A sample's best q says little about data many times denser, so q drifts to a value that suits large data, and
+    fewer graphs go on. Both change gradually, so that no size of data is a threshold.
+    """
+    best = list(dict.fromkeys((cut.ridge, cut.q) for cut in choice.cuts))
+    best = best[: max(1, round(len(best) * share**2))]
+    large = choice.criterion.q_at_scale
+    return list(dict.fromkeys((ridge, round(large * (q / large) ** share)) for ridge, q in best))
 
 
 def _depth(q: int, wanted: int, search: str) -> int:
@@ -64,42 +94,29 @@ def _depth(q: int, wanted: int, search: str) -> int:
     return max(q + 1, wanted) if search == "exact" else 16 * -(-q // 16) + 1
 
 
-def q_values(n_points: int, n_clusters: int | str) -> list[int]:
-    """The values of q worth trying: none so large that a typical cluster would not hold half of them."""
-    largest = 2 * n_points // max(n_clusters if isinstance(n_clusters, int) else 1, 4)
-    return [q for q in Q_VALUES if q <= largest] or [max(1, largest)]
-
-
 @stage
 def whitened_neighbours(points: Matrix, axes: Axes, ridge: float | None, depth: int, search: str) -> Neighbours:
     return find_neighbours(whiten(points, axes, ridge), depth, search)
 
 
 @stage
-def compare_graphs(
-    points: Matrix, axes: Axes, ridges: list[float | None], found: list[Neighbours], settings: Settings
-) -> list[Cut]:
-    """The best cuts among the graphs of every whitening, whose neighbours are `found`, and every q."""
-    qs = q_values(points.shape[0], settings.n_clusters)
-    candidates = [(neighbours, ridge, q) for ridge, neighbours in zip(ridges, found, strict=True) for q in qs]
-    graphs: list[Graph] = []
-    for graph in in_threads(lambda each: _graph(*each, settings, []), candidates, points.shape[0] >= THREADED_POINTS):
-        graphs.append(graph)
-        report("Comparing candidate graphs", len(graphs) / len(candidates))
-    leading = None if settings.n_clusters == "auto" else points @ axes.directions[:, :MODEL_DIM]
-    return best_cuts(graphs, settings, axes.effective_rank(RIDGES[-1]), leading)
+def leading_coordinates(points: Matrix, axes: Axes) -> Floats:
+    return points @ axes.directions[:, :MODEL_DIM]
 
 
 @stage
-def cut_graph(
-    neighbours: Neighbours, axes: Axes, ridge: float | None, q: int, settings: Settings, sampled: list[Cut]
+def compare_graphs(
+    candidates: list[tuple[Neighbours, float | None, int]], settings: Settings, criterion: Criterion, sampled: list[Cut]
 ) -> list[Cut]:
-    """The best cuts of one graph."""
-    graph = _graph(neighbours, ridge, q, settings, sampled)
-    report("Cutting the graph")
-    return best_cuts([graph], settings, axes.effective_rank(RIDGES[-1]))
+    """The best cuts of the graphs with these neighbours, whitenings and values of q."""
 
+    def build(candidate: tuple[Neighbours, float | None, int]) -> Graph:
+        neighbours, ridge, q = candidate
+        adjacency = adjacency_matrix(neighbours, q, settings.weights)
+        return Graph(ridge, q, adjacency, spectrum_for(adjacency, settings, sampled))
 
-def _graph(neighbours: Neighbours, ridge: float | None, q: int, settings: Settings, sampled: list[Cut]) -> Graph:
-    adjacency = adjacency_matrix(neighbours, q, settings.weights)
-    return Graph(ridge, q, adjacency, spectrum_for(adjacency, settings, sampled))
+    graphs: list[Graph] = []
+    for graph in in_threads(build, candidates, len(candidates[0][0].indices) >= THREADED_POINTS):
+        graphs.append(graph)
+        report("Comparing candidate graphs", len(graphs) / len(candidates))
+    return best_cuts(graphs, settings, criterion)

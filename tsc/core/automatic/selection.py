@@ -1,25 +1,26 @@
 """Choosing among candidate graphs and gaps, without labels."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
+from tsc.core.automatic.criteria import Criterion, Flatness, Modularity, separation
 from tsc.core.automatic.embedding import diffusion_weights
-from tsc.core.automatic.gaps import credit, log_ratios, separation
 from tsc.core.numerics.labels import disagreement, match_clusters, renumber
 from tsc.core.numerics.threads import THREADED_POINTS, in_threads
 from tsc.core.settings import Settings
 from tsc.core.steps.cut import Cut, spectral_cut
 from tsc.core.steps.eigengap import largest_gap
 from tsc.core.steps.spectrum import Spectrum
-from tsc.core.types import Floats, Ints, Sparse
+from tsc.core.types import Ints, Sparse
 
 FINALISTS = 8
 #: A finalist's weight in the consensus grows with this power of its score.
 VOTE_POWER = 4
+#: The alternatives that are offered differ in their number of clusters by at least this factor.
+N_ALTERNATIVES, APART = 5, 1.25
 
 
 @dataclass(frozen=True)
@@ -30,35 +31,26 @@ class Graph:
     spectrum: Spectrum
 
 
-def best_cuts(graphs: Sequence[Graph], settings: Settings, rank: float, points: Floats | None = None) -> list[Cut]:
-    """The best few ways to cut these graphs, the chosen one first.
-
-    `rank` is the data's effective rank. With the nodes' `points`, cuts into a given number of clusters are also
-    judged by how flat their clusters are.
-    """
-    room = rank / 3
-    gaps = [(*gap, graph) for graph in graphs for gap in _best_gaps(graph, settings, room)]
+def best_cuts(graphs: Sequence[Graph], settings: Settings, criterion: Criterion) -> list[Cut]:
+    """The best few ways to cut these graphs, the chosen one first."""
+    gaps = [(*gap, graph) for graph in graphs for gap in _best_gaps(graph, settings, criterion)]
     gaps.sort(key=lambda gap: -gap[0])
-    weigh_sizes = settings.n_clusters == "auto" and settings.eigengap == "ratio"
+    # A gap that scores a third of the best has no weight worth its k-means.
+    gaps = ([gap for gap in gaps if gap[0] >= gaps[0][0] / 3] or gaps[:1])[:FINALISTS]
+    widest, is_given = max(graphs, key=lambda graph: graph.q).adjacency, settings.n_clusters != "auto"
+    embeddings = [settings.embedding]
+    if isinstance(criterion, Modularity) and settings.embedding == "diffusion":
+        embeddings.append("plain")
 
-    def cut(gap: tuple[float, int, Graph]) -> Cut:
-        score, n_clusters, graph = gap
-        weights = (
-            diffusion_weights(graph.spectrum.eigenvalues, n_clusters) if settings.embedding == "diffusion" else None
-        )
+    def cut(candidate: tuple[tuple[float, int, Graph], str]) -> Cut:
+        (score, n_clusters, graph), embedding = candidate
+        weights = diffusion_weights(graph.spectrum.eigenvalues, n_clusters) if embedding == "diffusion" else None
         labels = spectral_cut(graph.spectrum, n_clusters, settings.random_state, weights)
-        if weigh_sizes:
-            # Splitting off a handful of points is worth less than an even split.
-            shares = np.bincount(labels) / len(labels)
-            score *= float(credit(np.exp(-shares @ np.log(shares)), room) / credit(n_clusters, room))
-        elif points is not None:
-            score /= _misfit(points, labels, math.ceil(rank / n_clusters) + 1)
+        if is_given or settings.eigengap == "ratio":
+            score = criterion.score(score, labels, widest, is_given)
         return Cut(graph.q, graph.adjacency, graph.spectrum, labels, graph.ridge, score)
 
-    # A gap that scores a third of the best has no weight worth its k-means.
-    contenders = [gap for gap in gaps if gap[0] >= gaps[0][0] / 3] or gaps[:1]
-    threaded = graphs[0].adjacency.shape[0] >= THREADED_POINTS
-    cuts = list(in_threads(cut, contenders[:FINALISTS], threaded))
+    cuts = in_threads(cut, product(gaps, embeddings), widest.shape[0] >= THREADED_POINTS)
     finalists = sorted(cuts, key=lambda each: -each.score)
     if settings.consensus and len(finalists) > 2:
         finalists.insert(0, finalists.pop(_most_agreeable(finalists)))
@@ -66,28 +58,24 @@ def best_cuts(graphs: Sequence[Graph], settings: Settings, rank: float, points: 
     return finalists
 
 
-def _misfit(points: Floats, labels: Ints, dimension: int) -> float:
-    """The share of the energy that is left outside a subspace of this dimension per cluster."""
-    spectra = (np.linalg.svd(points[labels == cluster], compute_uv=False) for cluster in range(labels.max() + 1))
-    return sum(float((values[dimension:] ** 2).sum()) for values in spectra) / len(points) + 1e-9
-
-
-def _best_gaps(graph: Graph, settings: Settings, room: float) -> list[tuple[float, int]]:
+def _best_gaps(graph: Graph, settings: Settings, criterion: Criterion) -> list[tuple[float, int]]:
     """(score, number of clusters) for the gaps of one graph that deserve a closer look."""
     eigenvalues = graph.spectrum.eigenvalues
     if settings.n_clusters != "auto":
-        return [(separation(eigenvalues, settings.n_clusters), settings.n_clusters)]
+        # A small q always separates better, which says little where modularity can judge the cuts themselves.
+        score = separation(eigenvalues, settings.n_clusters) if isinstance(criterion, Flatness) else 1.0
+        return [(score, settings.n_clusters)]
     if settings.eigengap == "difference":
         return [(float(np.diff(eigenvalues).max()), largest_gap(eigenvalues))]
-    scores = log_ratios(eigenvalues)[: settings.max_clusters]
-    counts = np.arange(1, len(scores) + 1)
+    return ranked_gaps(graph.spectrum, graph.q, settings, criterion)[:2] or [(0.0, 1)]
+
+
+def ranked_gaps(spectrum: Spectrum, q: int, settings: Settings, criterion: Criterion) -> list[tuple[float, int]]:
+    """(score, number of clusters), best first; among equals, as in a graph of very many pieces, the most clusters."""
+    scores = criterion.gaps(spectrum.eigenvalues)[: settings.max_clusters]
     # The first gap is skipped, since λ₁ = 0 in any graph; so are clusters smaller than half of q.
-    sound = (counts > 1) & (counts * graph.q <= 2 * graph.adjacency.shape[0])
-    if not sound.any():
-        return [(0.0, 1)]
-    scores, counts = (scores * credit(counts, room))[sound], counts[sound]
-    # Among equal scores, as in a graph with more pieces than may be used, the most clusters come first.
-    return [(float(scores[i]), int(counts[i])) for i in np.argsort(scores, kind="stable")[::-1][:2]]
+    counts = range(2, min(len(scores), 2 * len(spectrum.pieces) // q) + 1)
+    return sorted(((float(scores[count - 1]), count) for count in counts), reverse=True)
 
 
 def _most_agreeable(finalists: list[Cut]) -> int:
@@ -108,6 +96,18 @@ def _vote(finalists: list[Cut]) -> Ints:
             votes[points, match_clusters(chosen.labels, finalist.labels)[finalist.labels]] += finalist.score**VOTE_POWER
     labels = votes.argmax(axis=1)
     return renumber(labels) if len(np.unique(labels)) == chosen.n_clusters else chosen.labels
+
+
+def alternative_counts(
+    cuts: Sequence[Cut], first: Sequence[int], settings: Settings, criterion: Criterion
+) -> list[int]:
+    """Up to five numbers of clusters, ascending: the `first`, then the best gaps that are not close to those."""
+    gaps = [gap for cut in cuts for gap in ranked_gaps(cut.spectrum, cut.q, settings, criterion)]
+    counts = list(first[:1])
+    for count in [*first[1:], *(count for _, count in sorted(gaps, reverse=True))]:
+        if len(counts) < N_ALTERNATIVES and all(max(count / taken, taken / count) >= APART for taken in counts):
+            counts.append(count)
+    return sorted(counts)
 
 
 def runners_up(finalists: Sequence[Cut]) -> tuple[int, ...]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from tsc.core.automatic.criteria import FLOOR
 from tsc.core.automatic.embedding import diffusion_weights
-from tsc.core.automatic.gaps import FLOOR
 from tsc.core.settings import Settings
 from tsc.core.steps.cut import Cut
 from tsc.core.steps.eigengap import WHOLE_SPECTRUM_POINTS, n_eigenvalues

@@ -56,5 +56,5 @@ def stratified_sample(labels: Ints, size: int, seed: int = 0) -> Ints:
 
 @stage
 def take_rows(points: Matrix, rows: Ints) -> Matrix:
-    """The points of these ascending, distinct rows. All of them are not copied."""
-    return points if len(rows) == points.shape[0] else points[rows]
+    """The points of these rows. All of them in their order are not copied."""
+    return points if np.array_equal(rows, np.arange(points.shape[0])) else points[rows]

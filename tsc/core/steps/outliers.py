@@ -59,7 +59,9 @@ def remove_outliers(points: Matrix, settings: Settings) -> Nodes:
             inliers,
         )
     rows = np.flatnonzero(inliers)
-    return Nodes(take_rows(points, rows), rows, number_nodes(inliers), c, threshold, scores)
+    return Nodes(
+        take_rows(points, rows), rows, np.where(inliers, np.cumsum(inliers) - 1, OUTLIER), c, threshold, scores
+    )
 
 
 def best_correlations(points: Matrix, search: str) -> Floats:
@@ -70,10 +72,6 @@ def best_correlations(points: Matrix, search: str) -> Floats:
 def fewest_nodes(settings: Settings) -> int:
     q, n_clusters = settings.q, settings.n_clusters
     return max(2, 0 if q == "auto" else q + 1, 0 if n_clusters == "auto" else n_clusters)
-
-
-def number_nodes(kept: Bools) -> Ints:
-    return np.where(kept, np.cumsum(kept) - 1, OUTLIER)
 
 
 def outlier_threshold(c: float, n_points: int, ambient_dim: int) -> float:

@@ -25,9 +25,9 @@ class Scaling:
     #: The value of the extra coordinate that makes affine subspaces linear.
     lift: float | None = None
 
-    def unit_points(self, X: Matrix) -> Matrix:
+    def unit_points(self, X: Matrix, keep_sparse: bool = False) -> Matrix:
         """Rows of length 1. A row of zeros stays as it is."""
-        if sparse.issparse(X) and self.mean is None and math.prod(X.shape) > DENSE_ENTRIES:
+        if sparse.issparse(X) and self.mean is None and (keep_sparse or math.prod(X.shape) > DENSE_ENTRIES):
             return unit_rows(sparse.csr_array(X, dtype=float)).astype(np.float32)
         dtype = np.float64 if X.shape[0] <= PRECISE_POINTS else np.float32
         points = np.empty((X.shape[0], X.shape[1] + (self.lift is not None)), dtype)
@@ -51,12 +51,13 @@ class Scaling:
 
 
 @stage
-def unit_points(X: Matrix, columns: str | None = None, affine: bool = False) -> tuple[Matrix, Scaling]:
+def unit_points(
+    X: Matrix, columns: str | None = None, affine: bool = False, keep_sparse: bool = False
+) -> tuple[Matrix, Scaling]:
     """The rows of X at unit length, and the scaling that does the same to new rows."""
     report("Scaling the points")
-    check_finite(X)
     scaling = fit_scaling(X, columns, affine)
-    return scaling.unit_points(X), scaling
+    return scaling.unit_points(X, keep_sparse), scaling
 
 
 def fit_scaling(X: Matrix, columns: str | None, affine: bool) -> Scaling:

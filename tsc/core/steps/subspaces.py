@@ -36,6 +36,9 @@ def signal_dimension(singular_values: Floats, shape: tuple[int, int]) -> int:
 
 
 def fit_subspace(points: Matrix) -> Subspace:
+    if zero_rows(points).all():
+        # As measurements, rows of zeros can be a cluster. They lie in any subspace.
+        return Subspace(np.eye(points.shape[1], 1), np.ones(1))
     axes = principal_axes(points)
     values = np.sqrt(axes.energies / axes.energies.sum())
     # Features that no point uses would pass for dimensions without noise.

@@ -112,7 +112,9 @@ def show() -> None:
             st.code(STEP_LINES[number], wrap_lines=True)
         if number == 2:
             point = _correlations(loaded, result)
-            traces += draw.neighbour_traces(points, point, result.neighbours.indices[point, : result.cut.q], truth)
+            traces += draw.neighbour_traces(
+                points, point, result.partition.neighbours.indices[point, : result.cut.q], truth
+            )
         else:
             st.info(_finding(number, loaded, result))
         if number in (3, 4):

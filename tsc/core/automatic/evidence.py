@@ -1,0 +1,124 @@
+"""Choosing the representation from the values alone.
+
+Each test asks whether the directions of the points, as they are, mean anything, and if not, what does.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from tsc.core.numerics.rows import dense, sample_rows, unit_rows
+from tsc.core.types import Floats, Matrix
+
+#: The evidence is taken from this many rows and columns.
+SAMPLE_POINTS, SAMPLE_COLUMNS = 500, 5_000
+#: Fewer columns than this show neither an order nor an excess of dimensions.
+MANY_COLUMNS = 32
+#: Columns count as ordered where neighbours differ by less than this share of what any two do.
+ROUGHNESS = 0.75
+#: Counts have a long right tail: the typical column's skewness is above this.
+SKEWNESS = 1.0
+#: Columns are in mixed units where their standard deviations differ by more than this factor.
+SCALE_SPREAD = 5.0
+#: A test within this factor of its threshold could have gone the other way.
+CLOSE = 1.1
+
+
+@dataclass(frozen=True)
+class Verdict:
+    representation: str
+    #: The evidence for it: "ordered", "skewed", "symmetric", "mixed units", "one scale" or "few columns". It is
+    #: empty where the settings decided.
+    reason: str = ""
+    #: The representation that came close, if any.
+    runner_up: str | None = None
+
+
+def weigh_evidence(rows: Matrix) -> Verdict:
+    """The representation for data of which these rows are a random sample, or all."""
+    is_centred = _is_centred(rows)
+    rows = rows[:SAMPLE_POINTS]
+    varying = np.flatnonzero(dense(rows.max(axis=0)) > dense(rows.min(axis=0)))
+    if not len(varying):
+        return Verdict("directions")
+    values = _floats(rows[:, varying[sample_rows(len(varying), SAMPLE_COLUMNS)]])
+    many, symmetry = len(varying) >= MANY_COLUMNS, _symmetry(values)
+    # Each test is a ratio that passes above 1. The first to pass decides.
+    tests = [
+        ("directions", "ordered", ROUGHNESS / _roughness(rows, varying) if many else 0),
+        ("counts", "skewed", _skewness(values) / SKEWNESS if many and rows.min() >= 0 else 0),
+        # Centring puts the origin in the middle of any data, where it means nothing.
+        ("directions", "symmetric", min(symmetry, 1) if is_centred else symmetry),
+        ("measurements", "mixed units", _scale_spread(values) / SCALE_SPREAD),
+        ("embeddings", "one scale", math.inf) if many else ("measurements", "few columns", math.inf),
+    ]
+    name, reason = next((name, reason) for name, reason, ratio in tests if ratio > 1)
+    other = next(name for name, _, ratio in tests if ratio > 1 / CLOSE)
+    if other == name:
+        other = next(name for name, _, ratio in tests if ratio > CLOSE)
+    return Verdict(name, reason, None if other == name else other)
+
+
+def _floats(rows: Matrix) -> Floats:
+    """Dense, and scaled so that no power of a value overflows."""
+    values = dense(rows).astype(np.float64)
+    return values / (np.abs(values).max() or 1)
+
+
+def _standardised(values: Floats) -> Floats:
+    return unit_rows((values - values.mean(axis=0)).T).T * math.sqrt(len(values))
+
+
+def _is_centred(rows: Matrix) -> bool:
+    """Whether every column's mean is far nearer to zero than chance would leave it."""
+    if sparse.issparse(rows):
+        return False
+    values = _floats(rows[:, :SAMPLE_COLUMNS])
+    return bool(np.all(np.abs(values.sum(axis=0)) <= 0.05 * np.linalg.norm(values, axis=0)))
+
+
+def _roughness(rows: Matrix, varying: Floats) -> float:
+    """The mean squared difference between columns at the best short distance, over that between any two.
+
+    It is small for pixels and for samples of a curve. Being taken both before and after standardising, it is not
+    made small by a few large columns, or by a table whose related columns stand together in other units.
+    """
+    centred = _floats(rows[:, varying[0] : min(varying[-1] + 1, varying[0] + SAMPLE_COLUMNS)])
+    centred -= centred.mean(axis=0)
+    width, ratios = centred.shape[1], []
+    for values in (centred, _standardised(centred)):
+        products = np.fft.irfft((np.abs(np.fft.rfft(values, 2 * width)) ** 2).sum(axis=0))[1:width]
+        energy = np.cumsum((values**2).sum(axis=0))
+        squares = energy[-2::-1] + energy[-1] - energy[:-1] - 2 * products
+        pairs = np.arange(width - 1, 0, -1)
+        typical = squares.sum() / pairs.sum()
+        ratios.append((squares / pairs)[: width // 4].min() / typical if typical > 0 else 1)
+    return max(*ratios, 1e-9)
+
+
+def _skewness(values: Floats) -> float:
+    return float(np.median((_standardised(values) ** 3).mean(axis=0)))
+
+
+def _symmetry(values: Floats) -> float:
+    """How many of the best neighbours have a negative correlation, over the least that a subspace would show.
+
+    A subspace holds −x with x, so there it is half of them. Columns are put on one scale first, so that no single
+    one decides.
+    """
+    points = unit_rows(unit_rows(unit_rows(values).T).T)
+    products = points @ points.T
+    # A point's near copies all have its own sign, and say nothing.
+    near = np.abs(products) > 1 - 1e-4
+    products[near if near.mean() < 0.1 else np.eye(len(points), dtype=bool)] = 0
+    best = np.take_along_axis(products, np.argsort(-np.abs(products), axis=1)[:, :5], axis=1)
+    n_distinct = (1 / near.sum(axis=1).clip(1)).sum() if near.mean() < 0.1 else len(points)
+    share = np.count_nonzero(best < 0) / max(np.count_nonzero(best), 1)
+    return share / min(max(0.5 - 1.2 / math.sqrt(n_distinct), 0.2), 0.4)
+
+
+def _scale_spread(values: Floats) -> float:
+    low, high = np.quantile(values.std(axis=0), [0.1, 0.9], method="nearest")
+    return float(high / low) if low else math.inf

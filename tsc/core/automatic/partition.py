@@ -1,0 +1,52 @@
+"""From the nodes to their clusters: the best cut, then refinement or a test against chance."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tsc.core.automatic.candidates import choose_cut
+from tsc.core.automatic.chance import structure
+from tsc.core.automatic.refinement import Refinement, refine
+from tsc.core.automatic.selection import alternative_counts, runners_up
+from tsc.core.numerics.axes import Axes
+from tsc.core.numerics.neighbours import Neighbours
+from tsc.core.settings import Settings
+from tsc.core.steps.cut import Cut
+from tsc.core.types import Ints, Matrix
+
+
+@dataclass(frozen=True, eq=False)
+class Partition:
+    neighbours: Neighbours
+    #: The chosen graph and its spectral clusters.
+    cut: Cut
+    #: The cluster of each node, in the end.
+    labels: Ints
+    #: The axes along which the points were whitened.
+    axes: Axes | None = None
+    refinement: Refinement | None = None
+    #: "clear", "weak" or "none"; None where that was not tested.
+    structure: str | None = None
+    #: Other numbers of clusters that scored nearly as well, best first.
+    runners_up: tuple[int, ...] = ()
+    #: The numbers of clusters worth offering, ascending, with this one among them.
+    counts: tuple[int, ...] = ()
+
+
+def find_partition(points: Matrix, representation: str, settings: Settings, depth: int = 0) -> Partition:
+    # c has done its work, so a move of c that flags no other point repeats nothing.
+    settings = replace(settings, c=None)
+    choice = choose_cut(points, representation != "directions", settings, depth)
+    cut, refinement, strength = choice.cuts[0], None, None
+    labels, others = cut.labels, runners_up(choice.cuts)
+    if representation == "directions":
+        labels, refinement = refine(points, choice.axes, choice.cuts, settings)
+        others = others if refinement is None else refinement.runners_up
+    else:
+        # A gap this wide needs no test, and may set off a cluster that is too small for the test's sample.
+        is_wide = cut.n_clusters > 1 and cut.has_gap(30, 1e-3)
+        strength = "clear" if is_wide else structure(points, representation != "measurements")
+        if strength == "none" and settings.n_clusters == "auto":
+            labels, others = np.zeros_like(labels), ()
+    counts = alternative_counts(choice.cuts, [int(labels.max()) + 1, *others], settings, choice.criterion)
+    return Partition(choice.neighbours, cut, labels, choice.axes, refinement, strength, others, tuple(counts))
