@@ -1,5 +1,6 @@
 """A teacher's way through the Learn page."""
 
+import inspect
 from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
@@ -7,7 +8,7 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import serve
 from tsc.analysis.metrics import clustering_error
-from tsc.core.pipeline import cluster
+from tsc.core.pipeline import cluster, published
 from tsc.experiments.lessons import LESSONS
 
 
@@ -70,6 +71,9 @@ def test_the_walk_through_and_the_applications(app):
     }.items():
         assert finding in app.click(step).text()
         assert app.page.locator(".katex").count() and not app.page.locator(".katex-error").count()
+        if step != "6 · Subspaces":
+            assert app.page.locator(".stCode code").first.text_content().startswith(f"# {step[0]}. ")
+    assert inspect.getsource(published).strip() in app.widget("learn_source").locator("code").first.text_content()
     assert parameters(app) == {"step": "6"}
 
     app.click("Applications").click("As published")

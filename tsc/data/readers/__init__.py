@@ -10,7 +10,7 @@ from scipy import sparse
 
 from tsc.data.dataset import Dataset, Role
 from tsc.data.readers.arrays import array_points, oriented
-from tsc.data.readers.formats import EXTENSIONS, decode, is_matlab
+from tsc.data.readers.formats import EXTENSIONS, FORMATS, format_of
 from tsc.data.readers.grid import Grid
 from tsc.data.readers.labels import encode
 from tsc.data.readers.labels_file import attach, read_labels
@@ -20,7 +20,7 @@ from tsc.data.readers.pictures import picture_layout
 from tsc.data.readers.reading import Points, Reading, Source, opened
 from tsc.data.readers.tables import grid_points, table_points
 
-__all__ = ["EXTENSIONS", "LIMITS", "OPTIONS", "Option", "OptionError", "read_dataset", "upload_limit"]
+__all__ = ["EXTENSIONS", "FORMATS", "LIMITS", "OPTIONS", "Option", "OptionError", "read_dataset", "upload_limit"]
 
 
 def read_dataset(
@@ -88,11 +88,12 @@ def read_dataset(
 
 
 def _points(reading: Reading) -> Points:
-    content = decode(reading)
+    file_format = format_of(reading)
+    content = file_format.read(reading)
     if isinstance(content, Grid):
         return grid_points(reading, content)
     if isinstance(content, dict):
-        return array_points(reading, content, matlab=is_matlab(reading))
+        return array_points(reading, content, matlab=file_format.matlab)
     if isinstance(content, pd.DataFrame):
         points = table_points(reading, content, reading.options.decimal or ".")
         X = oriented(reading, points.X, reading.n_labels)

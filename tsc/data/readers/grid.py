@@ -14,7 +14,8 @@ import pyarrow.compute as pc
 from tsc.core.types import Ints
 from tsc.data.readers.margins import Row, without_asides, without_titles
 from tsc.data.readers.numerals import decimal_mark
-from tsc.data.readers.reading import Reading, count
+from tsc.data.readers.reading import Reading
+from tsc.wording import counted
 
 SAMPLE_ROWS = 200
 CELLS_PER_BATCH = 100_000
@@ -99,7 +100,7 @@ def _packed(cells: list[str]) -> pa.Array:
 
 
 def _fitted(reading: Reading, row: Row, extent: int, width: int, delimiter: str) -> list[str]:
-    found = f"line {row.line} has {count(len(row.cells), 'cell')} where the table has {width}."
+    found = f"line {row.line} has {counted(len(row.cells), 'cell')} where the table has {width}."
     if row.extent > width and delimiter:
         raise reading.ask("delimiter", f"{found} Mend the line, or set delimiter or skip_rows.")
     if row.extent > width:

@@ -11,8 +11,9 @@ import pyarrow.compute as pc
 from tsc.core.types import Floats
 from tsc.data.readers.grid import Grid
 from tsc.data.readers.numerals import is_number, is_word, to_numbers
-from tsc.data.readers.reading import Reading, shorten
+from tsc.data.readers.reading import Reading
 from tsc.data.readers.roles import is_known_name
+from tsc.wording import shorten
 
 
 def to_frame(reading: Reading, grid: Grid) -> tuple[pd.DataFrame, Grid]:
@@ -28,11 +29,11 @@ def to_frame(reading: Reading, grid: Grid) -> tuple[pd.DataFrame, Grid]:
     names = [name or f"column {position}" for position, (name, _) in enumerate(columns, 1)]
     if header and columns and not columns[0][0]:
         names[0] = "index"
-    table = pa.table([cells for _, cells in columns], names=distinct(names))
+    table = pa.table([cells for _, cells in columns], names=unique_names(names))
     return table.to_pandas(), grid
 
 
-def distinct(names: Iterable[str]) -> list[str]:
+def unique_names(names: Iterable[str]) -> list[str]:
     """Number the repeats: a, a (2), a (3)."""
     taken: dict[str, None] = {}
     repeats: Counter[str] = Counter()

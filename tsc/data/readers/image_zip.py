@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from tsc.data.dataset import Role
-from tsc.data.readers.reading import Points, Reading, count, listing
+from tsc.data.readers.reading import Points, Reading, listing
+from tsc.wording import counted
 
 SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".gif", ".tif", ".tiff", ".webp", ".pgm", ".ppm", ".pbm")
 #: Named so that Pillow tries no other decoder: some of them start programs.
@@ -27,7 +28,7 @@ def read_image_zip(reading: Reading) -> Points:
     names = sorted((name for name in files if name.lower().endswith(SUFFIXES)), key=_natural_order)
     if len(names) < 2:
         raise reading.refuse(
-            f"it holds {count(len(names), 'picture')} among {listing(files) or 'no files'}. "
+            f"it holds {counted(len(names), 'picture')} among {listing(files) or 'no files'}. "
             "A ZIP must hold two pictures or more; unpack any other data first."
         )
 
@@ -45,11 +46,11 @@ def read_image_zip(reading: Reading) -> Points:
     for row, name in zip(X, names, strict=True):
         row[:] = _pixels(reading, archive, name, height, width)
 
-    text = f"Read {count(len(names), 'picture')} in grey at {height}×{width} pixels."
+    text = f"Read {counted(len(names), 'picture')} in grey at {height}×{width} pixels."
     if n_scaled := len(names) - sizes[height, width]:
         text += f" Scaled {n_scaled:,} to that size."
     if n_others := len(files) - len(names):
-        text += f" Passed over {count(n_others, 'other file')}."
+        text += f" Passed over {counted(n_others, 'other file')}."
     reading.decide("image_shape", text)
     table = pd.DataFrame({"file": names, "folder": _folders(names)})
     if reading.options.labels not in (None, False, "folder"):

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from tsc.core.types import OUTLIER, Ints
-from tsc.data.readers.reading import Reading, count, listing
+from tsc.data.readers.reading import Reading, listing
+from tsc.wording import counted
 
 UNLABELLED = "(no label)"
 
@@ -14,7 +15,7 @@ UNLABELLED = "(no label)"
 def encode(reading: Reading, labels: pd.Series) -> tuple[Ints, tuple[str, ...]]:
     """A code per point and a name per code. Classes are sorted as numbers, else as text."""
     positions, values = pd.factorize(labels, use_na_sentinel=False)
-    spelled = [spell(value) for value in values]
+    spelled = [label_text(value) for value in values]
     names = sorted(set(spelled), key=_order)
     marker = _outlier_label(reading, names)
     names = [name for name in names if name != marker]
@@ -22,12 +23,12 @@ def encode(reading: Reading, labels: pd.Series) -> tuple[Ints, tuple[str, ...]]:
     codes = np.array([code_of.get(name, OUTLIER) for name in spelled], np.int64)[positions]
     if marker is not None:
         n_outliers = int((codes == OUTLIER).sum())
-        reading.decide("outlier_label", f"Took {count(n_outliers, 'point')} labelled {marker} as outliers.")
+        reading.decide("outlier_label", f"Took {counted(n_outliers, 'point')} labelled {marker} as outliers.")
     elif "-1" in names:
         reading.decide("outlier_label", "Took -1 as a class like the others, and not as outliers.")
     if UNLABELLED in names:
         n_blank = int((codes == code_of[UNLABELLED]).sum())
-        text = f"Made a class {UNLABELLED!r} of {count(n_blank, 'point')} without a label."
+        text = f"Made a class {UNLABELLED!r} of {counted(n_blank, 'point')} without a label."
         reading.decide("outlier_label", text, ["none", UNLABELLED])
     _report_lookalikes(reading, names)
     return codes, tuple(names)
@@ -43,7 +44,7 @@ def _report_lookalikes(reading: Reading, names: list[str]) -> None:
             return
 
 
-def spell(value: object) -> str:
+def label_text(value: object) -> str:
     """1 and 1.0 are one label, and so are the ways in which Unicode can write é."""
     if pd.isna(value):
         return UNLABELLED

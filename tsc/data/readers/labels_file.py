@@ -5,10 +5,10 @@ from dataclasses import replace
 import pandas as pd
 
 from tsc.data.readers.arrays import load_vector
-from tsc.data.readers.formats import decode
+from tsc.data.readers.formats import format_of
 from tsc.data.readers.grid import Grid
-from tsc.data.readers.header import distinct, to_frame
-from tsc.data.readers.labels import spell
+from tsc.data.readers.header import to_frame, unique_names
+from tsc.data.readers.labels import label_text
 from tsc.data.readers.numerals import is_number, is_word
 from tsc.data.readers.reading import Points, Reading, listing
 from tsc.data.readers.roles import guess_labels, is_known_name, label_rank
@@ -17,7 +17,7 @@ from tsc.data.readers.tables import find_column, to_column, typed
 
 def read_labels(reading: Reading) -> pd.DataFrame:
     """The file's columns, with the labels last."""
-    content = decode(reading)
+    content = format_of(reading).read(reading)
     if isinstance(content, Points):
         raise reading.refuse("pictures cannot be labels. Give a file with one label for each point.")
     if isinstance(content, dict):
@@ -62,8 +62,8 @@ def attach(reading: Reading, points: Points, labels: pd.DataFrame, source: str) 
     how = "in order"
     keys = [name for name in labels.columns[:-1] if points.roles.get(name) == "name"]
     if points.table is not None and keys and labels[keys[0]].is_unique:
-        by_key = pd.Series(values.array, index=labels[keys[0]].map(spell))
-        wanted = points.table[keys[0]].map(spell)
+        by_key = pd.Series(values.array, index=labels[keys[0]].map(label_text))
+        wanted = points.table[keys[0]].map(label_text)
         if absent := list(wanted[~wanted.isin(by_key.index)]):
             raise reading.refuse(f"{source} has no label for {keys[0]} {listing(absent)}. Add those rows.")
         values, how = by_key[wanted].reset_index(drop=True), f"matched by {keys[0]!r}"
@@ -76,7 +76,7 @@ def attach(reading: Reading, points: Points, labels: pd.DataFrame, source: str) 
     reading.decide("labels", f"Took the labels from {source}, {how}.", list(labels.columns))
     if points.table is None:
         return replace(points, labels=values)
-    name = distinct([*points.table.columns, "label"])[-1]
+    name = unique_names([*points.table.columns, "label"])[-1]
     roles = {column: "ignored" if role == "label" else role for column, role in points.roles.items()}
     table = pd.concat([points.table, values.rename(name)], axis=1)
     return replace(points, labels=values, table=table, roles={**roles, name: "label"})

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from tsc.data.readers.numerals import is_number, is_word
-from tsc.data.readers.reading import Reading, count
+from tsc.data.readers.reading import Reading
+from tsc.wording import counted
 
 COMMENT_MARKS = ("#", "%", "//", "```")
 _TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
@@ -55,7 +56,7 @@ def without_titles(reading: Reading, rows: list[Row], width: int, delimiter: str
             break
         start += 1
     n_skipped = rows[start].line - 1
-    skipped = f"Skipped {count(n_skipped, 'line')} above the table."
+    skipped = f"Skipped {counted(n_skipped, 'line')} above the table."
     reading.decide("skip_rows", skipped if n_skipped else "The table starts on line 1.")
     return rows[start:]
 
@@ -99,7 +100,7 @@ def without_asides(reading: Reading, rows: Iterable[Row], width: int) -> Iterato
             yield last
         last = row
     if n_comments:
-        reading.decide("skip_rows", f"Skipped {count(n_comments, 'comment line')} among the rows.")
+        reading.decide("skip_rows", f"Skipped {counted(n_comments, 'comment line')} among the rows.")
     if last and reading.options.skip_rows is None and last.has_numbers and _TOTAL.fullmatch(last.filled[0]):
         text = f"Skipped line {last.line}, {last.filled[0]!r}, as a summary. Setting skip_rows keeps it."
         reading.decide("skip_rows", text)

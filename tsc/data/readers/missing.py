@@ -4,8 +4,9 @@ import numpy as np
 from scipy import sparse
 
 from tsc.core.types import Bools, Ints, Matrix
-from tsc.data.readers.reading import Points, Reading, count
+from tsc.data.readers.reading import Points, Reading
 from tsc.data.readers.tables import place
+from tsc.wording import counted
 
 
 def without_gaps(reading: Reading, points: Points) -> tuple[Matrix, Ints | None]:
@@ -16,13 +17,13 @@ def without_gaps(reading: Reading, points: Points) -> tuple[Matrix, Ints | None]
         return X, None
     if (infinite := np.isinf(values)).any():
         raise reading.refuse(
-            f"it has {count(infinite.sum(), 'infinite value')}, the first in {_first(points, infinite)}. "
+            f"it has {counted(infinite.sum(), 'infinite value')}, the first in {_first(points, infinite)}. "
             "Replace each with a number, or leave it empty."
         )
     gaps = np.isnan(values)
     rows, columns = _positions(X, gaps)
     incomplete = np.unique(rows)
-    found = f"{count(len(rows), 'missing value')} in {count(len(incomplete), 'row')}"
+    found = f"{counted(len(rows), 'missing value')} in {counted(len(incomplete), 'row')}"
     how = reading.options.missing
     if how is None:
         raise reading.ask(
@@ -33,10 +34,10 @@ def without_gaps(reading: Reading, points: Points) -> tuple[Matrix, Ints | None]
     if how == "drop":
         kept = np.setdiff1d(np.arange(X.shape[0]), incomplete)
         if len(kept) < 2:
-            message = f"leaving out {found} leaves {count(len(kept), 'row')}. Set missing to zero or mean."
+            message = f"leaving out {found} leaves {counted(len(kept), 'row')}. Set missing to zero or mean."
             raise reading.ask("missing", message)
         shown = ", ".join(str(row + 1) for row in incomplete[:8]) + (", …" if len(incomplete) > 8 else "")
-        reading.decide("missing", f"Left out {count(len(incomplete), 'row')} with missing values: {shown}.")
+        reading.decide("missing", f"Left out {counted(len(incomplete), 'row')} with missing values: {shown}.")
         return X[kept], kept
 
     X = X.copy()

@@ -4,7 +4,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tsc.data.readers.header import distinct
+from tsc.data.readers.header import unique_names
 from tsc.data.readers.reading import Reading
 
 BATCH_ROWS = 4096
@@ -33,7 +33,7 @@ def read_parquet(reading: Reading) -> pd.DataFrame:
             for name, values in zip(table.column_names, table.columns, strict=True)
             for column in _plain_columns(name, values.combine_chunks())
         ]
-        names = distinct("index" if name == "__index_level_0__" else name for name, _ in columns)
+        names = unique_names("index" if name == "__index_level_0__" else name for name, _ in columns)
         table = pa.table([values for _, values in columns], names=names)
         # Plain int64 has no gaps, and as floats long identifiers would lose digits.
         frame = table.to_pandas(use_threads=False, types_mapper={pa.int64(): pd.Int64Dtype()}.get)

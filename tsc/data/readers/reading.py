@@ -14,6 +14,7 @@ import pandas as pd
 from tsc.core.types import InputError, Ints, Matrix
 from tsc.data.dataset import Decision, Role
 from tsc.data.readers.options import MEGABYTE, OPTIONS, OptionError, Options, upload_limit, value_limit
+from tsc.wording import shorten
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes]
 
@@ -148,17 +149,8 @@ def _choices(option: str, given: Sequence[str]) -> tuple[str, ...]:
     return tuple(given) or next((each.choices for each in OPTIONS if each.name == option), ())
 
 
-def shorten(text: str, length: int = 40) -> str:
-    text = " ".join(text.split())
-    return text if len(text) <= length else text[: length - 1] + "…"
-
-
 def listing(names: Iterable[str], most: int = 8) -> str:
     """Names for a message, quoted and cut short."""
     names = list(names)
     shown = ", ".join(repr(shorten(name)) for name in names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

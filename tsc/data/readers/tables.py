@@ -11,8 +11,9 @@ from tsc.data.dataset import Role
 from tsc.data.readers.grid import Grid
 from tsc.data.readers.header import to_frame
 from tsc.data.readers.numerals import gaps, to_numbers
-from tsc.data.readers.reading import Points, Reading, count, listing, shorten
+from tsc.data.readers.reading import Points, Reading, listing
 from tsc.data.readers.roles import Column, earlier_results, guess_labels, guess_role
+from tsc.wording import counted, shorten
 
 
 def grid_points(reading: Reading, grid: Grid) -> Points:
@@ -91,7 +92,7 @@ def _assign_roles(reading: Reading, columns: list[Column], index: list[str]) -> 
         roles[column.name] = role
         if role != "feature":
             reasons[reason].append(column.name)
-    text = f"Took {count(list(roles.values()).count('feature'), 'column')} as features."
+    text = f"Took {counted(list(roles.values()).count('feature'), 'column')} as features."
     if reasons:
         others = "; ".join(f"{listing(found)} ({reason})" for reason, found in reasons.items())
         text += f" Kept but not clustered: {others}."
@@ -139,7 +140,7 @@ def _report_stray_words(reading: Reading, features: list[Column], lines: Ints | 
     found = f"{place(row, column.name, lines)} has {shorten(str(column.cells.iloc[row]))!r}, not a number"
     n_others = sum(each.n_filled - len(each.numbers) for each in strays) - 1
     if n_others:
-        found += f" (as with {count(n_others, 'other cell')})"
+        found += f" (as with {counted(n_others, 'other cell')})"
     if not reading.options.missing:
         raise reading.ask(
             "missing",

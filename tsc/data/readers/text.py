@@ -141,7 +141,7 @@ def _split(reading: Reading, lines: Iterator[str], n_lines: int) -> Grid:
 def _rows(reading: Reading, lines: Iterable[str], delimiter: str, first_line: int) -> Iterator[Row]:
     n_read, ended = 0, False
 
-    def counted() -> Iterator[str]:
+    def tracked_lines() -> Iterator[str]:
         nonlocal n_read, ended
         for text in lines:
             n_read += 1
@@ -150,7 +150,7 @@ def _rows(reading: Reading, lines: Iterable[str], delimiter: str, first_line: in
 
     line = first_line
     try:
-        for cells in _parser(counted(), delimiter):
+        for cells in _parser(tracked_lines(), delimiter):
             if ended:  # The parser looks past the last line only from inside a quotation.
                 raise csv.Error
             yield Row(line, cells)

@@ -11,7 +11,6 @@ from tsc.analysis.projection import principal_components
 from tsc.core.numerics.rows import dense, stratified_sample
 from tsc.core.types import OUTLIER, Ints
 from tsc.data.dataset import Dataset
-from tsc.data.readers.reading import count, shorten
 from tsc.export.table import dataset_table, to_csv
 from tsc.plots.points import class_name, component_titles, marker_size, row_numbers, scatter3d, space
 from tsc.plots.style import GREY, MAX_POINTS, coloured
@@ -19,6 +18,7 @@ from tsc.ui import compute, state
 from tsc.ui.chart import chart
 from tsc.ui.text import plain
 from tsc.ui.views import cached_figure
+from tsc.wording import counted, shorten
 
 MOST_ROWS, MOST_COLUMNS, MOST_LETTERS = 50, 30, 80
 N_PICTURES, PICTURE_SIDE = 10, 64
@@ -38,20 +38,23 @@ def preview() -> None:
         chart(
             figure, "preview", "The points in their first three principal components", 340 if data.image_shape else 440
         )
-        crosses = " Grey crosses are outliers." * (OUTLIER in truth)
+        crosses = " Grey crosses are outliers." if OUTLIER in truth else ""
         st.caption(f"The first three principal components, coloured by true class.{crosses}")
 
 
 def _summary(data: Dataset, downloadable: bool) -> None:
-    facts = [count(data.X.shape[0], "point"), count(data.X.shape[1], "feature")]
+    facts = [counted(data.X.shape[0], "point"), counted(data.X.shape[1], "feature")]
     if data.labels is None:
         facts.append("no labels")
     else:
         n_classes, n_outliers = int(data.labels.max()) + 1, int(np.sum(data.labels == OUTLIER))
         facts.append("1 class" if n_classes == 1 else f"{n_classes:,} classes")
-        facts += [count(n_outliers, "outlier")] * bool(n_outliers)
-    facts += [f"{count(data.n_left_out, 'row')} left out"] * bool(data.n_left_out)
-    facts += [f"added noise σ = {state.scene().added_noise:g}"] * bool(state.scene().essential().added_noise)
+        if n_outliers:
+            facts.append(counted(n_outliers, "outlier"))
+    if data.n_left_out:
+        facts.append(f"{counted(data.n_left_out, 'row')} left out")
+    if added_noise := state.scene().essential().added_noise:
+        facts.append(f"added noise σ = {added_noise:g}")
     with st.container(gap=None, key="summary"):
         st.subheader(plain(shorten(data.name, 120)), anchor=False)
         st.markdown(" · ".join(facts))
@@ -105,8 +108,9 @@ def _thumbnail(data: Dataset, point: int) -> Image.Image:
 def _table(data: Dataset) -> None:
     table, (n_rows, n_columns) = _corner(data) if data.table is None else _table_corner(data, data.table)
     st.dataframe(table, height=min(35 * len(table) + 38, 283 if data.image_shape else 423), key="preview_table")
-    shown = f"{len(table):,} of {count(n_rows, 'row')} and {table.shape[1]:,} of {count(n_columns, 'column')}"
-    order = " Columns that are not clustered come first, with their role." * bool({*data.roles.values()} - {"feature"})
+    shown = f"{len(table):,} of {counted(n_rows, 'row')} and {table.shape[1]:,} of {counted(n_columns, 'column')}"
+    all_features = {*data.roles.values()} <= {"feature"}
+    order = "" if all_features else " Columns that are not clustered come first, with their role."
     st.caption(f"Showing {shown}.{order}")
 
 

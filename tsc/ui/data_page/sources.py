@@ -6,7 +6,8 @@ from typing import Any
 import streamlit as st
 
 from tsc.core.types import InputError
-from tsc.data.scene import SOURCES
+from tsc.data.readers import FORMATS
+from tsc.data.scene import PER_SUBSPACE, SCENE_PARAMETERS, SOURCES
 from tsc.ui import files, state
 from tsc.ui.controls import noise_control
 from tsc.ui.data_page import actions
@@ -24,18 +25,6 @@ EXAMPLES = {
     "object span a subspace of at most four dimensions.",
     "lighting": "Simulated pictures of matte objects under changing light. The pictures of one object lie close to "
     "a subspace of few dimensions.",
-}
-#: Label and help for each of the generator's fields.
-FIELDS = {
-    "n_subspaces": ("Subspaces L", "The number of true clusters."),
-    "ambient_dim": ("Ambient dimension m", "The number of features of each point."),
-    "subspace_dim": ("Subspace dimension d", "One number for all subspaces, or one for each, as in 2,3,5."),
-    "n_per_subspace": ("Points per subspace n", "One number for all subspaces, or one for each, as in 50,80,20."),
-    "n_outliers": ("Outliers", "Extra points that belong to no subspace."),
-    "shared_dim": ("Shared dimensions", "Dimensions that all subspaces have in common, so that they intersect."),
-    "random_state": ("Seed", "Another seed draws other subspaces and points."),
-    "missing": ("Missing share", "The share of entries that are lost and set to zero."),
-    "affinity": ("Affinity", "The cosine of the angles between subspaces: 0 is orthogonal, and 1 is identical."),
 }
 
 
@@ -64,7 +53,7 @@ def file_input() -> None:
             actions.open_upload,
             help="A point in each row. The file stays in the server's memory, where no other visitor can see it.",
         )
-        st.caption("CSV or text, Excel, Parquet, NPY, NPZ, MAT, ZIP of pictures")
+        st.caption(", ".join(sorted({each.name for each in FORMATS})))
 
 
 def missing_file_notice() -> None:
@@ -91,7 +80,7 @@ def _generator_controls() -> None:
     for pair in (("n_subspaces", "ambient_dim"), ("subspace_dim", "n_per_subspace"), ("n_outliers", "shared_dim")):
         with st.container(horizontal=True):
             for name in pair:
-                (_per_subspace if name in ("subspace_dim", "n_per_subspace") else _number)(name)
+                (_per_subspace if name in PER_SUBSPACE else _number)(name)
     if message := st.session_state.pop("generator_message", None):
         st.warning(plain(message), icon=":material/warning:")
     noise_control()
@@ -110,7 +99,9 @@ def _generator_controls() -> None:
 
 
 def _control(widget: Any, name: str, value: Any, on_change: Any, **options: Any) -> None:
-    label, help_text = FIELDS[name]
+    label, help_text = SCENE_PARAMETERS[name].label, SCENE_PARAMETERS[name].help
+    if name in PER_SUBSPACE:
+        help_text += " Give one number for all subspaces, or one for each with commas between them."
     bound(widget, label, f"scene_{name}", value, on_change, help=help_text, **options)
 
 
@@ -134,7 +125,8 @@ def _per_subspace(name: str) -> None:
         try:
             value = parse(name, ",".join(text.replace(",", " ").split()))
         except InputError as error:
-            st.session_state["generator_message"] = f"{FIELDS[name][0]}: {error}, or a list of such numbers."
+            label = SCENE_PARAMETERS[name].label
+            st.session_state["generator_message"] = f"{label}: {error}, or a list of such numbers."
         else:
             # A list says how many subspaces there are.
             state.change_scene(**{name: value}, **{"n_subspaces": len(value)} if isinstance(value, tuple) else {})
