@@ -50,9 +50,9 @@ def explanation(result: Clustering) -> str:
     return f"{done}. {found}{' (neighbours by approximate search)' if result.search == 'approximate' else ''}."
 
 
-def notes(result: Clustering) -> list[str]:
+def notes(result: Clustering, runners_up: bool = True) -> list[str]:
     """What a user should know before trusting the result, each with what to change."""
-    return [*_about_points(result), *_about_graph(result), *_about_count(result), *_about_trust(result)]
+    return [*_about_points(result), *_about_graph(result), *_about_count(result, runners_up), *_about_trust(result)]
 
 
 def _about_points(result: Clustering) -> Iterator[str]:
@@ -114,7 +114,7 @@ def _about_graph(result: Clustering) -> Iterator[str]:
         )
 
 
-def _about_count(result: Clustering) -> Iterator[str]:
+def _about_count(result: Clustering, runners_up: bool) -> Iterator[str]:
     settings = result.settings
     if settings.n_clusters != "auto":
         return
@@ -135,7 +135,7 @@ def _about_count(result: Clustering) -> Iterator[str]:
             f"No structure was found that would split the points: they look like noise or a single {single}. "
             "Try another representation, or give the number of clusters."
         )
-    if result.partition.runners_up:
+    if runners_up and result.partition.runners_up:
         others = ", ".join(map(str, result.partition.runners_up))
         yield f"The number of clusters is uncertain: {result.n_clusters} fits best; runners-up: {others}."
     cap = settings.max_clusters or MAX_CLUSTERS
