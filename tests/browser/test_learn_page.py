@@ -39,7 +39,7 @@ def test_a_teacher_runs_every_lesson_from_a_link(new_user):
             app.nudge(f"knob_{name}_{field}")
             turned = (positions[positions.index(start[0]) + 1], *start[1:])
             assert shown_error(app) == library_error(lesson, turned), name
-            assert parameters(app)["knob"] == f"{turned[0]:g}"
+            assert parameters(app)["knob"] == (turned[0] if name == "units" else f"{turned[0]:g}")
             assert ("knob2" in parameters(app)) == (name == "affinity")
             assert all(app.plot(f"learn_{view}").is_visible() for view in lesson.views)
 

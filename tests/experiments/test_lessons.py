@@ -18,7 +18,7 @@ from tsc.ui.links import from_parameters, to_parameters
 
 class Run:
     def __init__(self, scene, settings):
-        self.data, self.settings = scene.load(), settings
+        self.scene, self.data, self.settings = scene, scene.load(), settings
         self.truth = self.data.labels
 
     @cached_property
@@ -37,6 +37,15 @@ class Run:
     def wrong_edges(self):
         rows, columns = self.result.adjacency.nonzero()
         return np.mean(self.truth[rows] != self.truth[columns])
+
+    @property
+    def wrong_edges_as_directions(self):
+        return Run(self.scene, replace(self.settings, representation="directions")).wrong_edges
+
+    @property
+    def least_correlation(self):
+        points = self.data.X / np.linalg.norm(self.data.X, axis=1, keepdims=True)
+        return np.min(points @ points.T)
 
     @property
     def caught(self):
@@ -87,6 +96,8 @@ CLAIMS = {
     ("c", (THEOREM_C, 1_000)): lambda run: run.error == 0,
     ("kmeans", (0.1,)): lambda run: run.error == 0 and run.k_means_fails(),
     ("kmeans", (0.0,)): lambda run: run.k_means_fails(),
+    ("units", ("directions",)): lambda run: run.least_correlation > 0.96 and run.error > 0.25,
+    ("units", ("measurements",)): lambda run: run.error < 0.1 and run.wrong_edges < run.wrong_edges_as_directions,
     ("eigengap", (0.3,)): lambda run: run.found == 8 and run.error < 0.02,
     ("eigengap", (1.1,)): lambda run: run.found == 1 and run.error_with(n_clusters=8) < 0.05,
 }
@@ -101,7 +112,9 @@ def test_the_claim_is_true(name, position):
     scene, settings = LESSONS[name].at(position)
     # In ℝ³ the seed is part of the scene: another may lay a line in the plane.
     for offset in range(1 if scene.ambient_dim == 3 else 4):
-        assert CLAIMS[name, position](Run(replace(scene, random_state=scene.random_state + offset), settings)), offset
+        # An example cannot be drawn again, so there the method's seed varies.
+        seeded = settings if scene.source == "generated" else replace(settings, random_state=offset)
+        assert CLAIMS[name, position](Run(replace(scene, random_state=scene.random_state + offset), seeded)), offset
 
 
 @pytest.mark.parametrize("name", LESSONS)
@@ -113,7 +126,8 @@ def test_claims_are_on_the_knobs_and_knobs_stay_within_what_a_link_allows(name):
         check_size(scene)
         link = from_parameters(to_parameters(scene, settings))
         assert (link.scene, link.settings, link.notes) == (scene, settings, ())
-        assert settings.is_published
+        # The published algorithm has no representations.
+        assert settings.is_published == ("representation" not in lesson.knobs)
 
 
 def test_the_calibrated_c_is_in_its_place_on_the_knob():

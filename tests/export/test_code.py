@@ -27,6 +27,8 @@ def run(code):
         (Scene(sigma=1.2, shared_dim=1), Settings(3, 5, 1.5, columns="centre", affine=True).published()),
         (Scene("digits"), PAPER),
         (Scene("digits", 0.5), PAPER),
+        (Scene("wine"), Settings()),
+        (Scene("wine", 0.001), Settings(3, representation="directions")),
         (Scene("motion"), PAPER),
         (Scene("lighting", 0.8), PAPER),
     ],

@@ -6,12 +6,12 @@ from functools import cache
 
 import numpy as np
 from scipy import sparse
-from sklearn.datasets import load_digits
+from sklearn.datasets import load_digits, load_wine
 
 from tsc.core.numerics.rows import DENSE_ENTRIES, dense
 from tsc.core.settings import Parameter
 from tsc.core.types import InputError
-from tsc.data.dataset import Dataset
+from tsc.data.dataset import Dataset, Role
 from tsc.data.generator import make_subspaces
 from tsc.data.simulations import lit_objects, moving_objects
 
@@ -19,6 +19,7 @@ from tsc.data.simulations import lit_objects, moving_objects
 SOURCES = {
     "generated": "Generated subspaces",
     "digits": "Handwritten digits",
+    "wine": "Wines (a table)",
     "motion": "Moving objects (simulated)",
     "lighting": "Lit objects (simulated)",
     "file": "Your file",
@@ -127,6 +128,8 @@ class Scene:
 def example(source: str) -> Dataset:
     if source == "digits":
         return handwritten_digits()
+    if source == "wine":
+        return wines()
     if source == "motion":
         return moving_objects()
     if source == "lighting":
@@ -138,6 +141,19 @@ def handwritten_digits() -> Dataset:
     """scikit-learn's 1,797 scans of digits, 8×8 pixels each."""
     digits = load_digits()
     return Dataset(digits.data, digits.target, name=SOURCES["digits"], image_shape=(8, 8))
+
+
+def wines() -> Dataset:
+    """13 chemical measurements, in mixed units, of 178 Italian wines from three cultivars.
+
+    The data is that of M. Forina et al. in the UCI Machine Learning Repository, as scikit-learn ships it.
+    """
+    wine = load_wine(as_frame=True)
+    labels, names = wine.target.to_numpy(), ("cultivar 1", "cultivar 2", "cultivar 3")
+    table = wine.data.assign(label=[names[label] for label in labels])
+    roles: dict[str, Role] = {name: "label" if name == "label" else "feature" for name in table}
+    X = np.ascontiguousarray(wine.data)
+    return Dataset(X, labels, name=SOURCES["wine"], class_names=names, table=table, roles=roles)
 
 
 def add_noise(data: Dataset, sigma: float, seed: int = 0) -> Dataset:

@@ -171,6 +171,21 @@ LESSONS = {
         },
         views=("points", "kmeans"),
     ),
+    "units": Lesson(
+        title="Mixed units",
+        idea="Forina et al. took 13 measurements of each of 178 wines. Proline runs into the hundreds and most others "
+        "stay below 10, so every row points almost along the proline axis, and the small columns hardly turn it. As "
+        "measurements, columns are put on one scale and points compared by distance. L is given.",
+        watch="PC 1 no longer holds nearly all the variance, and the red edges thin out.",
+        scene=Scene("wine"),
+        settings=Settings(n_clusters=3, whitening=None),
+        knobs={"representation": ("directions", "measurements")},
+        claims={
+            ("directions",): "Any two wines correlate above 0.96, and over a quarter are misplaced.",
+            ("measurements",): "Every column counts, and over nine in ten are right.",
+        },
+        views=("points", "adjacency"),
+    ),
     "eigengap": Lesson(
         title="Where the eigengap fails",
         idea="The published rule takes the largest gap anywhere. Noise adds wrong edges, which lift λ₂ to λ₈ "

@@ -13,7 +13,7 @@ from tsc.data.scene import Scene
 
 #: Longer calls get a line per argument.
 WIDTH = 88
-_EXAMPLES = {"digits": "handwritten_digits", "motion": "moving_objects", "lighting": "lit_objects"}
+_EXAMPLES = {"digits": "handwritten_digits", "wine": "wines", "motion": "moving_objects", "lighting": "lit_objects"}
 
 
 def python_code(

@@ -51,7 +51,7 @@ def omits_features(dataset: Dataset) -> bool:
 
 
 def dataset_table(dataset: Dataset) -> pd.DataFrame:
-    """The points as x1, x2, … and their `label`, which `read_dataset` reads back."""
+    """The points, under their columns' names or as x1, x2, …, and their `label`, which `read_dataset` reads back."""
     if sparse.issparse(dataset.X) and math.prod(dataset.X.shape) > MOST_VALUES:
         raise InputError(f"{dataset.name} is too large to write with all its zeros. Keep it as NPZ or MAT.")
     return _bare_table(dataset, with_features=True)
@@ -61,7 +61,10 @@ def _bare_table(dataset: Dataset, with_features: bool) -> pd.DataFrame:
     table = pd.DataFrame(index=range(dataset.X.shape[0]))
     if with_features:
         X = dataset.X.toarray() if sparse.issparse(dataset.X) else dataset.X
-        table = pd.DataFrame(X, columns=[f"x{number}" for number in range(1, X.shape[1] + 1)])
+        names = [name for name, role in dataset.roles.items() if role == "feature" and name != "label"]
+        if len(names) != X.shape[1]:
+            names = [f"x{number}" for number in range(1, X.shape[1] + 1)]
+        table = pd.DataFrame(X, columns=names)
     if dataset.labels is not None:
         table["label"] = _spelled_labels(dataset.labels, dataset.class_names)
     return table

@@ -30,7 +30,7 @@ def preview() -> None:
     _summary(data, downloadable=source != "file")
     if data.image_shape is not None:
         _pictures(data)
-    if source == "file":
+    if source == "file" or data.table is not None:
         _table(data)
     elif data.labels is not None:
         truth = data.labels

@@ -21,6 +21,9 @@ from tsc.ui.widgets import bound
 EXAMPLES = {
     "digits": "Scans of handwritten digits, 8×8 pixels each, from scikit-learn. The pictures of one digit lie only "
     "roughly on a subspace, so expect some mistakes.",
+    "wine": "Thirteen chemical measurements of 178 Italian wines from three cultivars, by Forina et al. (UCI Machine "
+    "Learning Repository, through scikit-learn). The columns are in mixed units, and added noise drowns the small "
+    "ones first.",
     "motion": "Points tracked through a simulated video. Each point is one track, and the tracks on one rigid "
     "object span a subspace of at most four dimensions.",
     "lighting": "Simulated pictures of matte objects under changing light. The pictures of one object lie close to "

@@ -24,7 +24,7 @@ _WORDS = {"auto": "calibrated", THEOREM_C: "2.3√6", None: "random"}
 
 
 def position_name(value: Any) -> str:
-    return _WORDS.get(value) or f"{value:,g}"
+    return _WORDS.get(value) or (value if isinstance(value, str) else f"{value:,g}")
 
 
 def knob(field: str, key: str, positions: Sequence[Any], start: Any, link: str) -> Any:
