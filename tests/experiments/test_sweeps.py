@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tsc import TSC, clustering_error, make_subspaces
-from tsc.core import stages
+from tsc.core.numerics import neighbours
 from tsc.core.settings import Settings
 from tsc.data.dataset import Dataset
 from tsc.data.scene import Scene
@@ -46,10 +46,17 @@ def test_outlier_counts_follow_the_rule_even_where_nothing_is_left_to_cluster():
 
 
 def test_all_values_of_q_share_one_search(monkeypatch):
-    searches, search = [], stages.find_neighbours
-    monkeypatch.setattr(stages, "find_neighbours", lambda *args: searches.append(args[1]) or search(*args))
+    searches, search = [], neighbours.exact_neighbours
+    monkeypatch.setattr(neighbours, "exact_neighbours", lambda *args: searches.append(args[1]) or search(*args))
     rows_of(Curve("q", (2, 4, 8, 16), SMALL, PAPER, n_seeds=1).cells())
     assert searches == [17]
+
+
+@pytest.mark.parametrize(("given", "used"), [("auto", "measurements"), ("directions", "directions")])
+def test_each_fit_takes_and_names_the_representation(given, used):
+    (row,) = rows_of(Curve("q", (12,), Scene("wine"), Settings(3, representation=given), n_seeds=1).cells())
+    assert table([row])["representation"].tolist() == [used]
+    assert (row["clustering_error"] < 0.15) == (used == "measurements")
 
 
 def test_a_file_without_labels_gets_label_free_measures_and_fresh_noise():

@@ -20,6 +20,20 @@ def test_a_file_of_version_1_still_gives_its_labels():
     assert clustering_error(data.labels, labels) == 0
 
 
+def test_a_file_of_version_2_loads_whole_and_is_what_is_written():
+    text = Path(__file__).with_name("settings_v2.json").read_text(encoding="utf-8")
+    saved = from_json(text)
+    assert saved == SettingsFile(Scene("wine"), Settings(3, c="auto", representation="measurements", random_state=2))
+    assert json.loads(to_json(saved.scene, saved.settings)) == json.loads(text)
+
+
+@pytest.mark.parametrize(("version", "meant"), [(1, "directions"), (2, "auto")])
+def test_without_a_representation_version_1_means_directions(version, meant):
+    saved = from_json(json.dumps({"format": FORMAT, "version": version, "method": {"q": 7}}))
+    assert saved.settings == Settings(q=7, representation=meant)
+    assert from_json(to_json(saved.scene, saved.settings)) == saved
+
+
 @pytest.mark.parametrize(
     ("scene", "options"),
     [
@@ -43,7 +57,7 @@ def test_no_path_and_no_limit_is_saved():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 2, "novelty": 1}, "version 2.*Update"),
+        ({"version": 3, "novelty": 1}, "version 3.*Update"),
         ({"version": True}, "version is True"),
         ({"format": "other"}, "lacks"),
         ({"path": "a.csv"}, "unknown key 'path'"),

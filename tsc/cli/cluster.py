@@ -84,6 +84,9 @@ def _print(data: Dataset, result: Clustering, as_json: bool) -> None:
     if not as_json:
         print(f"{n_points:,} points, {n_features:,} features")
         print(f"clusters: {result.n_clusters}\noutliers: {result.n_outliers}\nq: {result.cut.q}")
+        print(f"representation: {result.representation}")
+        if len(result.partition.counts) > 1:
+            print(f"alternatives: {', '.join(map(str, result.partition.counts))}")
         print(f"clustering error (CE): {'unknown without true labels' if error is None else f'{error:.3f}'}")
         return
     by_row = dict(zip(data.positions.tolist(), result.labels.tolist(), strict=True))

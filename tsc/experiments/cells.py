@@ -79,7 +79,8 @@ def _measure(data: Dataset, settings: Settings, cache: _Memo, depth: int) -> Row
         scores = {name: value for name, value in asdict(quality(result)).items() if value is not None}
     else:
         scores = {"clustering_error": clustering_error(data.labels, result.labels)}
-    return scores | {"n_clusters": result.n_clusters} | _outlier_counts(result.labels == OUTLIER, data.labels)
+    found = {"n_clusters": result.n_clusters, "representation": result.representation}
+    return scores | found | _outlier_counts(result.labels == OUTLIER, data.labels)
 
 
 def _outlier_counts(flagged: Bools, truth: Ints | None) -> Row:

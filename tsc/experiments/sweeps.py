@@ -24,7 +24,7 @@ KNOB_VALUES: dict[str, tuple[float, ...]] = {
 #: The columns of a table, in order: places, then measures. A sweep has only some of them.
 PLACES = ("variance", "d", "rho", "affinity", "q", "sigma", "c", "seed")
 COUNTS = ("n_clusters", "n_outliers", "missed_outliers", "false_outliers")
-MEASURES = ("clustering_error", "silhouette", "edges_inside", "residual", *COUNTS, "note")
+MEASURES = ("clustering_error", "silhouette", "edges_inside", "residual", *COUNTS, "representation", "note")
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from tsc.core.types import InputError
 from tsc.data.readers.options import OPTIONS, Options
 from tsc.data.scene import PER_SUBSPACE, SOURCES, Scene
 
-FORMAT, VERSION = "tsc-explorer settings", 1
+FORMAT, VERSION = "tsc-explorer settings", 2
 MAX_BYTES = 2**20
 _SECTIONS = ("data", "reading", "method")
 
@@ -45,7 +45,7 @@ def from_json(text: str | bytes) -> SettingsFile:
     try:
         content = _content(text)
         data, reading, method = (content.get(name, {}) for name in _SECTIONS)
-        return SettingsFile(_scene(data), _settings(method), *_reading(reading))
+        return SettingsFile(_scene(data), _settings(method, content["version"]), *_reading(reading))
     except InputError as error:
         raise InputError(f"The settings file cannot be used: {error}") from None
 
@@ -87,12 +87,13 @@ def _scene(values: Any) -> Scene:
     return Scene(**values | {name: tuple(value) for name, value in values.items() if isinstance(value, list)})
 
 
-def _settings(values: Any) -> Settings:
+def _settings(values: Any, version: int) -> Settings:
     _check_keys('"method"', values, [each.name for each in fields(Settings)])
     for name, value in values.items():
         if isinstance(getattr(Settings, name), bool):
             _require(name, value, isinstance(value, bool), "true or false")
-    return Settings(**values)
+    # Version 1 had no choice of representation: every point was taken as a direction.
+    return Settings(**({"representation": "directions"} | values if version == 1 else values))
 
 
 def _reading(values: Any) -> tuple[dict[str, Any], bool]:
