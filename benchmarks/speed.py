@@ -18,7 +18,6 @@ from benchmarks.datasets import add_fashion_argument, fashion_mnist
 from benchmarks.peers import assign_noise
 from tsc import TSC, clustering_error, make_subspaces
 from tsc.baselines import LRR, RSSC, SSC
-from tsc.core.automatic.whitening import whiten
 from tsc.core.numerics.exact_search import nearest
 from tsc.core.numerics.neighbours import find_neighbours
 from tsc.core.numerics.rows import sample_rows, unit_rows
@@ -145,11 +144,10 @@ def pictures(fashion: Path) -> None:
 
 def recall(model: TSC) -> float:
     result = model._result
-    points = result.points[result.nodes]
-    points = points if result.axes is None else whiten(points, result.axes, result.cut.ridge)
+    points = result.graph_points(result.nodes.points)
     rows = sample_rows(len(points), 2_000)
     truth = nearest(points[rows], points, Q + 1)[0][:, 1:]
-    return float((truth[:, :, None] == result.neighbours.indices[rows, None, :Q]).any(axis=2).mean())
+    return float((truth[:, :, None] == result.partition.neighbours.indices[rows, None, :Q]).any(axis=2).mean())
 
 
 def _fit_file(path: Path, labels: Ints, arguments: dict[str, Any], repeats: int) -> tuple[float, str, float]:

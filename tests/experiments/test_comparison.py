@@ -6,6 +6,7 @@ from scipy import sparse
 from scipy.stats import multivariate_normal
 from sklearn.cluster import KMeans
 
+from tests.samples import SAMPLES
 from tsc import TSC, clustering_error, make_subspaces
 from tsc.baselines import LRR, RSSC, SSC
 from tsc.baselines.spectral import Spectral
@@ -121,6 +122,32 @@ def test_the_fitting_variant_is_chosen_without_the_labels(method, make):
         errors.append([clustering_error(data.labels, each.labels) for each in found])
     chosen, plain = np.mean(errors, axis=0)
     assert chosen < 0.02 < plain
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_every_method_gets_the_representation_once(name, monkeypatch):
+    data = SAMPLES[name]
+    result = cluster(data.X, Settings(3, 8, representation=name))
+    shared = comparison_input(result, data, METHODS)
+    lifted = result.prepared.points
+    assert shared.points == pytest.approx(lifted)
+    assert shared.unscaled == pytest.approx(3 * lifted[:, :-1] / lifted[:, -1:], abs=1e-5)
+
+    # The same graph: preparing the points again would change its edges.
+    graph = METHODS["TSC"].fit(shared.points, shared.settings).graph
+    assert abs(graph - result.adjacency).sum() < 0.01 * graph.sum()
+    assert max(outcome(shared, method).error for method in ("TSC", "k-means", "Spectral")) < 0.05
+
+    given = []
+    fit = METHODS["k-means"].fit
+    spy = replace(METHODS["k-means"], fit=lambda X, settings: given.append(X) or fit(X, settings))
+    monkeypatch.setitem(METHODS, "k-means", spy)
+    assert outcome(shared, "k-means").variant == "distance"
+    assert {id(X) for X in given} == {id(shared.unscaled)}
+
+
+def test_directions_are_not_taken_for_something_else_once_they_are_prepared():
+    assert prepared(SAMPLES["measurements"], n_clusters=3, columns="centre").settings.representation == "directions"
 
 
 def test_coding_length_is_that_of_a_gaussian_per_cluster():

@@ -42,7 +42,7 @@ def test_void_bounds_are_zero():
 
 def test_theorem_2_matches_its_formulas():
     result = outlier_guarantee(make_subspaces(2, 50, [3, 4], [30, 70], sigma=0.5, n_outliers=900), 0.5)
-    assert result.nodes.threshold == pytest.approx(2.09, abs=0.005)
+    assert result.threshold == pytest.approx(2.09, abs=0.005)
     assert 1 - result.outlier_probability == pytest.approx(3 * 900 / 1000**2)
     assert result.required_c1 / (1.25**2 * log(1000)) == pytest.approx(4 / 50)
     failures = [n * ((pi / 2) ** (-(n - 1) / 2) + 7 * n / 1e9) for n in (30, 70)]

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from tsc.analysis.metrics import clustering_error
-from tsc.core.automatic.representation import unlifted
+from tsc.core.automatic.representation import KINDS, unlifted
 from tsc.core.numerics.rows import dense, sample_rows
 from tsc.core.result import Clustering
 from tsc.core.settings import Settings
@@ -33,11 +33,11 @@ TIMING_SECONDS = 1.0
 class ComparisonInput:
     """The points that every method gets, in three forms, and the user's settings with a number of clusters."""
 
-    #: Of unit length.
+    #: Of unit length, in the representation that `settings` names.
     points: Floats
     #: The same with TSC's whitening; `points` itself where TSC used none.
     whitened: Floats
-    #: With their own lengths, which affine subspaces need.
+    #: With their own lengths, which affine subspaces need. Unless they are directions, the unlifted coordinates.
     unscaled: Floats
     truth: Ints | None
     settings: Settings
@@ -59,7 +59,9 @@ def comparison_input(result: Clustering, data: Dataset, methods: Iterable[str]) 
         unscaled = (unscaled - prepared.scaling.mean) / prepared.scaling.spread
     whitened = points if result.cut.ridge is None else result.graph_points(points).astype(np.float64)
     n_clusters = result.n_clusters if result.settings.n_clusters == "auto" else result.settings.n_clusters
-    settings = replace(result.settings, n_clusters=n_clusters, c=None, columns=None, affine=False)
+    settings = replace(
+        result.settings, n_clusters=n_clusters, c=None, representation=result.representation, columns=None, affine=False
+    )
     return ComparisonInput(points, whitened, unscaled, None if data.labels is None else data.labels[rows], settings)
 
 
@@ -113,7 +115,9 @@ class MethodJob:
     def _outcome(self, variant: Variant) -> Outcome:
         """One variant's result, scored against the truth where that is known."""
         method, truth, settings = METHODS[self.method], self.shared.truth, self.shared.settings
-        points, arguments = getattr(self.shared, variant.form), dict(variant.arguments)
+        on_coordinates = variant.by_distance and settings.representation in KINDS
+        points = self.shared.unscaled if on_coordinates else getattr(self.shared, variant.form)
+        arguments = dict(variant.arguments)
         if int(settings.n_clusters) >= len(points):
             cause = f"{settings.n_clusters} clusters are too many for {len(points)} points."
             return Outcome(self.method, f"{cause} Ask for fewer clusters.")
@@ -125,7 +129,7 @@ class MethodJob:
             # scikit-learn refuses data with a plain ValueError.
             return Outcome(self.method, str(error))
         labels, graph = fit.labels, fit.graph
-        name = variant.title if self.shared.is_whitened else variant.name
+        name = "distance" if on_coordinates else variant.title if self.shared.is_whitened else variant.name
         edges = None if graph is None else strongest_edges(graph)
         outcome = Outcome(self.method, None, labels, name, seconds, fit.parameter, edges)
         if truth is not None and (scored := np.flatnonzero(truth != OUTLIER)).size:

@@ -10,8 +10,14 @@ from sklearn.cluster import KMeans
 
 from tsc.baselines import LRR, RSSC, SSC
 from tsc.baselines.spectral import Spectral
+from tsc.core.automatic.order import canonical_order, ordered_nodes
+from tsc.core.automatic.partition import find_partition
+from tsc.core.automatic.preparation import Prepared
 from tsc.core.pipeline import cluster
+from tsc.core.result import Clustering
 from tsc.core.settings import Settings
+from tsc.core.steps.outliers import remove_outliers
+from tsc.core.steps.points import Scaling, check_sizes
 from tsc.core.types import Floats, Ints, Sparse
 
 
@@ -29,6 +35,8 @@ class Variant:
     #: Which form of the points it gets: a field of `ComparisonInput`.
     form: Literal["points", "whitened", "unscaled"] = "points"
     arguments: Mapping[str, Any] = field(default_factory=dict)
+    #: Whether it compares points by distance, and so takes the coordinates of a representation as they are.
+    by_distance: bool = False
 
     @property
     def title(self) -> str:
@@ -57,8 +65,17 @@ class Method:
 
 
 def _tsc(X: Floats, settings: Settings) -> Fit:
-    result = cluster(X, settings)
+    is_prepared = settings.representation not in ("auto", "directions")
+    result = _cluster_prepared(X, settings) if is_prepared else cluster(X, settings)
     return Fit(result.labels, result.adjacency, result.cut.q)
+
+
+def _cluster_prepared(points: Floats, settings: Settings) -> Clustering:
+    """The recommended method from its second step on, for points that are in their representation already."""
+    check_sizes(points, settings)
+    nodes = ordered_nodes(points, remove_outliers(points, settings), *canonical_order(points), settings)
+    partition = find_partition(nodes.points, settings.representation, settings)
+    return Clustering(settings, Prepared.as_directions(points, Scaling()), nodes, partition)
 
 
 def _published(X: Floats, settings: Settings, **arguments: Any) -> Fit:
@@ -93,13 +110,16 @@ METHODS = {
         "Looks for round clumps, not subspaces.",
         5_000,
         _k_means,
-        (Variant("unit length"), Variant("unit length", "whitened")),
+        (Variant("unit length", by_distance=True), Variant("unit length", "whitened", by_distance=True)),
     ),
     "Spectral": Method(
         "scikit-learn's, on each point's nearest neighbours.",
         2_000,
         partial(_rival, Spectral, "n_neighbours_"),
-        (Variant("distance", "whitened"), Variant("absolute cosine", "whitened", {"absolute_cosine": True})),
+        (
+            Variant("distance", "whitened", by_distance=True),
+            Variant("absolute cosine", "whitened", {"absolute_cosine": True}),
+        ),
         MainParameter(
             "n_neighbours", "k", "neighbours k", (3, 5, 10, 20, 30, 50), "How many nearest points each is joined to."
         ),
