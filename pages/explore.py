@@ -10,7 +10,7 @@ from tsc.ui.shell import page
 with page("Explore"):
     loaded, result = clustered_with_sidebar()
     colours = cluster_colours(loaded, result)
-    views.headline(loaded, result)
+    views.headline(loaded, result, with_alternatives=True)
     left, right = st.columns(2)
     with left.container(gap="xxsmall"):
         views.pca_view(loaded, result, colours)

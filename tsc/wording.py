@@ -1,5 +1,7 @@
 """Pieces of the sentences that people read."""
 
+import math
+
 
 def counted(number: int, noun: str) -> str:
     """The number with its noun, as in "1 point" and "2,000 points"."""
@@ -10,3 +12,12 @@ def shorten(value: object, length: int = 40) -> str:
     """A value as one line of at most this many characters."""
     text = " ".join(str(value).split())
     return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def decimals(correlation: float) -> int:
+    """Three, or as many more as show two digits of a correlation's distance from 1."""
+    return min(max(math.ceil(-math.log10(1 - correlation)) + 1, 3), 8) if correlation < 1 else 3
+
+
+def correlation_text(correlation: float) -> str:
+    return f"{correlation:.{decimals(correlation)}f}"

@@ -1,9 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import sparse
 
+from tests.samples import SAMPLES
 from tsc import make_subspaces
 from tsc.analysis import inspection
+from tsc.analysis.projection import graph_projection
+from tsc.analysis.quality import quality
 from tsc.core.pipeline import cluster
 from tsc.core.settings import Settings
 from tsc.core.steps.subspaces import Subspace, fit_subspace
@@ -72,7 +77,7 @@ def test_typicality_is_the_rms_correlation_with_the_members():
 def test_an_odd_member_is_the_least_typical_though_it_fits_best():
     X = np.eye(30)[0] + 0.02 * np.random.default_rng(0).standard_normal((40, 30))
     X[7] = np.eye(30)[1]
-    result = cluster(X, Settings(1, 3))
+    result = cluster(X, Settings(1, 3, representation="directions"))
     assert result.residuals.argmin() == 7
     assert inspection.ranked_members(result)[0][-1] == 7
 
@@ -104,3 +109,45 @@ def test_the_spectral_embedding_sets_clusters_apart_and_has_no_place_for_outlier
     centres = np.array([coordinates[result.labels == each].mean(axis=0) for each in range(3)])
     nearest = np.linalg.norm(coordinates[10:131, None] - centres, axis=2).argmin(axis=1)
     assert nearest.tolist() == result.labels[10:131].tolist()
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_closer_look_is_taken_in_the_representation(name):
+    result = cluster(SAMPLES[name].X, Settings(3, 8, representation=name))
+    points = result.prepared.points.astype(np.float64)
+    correlations = np.abs(points @ points.T)
+
+    near = inspection.neighbourhood(result, 5)
+    assert near.correlations == pytest.approx(correlations[5, near.points], abs=1e-5)
+    assert near.correlations == pytest.approx(np.sort(correlations[5])[-2:-10:-1], abs=1e-5)
+
+    members = inspection.ranked_members(result)[1]
+    expected = np.sqrt((correlations[np.ix_(members, members)] ** 2).mean(axis=1))
+    assert inspection.member_typicality(result, 1, members) == pytest.approx(np.sort(expected)[::-1])
+
+    coordinates = 3 * points[:, :-1] / points[:, -1:]
+    to_centre = np.linalg.norm(coordinates - coordinates[members].mean(axis=0), axis=1)
+    assert inspection.cluster_distances(result, np.arange(120))[:, 1] == pytest.approx(to_centre, abs=1e-4)
+    assert quality(result).silhouette > 0.3
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_an_outliers_best_match_is_its_score(name):
+    X = SAMPLES[name].X
+    settings = Settings(3, 8, representation=name)
+    scores = cluster(X, settings).outlier_scores
+    unit_c = cluster(X, replace(settings, c=0.01)).nodes.threshold / 0.01
+    result = cluster(X, replace(settings, c=float(np.median(scores)) / unit_c))
+    for point in np.flatnonzero(result.labels < 0)[:3]:
+        assert inspection.neighbourhood(result, point).correlations[0] == pytest.approx(scores[point], abs=1e-5)
+    assert result.n_outliers > 3
+
+
+@pytest.mark.parametrize("settings", [Settings(3, whitening=0.001), Settings(3, representation="measurements")])
+def test_the_projection_is_of_the_graphs_space(settings):
+    result = cluster(SAMPLES["measurements"].X[:, :3], settings)
+    coordinates = graph_projection(result).coordinates[result.nodes.rows]
+    best = result.partition.neighbours
+    # With three columns, little or nothing is lost, so distances follow the correlations that the graph saw.
+    squares = ((coordinates - coordinates[best.indices[:, 7]]) ** 2).sum(axis=1)
+    assert np.median(squares / (2 - 2 * best.correlations[:, 7])) == pytest.approx(1, abs=0.1)

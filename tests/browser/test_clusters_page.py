@@ -12,6 +12,7 @@ from scipy import sparse
 from streamlit.testing.v1 import AppTest
 
 from tests.browser.driver import ROOT
+from tests.samples import SAMPLES
 from tsc import make_subspaces, read_dataset
 from tsc.core.pipeline import cluster
 from tsc.core.settings import Settings
@@ -180,8 +181,29 @@ def test_every_section_copes_with_unusual_results(n_points, settings, sentence):
     assert sentence in shown(data, cluster(data.X, settings), projection="Spectral")[0]
 
 
+@pytest.mark.parametrize("representation", SAMPLES)
+@pytest.mark.parametrize("c", [None, "auto"])
+def test_every_section_copes_with_each_representation_and_a_row_of_zeros(representation, c):
+    data = SAMPLES[representation]
+    X = sparse.vstack([np.zeros((1, data.X.shape[1])), sparse.csr_array(data.X)], "csr")
+    data = Dataset(X if sparse.issparse(data.X) else X.toarray())
+    result = cluster(data.X, Settings(3, c=c, representation=representation))
+    text, run = shown(data, result, row=1)
+    assert ("This row is all zeros" in text) == (representation == "counts")
+    assert ("Distance to each cluster's centre" in text) == (representation != "counts")
+    assert f"These clusters were found as {representation}" in text and "nan" not in text.split("**")
+    assert run.dataframe[0].value["Residual"].notna().all()
+
+
+def test_every_section_copes_with_one_cluster_whose_cut_has_more():
+    data = Dataset(np.random.default_rng(0).standard_normal((200, 6)))
+    result = cluster(data.X, Settings(representation="measurements"))
+    assert result.n_clusters == 1 < result.cut.n_clusters
+    assert "There is only one cluster" in shown(data, result, projection="Spectral")[0]
+
+
 def test_a_sparse_matrix_shows_only_its_entries(monkeypatch):
-    monkeypatch.setattr("tsc.core.prepare.DENSE_ENTRIES", 0)
+    monkeypatch.setattr("tsc.core.steps.points.DENSE_ENTRIES", 0)
     X = sparse.block_diag([np.random.default_rng(0).random((20, 3))] * 3, format="csr")
     data = Dataset(sparse.csr_array(X), image_shape=(3, 3))
     result = cluster(data.X, Settings(3, 5))

@@ -11,6 +11,7 @@ LINK = "?source=file&noise=0.15&q=7&clusters=4&c=1.25&affine=on&weights=correlat
 SIDEBAR = {
     "source": "Your file",
     "mode": "Recommended",
+    "representation": "Auto: directions",
     "sigma": "0.15",
     "q": "8",
     "q_auto": False,

@@ -20,6 +20,9 @@ def test_the_first_screen_is_a_result_that_fits_the_window(app):
     for view in VIEWS:
         box = app.plot(view).bounding_box()
         assert box["y"] + box["height"] <= DESKTOP["height"]
+    for key in ("representation", "advanced"):
+        box = app.widget(key).bounding_box()
+        assert box["y"] + box["height"] <= DESKTOP["height"]
 
     before = draws(app)
     app.click("Mistakes")

@@ -1,4 +1,5 @@
 import json
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -11,7 +12,11 @@ from tsc import TSC, clustering_error, make_subspaces
 from tsc.cli import main
 from tsc.core.settings import Settings
 from tsc.data.scene import Scene, add_noise
+from tsc.datasets import wines
+from tsc.experiments.sweeps import Curve
+from tsc.export.command import command
 from tsc.export.settings_file import to_json
+from tsc.export.table import dataset_table
 
 DATA = make_subspaces(3, 12, 2, 20, sigma=0.02)
 
@@ -167,3 +172,16 @@ def test_the_dashboard_does_not_start_on_a_bad_file(points):
     finished = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert finished.returncode == 2
     assert "no column 'colour'" in finished.stderr and "Traceback" not in finished.stderr
+
+
+def test_the_representation_is_carried_by_the_summary_the_settings_the_report_and_the_sweep(run):
+    dataset_table(wines()).to_csv("wines.csv", index=False)
+    assert Path("wines.csv").read_text(encoding="utf-8").startswith("alcohol,malic_acid,")
+    assert "representation: measurements\nalternatives: " in run("wines.csv").out
+    run("wines.csv", "--representation", "embeddings", "--save-settings", "saved.json", "--out", "out.html")
+    assert "representation: embeddings" in run("wines.csv", "--settings", "saved.json").out
+    assert "Representation: <b>embeddings</b>" in Path("out.html").read_text(encoding="utf-8")
+    for given, used in (("auto", "measurements"), ("directions", "directions")):
+        words = shlex.split(command(Curve("q", (8,), Scene("wine"), Settings(representation=given), 1)))
+        assert main(words[1:]) == 0
+        assert pd.read_csv(words[-1])["representation"].tolist() == [used]

@@ -45,6 +45,13 @@ def test_every_score_is_in_the_histogram():
     assert (sum(inliers["y"]), sum(outliers["y"]), line["x"][0]) == (150, 30, RESULT.nodes.threshold)
 
 
+def test_scores_near_1_are_spread_out():
+    scores = np.repeat([0.99, 0.9999, 0.99999, 1], [1, 2, 3, 4])
+    kept, flagged, line = checked(scores_figure(scores, 0.999, None, near_one=True)).data
+    assert [count for count in kept["y"] if count] == [2, 3, 4]
+    assert flagged["x"][np.argmax(flagged["y"])] < line["x"][0] < kept["x"][np.flatnonzero(kept["y"])[0]]
+
+
 def test_the_projection_is_the_first_three_principal_components():
     centred = RESULT.points - RESULT.points.mean(axis=0)
     left, values, _ = np.linalg.svd(centred, full_matrices=False)

@@ -32,7 +32,7 @@ def test_moving_q_repeats_no_correlations(scene):
     store.computed.clear()
     for q in (3, 11, 100):
         cluster(X, Settings(q=q, c="auto"), wrapper=cached(store), depth=101)
-    assert store.computed == {"cut_graph": 3, "refine": 3}
+    assert store.computed == {"compare_graphs": 3, "refine": 3}
 
 
 def test_a_result_is_the_same_whatever_was_cached_before():

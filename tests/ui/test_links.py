@@ -9,6 +9,7 @@ from tsc.ui.links import FIRST_SETTINGS, from_parameters, to_parameters
     ("scene", "settings"),
     [
         (Scene(), FIRST_SETTINGS),
+        (Scene("wine"), Settings(c=14.2371, representation="measurements")),
         (Scene("digits", added_noise=0.25), Settings(10, q=7).published()),
         (
             Scene(subspace_dim=(1, 2, 5), n_per_subspace=(9, 20, 30), affinity=0.3, random_state=8),

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
 from tsc.analysis.metrics import affinity, clustering_error
 from tsc.analysis.projection import Projection, principal_components
+from tsc.core.automatic.representation import unlifted
 from tsc.core.numerics.labels import match_clusters
 from tsc.core.numerics.rows import zero_rows
 from tsc.core.result import Clustering
@@ -38,13 +40,26 @@ def typicality(points: Matrix, subspace: Subspace) -> Floats:
     return np.linalg.norm(points @ weighted.astype(points.dtype), axis=1)
 
 
+def member_typicality(result: Clustering, cluster: int, rows: Ints) -> Floats:
+    """The root mean square correlation of these rows with a cluster's members, in the representation used."""
+    if result.representation == "directions":
+        return typicality(result.points[rows], result.subspaces[cluster])
+    # Correlations lie close to 1 here, where single precision would tie them.
+    points, members = (result.prepared.points[each].astype(np.float64) for each in (rows, result.labels == cluster))
+    return np.sqrt(np.einsum("ij,ij->i", points @ (members.T @ members), points) / len(members))
+
+
 def ranked_members(result: Clustering) -> list[Ints]:
     """Each cluster's points, from the most typical to the least."""
     members = [np.flatnonzero(result.labels == cluster) for cluster in range(result.n_clusters)]
     return [
-        own[np.argsort(-typicality(result.points[own], subspace), kind="stable")]
-        for own, subspace in zip(members, result.subspaces, strict=True)
+        own[np.argsort(-member_typicality(result, cluster, own), kind="stable")] for cluster, own in enumerate(members)
     ]
+
+
+def mean_residual(result: Clustering, rows: Ints) -> float:
+    """A row of zeros, which as a measurement can be a member, lies in every subspace."""
+    return float(np.nan_to_num(result.residuals[rows]).mean())
 
 
 def evenly(members: Ints, count: int) -> Ints:
@@ -57,6 +72,15 @@ def subspace_distances(points: Matrix, subspaces: Sequence[Subspace]) -> Floats:
     table = np.column_stack([distances(points, subspace.basis) for subspace in subspaces])
     table[zero_rows(points)] = np.nan
     return table
+
+
+def cluster_distances(result: Clustering, rows: Ints) -> Floats:
+    """From each of these rows to each cluster: to its subspace for directions, and otherwise to its centre."""
+    if result.representation == "directions":
+        return subspace_distances(result.points[rows], result.subspaces)
+    points = result.prepared.points
+    centres = [unlifted(points[result.labels == cluster]).mean(axis=0) for cluster in range(result.n_clusters)]
+    return cdist(unlifted(points[rows]), centres)
 
 
 def affinities(bases: Sequence[Floats]) -> Floats:
@@ -115,7 +139,7 @@ class Neighbourhood:
     stand_in: int | None
     #: The q neighbours as indices of points, best first.
     points: Ints
-    #: The |correlation| with each, between the points as they are.
+    #: The |correlation| with each, in the representation used. For an outlier, as outliers are scored.
     correlations: Floats
     #: The same after whitening, by which they were chosen; None where the graph did not use it.
     whitened: Floats | None
@@ -123,17 +147,17 @@ class Neighbourhood:
 
 def neighbourhood(result: Clustering, point: int) -> Neighbourhood:
     """A point's q neighbours in the graph. An outlier has none there, and gets its best matches among all points."""
-    vector = result.points[[point]]
     node = result.nodes.node_of[point]
     if node == OUTLIER:
-        correlations = _correlations(result.points, vector)
+        correlations = _correlations(result.prepared.scored, result.prepared.scored[[point]])
         correlations[point] = 0
         best = np.argsort(-correlations, kind="stable")[: result.cut.q]
         best = best[correlations[best] > 0]
         return Neighbourhood(None, best, correlations[best], None)
     others = result.nodes.rows[result.partition.neighbours.indices[node, : result.cut.q]]
     whitened = None if result.cut.ridge is None else result.partition.neighbours.correlations[node, : result.cut.q]
-    return Neighbourhood(int(result.nodes.rows[node]), others, _correlations(result.points[others], vector), whitened)
+    correlations = _correlations(result.prepared.points[others], result.prepared.points[[point]])
+    return Neighbourhood(int(result.nodes.rows[node]), others, correlations, whitened)
 
 
 def _correlations(points: Matrix, vector: Matrix) -> Floats:

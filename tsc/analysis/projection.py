@@ -7,6 +7,7 @@ from scipy import sparse
 from sklearn.decomposition import PCA
 
 from tsc.core.numerics.rows import sample_rows
+from tsc.core.result import Clustering
 from tsc.core.types import Floats, Matrix
 
 
@@ -16,6 +17,11 @@ class Projection:
     coordinates: Floats
     #: The share of the variance along each axis.
     explained: Floats
+
+
+def graph_projection(result: Clustering) -> Projection:
+    """Every point, outliers too, in the space in which the graph was built."""
+    return principal_components(result.graph_points(result.prepared.points))
 
 
 def principal_components(points: Matrix) -> Projection:

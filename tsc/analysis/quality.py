@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tsc.analysis.inspection import subspace_distances
+from tsc.analysis.inspection import cluster_distances, mean_residual
 from tsc.core.numerics.rows import sample_rows
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER
 
-#: The silhouette compares each point with every subspace, so it is taken on a random sample of this size.
+#: The silhouette compares each point with every cluster, so it is taken on a random sample of this size.
 SILHOUETTE_POINTS = 2_000
 #: Distances below this are rounding: they are square roots of differences in single precision.
 ROUNDING = 1e-3
@@ -26,7 +26,7 @@ MEASURES = {
     ),
     "silhouette": (
         "Silhouette",
-        "How much nearer points are to their own subspace than to the next: 1 is clear-cut, 0 or less is ambiguous.",
+        "How much nearer points are to their own cluster than to the next: 1 is clear-cut, 0 or less is ambiguous.",
     ),
 }
 
@@ -45,17 +45,17 @@ def quality(result: Clustering) -> Quality:
     labels, edges = result.labels, result.adjacency.tocoo()
     total = edges.data.sum(dtype=np.float64)
     across = edges.data[labels[edges.row] != labels[edges.col]].sum(dtype=np.float64)
-    residual = float(result.residuals[labels != OUTLIER].mean())
+    residual = mean_residual(result, np.flatnonzero(labels != OUTLIER))
     return Quality(float(1 - across / total) if total else 1.0, residual, _silhouette(result))
 
 
 def _silhouette(result: Clustering) -> float | None:
-    """The mean of (b − a) / max(a, b), with a the distance to the own subspace and b that to the nearest other."""
+    """The mean of (b − a) / max(a, b), with a the distance to the own cluster and b that to the nearest other."""
     if result.n_clusters == 1:
         return None
     inliers = np.flatnonzero(result.labels != OUTLIER)
     sample = inliers[sample_rows(len(inliers), SILHOUETTE_POINTS)]
-    table = subspace_distances(result.points[sample], result.subspaces)
+    table = cluster_distances(result, sample)
     places = np.arange(len(sample)), result.labels[sample]
     own = table[places]
     table[places] = np.inf

@@ -9,9 +9,9 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from tsc.analysis.inspection import affinities, agreement, confusion, largest_clusters, ranked_members
+from tsc.analysis.inspection import affinities, agreement, confusion, largest_clusters, mean_residual, ranked_members
 from tsc.analysis.notes import explanation, notes
-from tsc.analysis.projection import principal_components
+from tsc.analysis.projection import graph_projection
 from tsc.analysis.quality import MEASURES, quality
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER, Ints
@@ -59,6 +59,22 @@ for (const plot of document.querySelectorAll(".plot")) {
 """
 
 
+def about_subspaces(result: Clustering) -> str:
+    """A caution for dimensions, residuals and angles, where subspaces had no part in the clustering."""
+    if result.representation == "directions":
+        return ""
+    return (
+        f"These clusters were found as {result.representation}. Dimensions, residuals and angles describe subspaces "
+        "fitted afterwards to the rows as they are, where the largest columns count most."
+    )
+
+
+def about_gap(result: Clustering) -> str:
+    if result.n_clusters == 1 < result.cut.n_clusters:
+        return "The marked gap is the best, but does not justify a split."
+    return "Each cluster gives one eigenvalue near zero; a gap follows."
+
+
 def measures(dataset: Dataset, result: Clustering) -> list[tuple[str, str, str]]:
     """The name, value and meaning of each measure: against the true labels if there are any, then without."""
     values = {} if dataset.labels is None else asdict(agreement(dataset.labels, result.labels))
@@ -77,7 +93,7 @@ def cluster_table(dataset: Dataset, result: Clustering, members: Sequence[Ints])
             "Cluster": range(result.n_clusters),
             "Points": [len(own) for own in members],
             "Dimension": [subspace.basis.shape[1] for subspace in result.subspaces],
-            "Residual": [result.residuals[own].mean() for own in members],
+            "Residual": [mean_residual(result, own) for own in members],
             "Most typical row": [rows[own[0]] for own in members],
             "Least typical row": [rows[own[-1]] for own in members],
         }
@@ -109,6 +125,7 @@ def _findings(dataset: Dataset, result: Clustering, colours: Ints) -> Iterator[s
     n_points, n_features = dataset.X.shape
     found = f"{counted(result.n_clusters, 'cluster')} and {counted(result.n_outliers, 'outlier')}"
     yield f"<p><b>{found}</b> among {n_points:,} points in {counted(n_features, 'dimension')}.</p>"
+    yield f"<p>Representation: <b>{result.representation}</b>.</p>"
     yield f"<p>{escape(' '.join([explanation(result), *notes(result)]))}</p>"
     yield _section("Quality", "", _table(pd.DataFrame(measures(dataset, result), columns=["Measure", "Value", ""])))
     members = ranked_members(result)
@@ -116,20 +133,24 @@ def _findings(dataset: Dataset, result: Clustering, colours: Ints) -> Iterator[s
         shown = largest_clusters(result.labels, MOST_CLUSTERS)
         about = f"Each strip runs from a cluster's most typical member to its least.{_only_largest(result)}"
         yield _section("Pictures", about, pictures.strips(dataset, members, shown, colours))
-    yield _section("Clusters", TYPICAL, _table(cluster_table(dataset, result, members)))
+    yield _section(
+        "Clusters", f"{TYPICAL} {about_subspaces(result)}".strip(), _table(cluster_table(dataset, result, members))
+    )
 
 
 def _plots(dataset: Dataset, result: Clustering, colours: Ints) -> Iterator[str]:
     labels, truth = result.labels, dataset.labels
     sample = sample_note(len(labels))
-    figure = pca_figure(principal_components(result.points), dataset, labels, colours, "Cluster")
+    figure = pca_figure(graph_projection(result), dataset, labels, colours, "Cluster")
     yield _plot("Principal components", f"Colours are clusters; grey crosses are outliers.{sample}", figure)
     figure = adjacency_figure(result.adjacency, labels, colours, truth, by_cluster=True)
     wrong = " Red edges join different classes." if truth is not None else ""
     yield _plot("Adjacency matrix", f"Each block is a cluster.{wrong}", figure)
     figure = spectrum_figure(result.cut.spectrum.eigenvalues, result.cut.n_clusters)
-    yield _plot("Eigenvalues", "Each cluster gives one eigenvalue near zero; a gap follows.", figure)
-    figure = scores_figure(result.outlier_scores, result.nodes.threshold, truth)
+    yield _plot("Eigenvalues", about_gap(result), figure)
+    figure = scores_figure(
+        result.outlier_scores, result.nodes.threshold, truth, result.representation == "measurements"
+    )
     yield _plot("Outlier scores", "Outliers score low.", figure)
     if result.n_clusters > 1:
         shown = largest_clusters(labels, MOST_CLUSTERS)

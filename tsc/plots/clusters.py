@@ -56,13 +56,13 @@ def angles_figure(angles: Floats) -> go.Figure:
 
 
 def distances_figure(distances: Floats, colours: Ints) -> go.Figure:
-    """One point's distance to the nearest subspaces, nearest first."""
+    """One point's distance to the nearest clusters, nearest first."""
     nearest = np.argsort(distances, kind="stable")[:MOST_BARS]
     bars = {"type": "bar", "x": [str(cluster) for cluster in nearest], "y": distances[nearest], "width": 0.7}
     marker = {"color": [colour(number) for number in colours[nearest]]}
     return figure(
         [bars | {"marker": marker, "hovertemplate": "cluster %{x}: %{y:.3f}<extra></extra>"}],
-        xaxis=axis("subspace of cluster", type="category"),
+        xaxis=axis("cluster", type="category"),
         yaxis=axis("distance", rangemode="tozero"),
     )
 

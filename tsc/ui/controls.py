@@ -10,7 +10,6 @@ import streamlit as st
 
 from tsc.core.result import Clustering
 from tsc.core.settings import PAPER_Q, PARAMETERS, RIDGES
-from tsc.core.steps.outliers import calibrated_c, outlier_threshold
 from tsc.core.types import InputError
 from tsc.data.scene import SCENE_PARAMETERS, SOURCES
 from tsc.ui import compute, state
@@ -18,10 +17,12 @@ from tsc.ui.compute import CachedDataset
 from tsc.ui.files import current_file
 from tsc.ui.limits import RANGES
 from tsc.ui.links import spell
+from tsc.ui.outlier_control import outlier_control
+from tsc.ui.representation_control import representation_control, with_change
 from tsc.ui.widgets import bound
 
 #: The parameters with controls of their own. The others are folded away.
-PROMINENT = ("n_clusters", "q", "c")
+PROMINENT = ("n_clusters", "q", "c", "representation")
 AUTO_LABELS = {"q": "Choose q for me", "n_clusters": "Estimate L for me"}
 
 
@@ -30,21 +31,35 @@ def clustered_with_sidebar() -> tuple[CachedDataset, Clustering]:
     with st.sidebar:
         source_control()
         mode_control()
+        representation_slot = st.container(gap=None)
         noise_control()
     loaded = compute.load()
     with st.sidebar:
         q_slot = st.container(gap=None)
-        _outlier_control(loaded)
+        c_slot = st.container(gap=None)
         clusters_slot = st.container(gap=None)
         with (advanced := st.expander("Advanced", icon=":material/tune:", key="advanced", on_change="rerun")):
             if advanced.open:
                 _advanced_controls()
+
+    def draw_fitted(result: Clustering | None) -> None:
+        """The controls that show what the fit chose. Without a result they are still needed, to mend the settings."""
+        with representation_slot:
+            representation_control(result)
+        with c_slot:
+            outlier_control(loaded, result)
+
     n_points = loaded.data.X.shape[0]
     with (
         _auto_slider(q_slot, "q", loaded.largest_q) as show_q,
         _auto_slider(clusters_slot, "n_clusters", min(n_points, 60)) as show_clusters,
     ):
-        result = compute.clustering(loaded)
+        try:
+            result = compute.clustering(loaded)
+        except InputError:
+            draw_fitted(None)
+            raise
+        draw_fitted(result)
         show_q(result.cut.q)
         show_clusters(result.n_clusters)
     return loaded, result
@@ -146,40 +161,6 @@ def _auto_slider(slot: Any, name: str, largest: int) -> Iterator[Callable[[int],
         raise
 
 
-def _outlier_control(loaded: CachedDataset) -> None:
-    settings = state.settings()
-    n_points, ambient_dim = loaded.data.X.shape[0], loaded.data.X.shape[1] + settings.affine
-    calibrated = calibrated_c(max(n_points, 2), ambient_dim)
-    c = calibrated if settings.c == "auto" else settings.c or 0.0
-    modes = {"Off": None, "Auto": "auto", "Value": round(c or calibrated, 2)}
-    with st.container(gap=None):
-        bound(
-            st.slider,
-            PARAMETERS["c"].label,
-            "c",
-            round(float(c), 2),
-            lambda new: state.change_settings(c=round(new, 2)),
-            min_value=0.0,
-            max_value=RANGES["c"][1],
-            step=0.05,
-            help=f"{PARAMETERS['c'].help} Auto sets c just above what chance gives.",
-        )
-        with st.container(gap="xsmall"):
-            bound(
-                st.segmented_control,
-                "Outlier rule",
-                "c_mode",
-                "Off" if settings.c is None else "Auto" if settings.c == "auto" else "Value",
-                lambda mode: state.change_settings(c=modes[mode]),
-                options=list(modes),
-                required=True,
-                width="stretch",
-                label_visibility="collapsed",
-            )
-            threshold = outlier_threshold(c, n_points, ambient_dim)
-            st.caption("Every point is kept." if settings.c is None else f"Threshold: correlation {threshold:.3f}")
-
-
 def _advanced_controls() -> None:
     for name in PARAMETERS:
         if name not in PROMINENT:
@@ -192,7 +173,7 @@ def _advanced_control(name: str) -> None:
     value, key = getattr(state.settings(), name), f"set_{name}"
 
     def change(new: Any) -> None:
-        state.change_settings(**{name: new})
+        state.apply(settings=with_change(state.settings(), name, new))
 
     if isinstance(value, bool):
         bound(st.toggle, label, key, value, change, help=help_text)

@@ -10,6 +10,8 @@ from tsc.data.scene import SCENE_PARAMETERS, Scene
 FIELDS = SCENE_PARAMETERS | PARAMETERS
 #: The least and the greatest value of each numeric one.
 RANGES = {name: parameter.limits for name, parameter in FIELDS.items() if parameter.limits}
+# Measurements need a threshold near 1, and with many columns a c beyond the usual slider. A large c costs nothing.
+RANGES["c"] = (0.0, 1_000.0)
 MAX_GENERATED_POINTS = 20_000
 MAX_GENERATED_VALUES = 4_000_000
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from tsc.core.settings import Settings
+from tsc.core.settings import Auto, Settings
 from tsc.core.types import InputError
 from tsc.data.scene import Scene
 from tsc.ui.links import from_parameters, parse_choice, spell_choice, to_parameters
@@ -68,8 +68,9 @@ def change_scene(**changes: Any) -> None:
 
 
 def switch_source(source: str) -> None:
-    """Show other data, with q and the number of clusters chosen afresh for it and no noise added."""
-    fresh = replace(settings(), n_clusters="auto", q="auto", c="auto" if source == "generated" else None)
+    """Show other data, with the representation, q and the number of clusters chosen afresh and no noise added."""
+    c: Auto | None = "auto" if source == "generated" else None
+    fresh = replace(settings(), n_clusters="auto", q="auto", c=c, representation="auto")
     apply(
         replace(scene(), source=source, added_noise=0.0),
         fresh.published() if settings().is_published else fresh,

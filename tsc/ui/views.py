@@ -8,14 +8,16 @@ import streamlit as st
 
 from tsc.analysis.metrics import clustering_error
 from tsc.analysis.notes import explanation, notes
-from tsc.analysis.projection import Projection, principal_components
+from tsc.analysis.projection import Projection, graph_projection
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER, Ints
+from tsc.export.report import about_gap
 from tsc.plots.adjacency import MAX_CELLS, adjacency_figure
 from tsc.plots.points import pca_figure
 from tsc.plots.scores import scores_figure
 from tsc.plots.spectrum import spectrum_figure
 from tsc.plots.style import colour_numbers, sample_note
+from tsc.ui.alternatives import alternatives
 from tsc.ui.chart import as_json, chart
 from tsc.ui.compute import CachedDataset
 from tsc.ui.text import plain
@@ -30,11 +32,20 @@ def cached_figure(loaded: CachedDataset, key: tuple[Hashable, ...], build: Calla
 
 
 def projection(loaded: CachedDataset, result: Clustering) -> Projection:
-    key = ("pca", result.settings.columns, result.settings.affine)
-    return loaded.cache.get(key, lambda: principal_components(result.points))
+    return loaded.cache.get(("pca", _graph_space(result)), lambda: graph_projection(result))
 
 
-def headline(loaded: CachedDataset, result: Clustering) -> None:
+def _preparation(result: Clustering) -> Hashable:
+    return result.representation, result.settings.columns, result.settings.affine
+
+
+def _graph_space(result: Clustering) -> Hashable:
+    """What decides the space of the graph. Whitening is fitted to the nodes, so it changes with them."""
+    ridge = result.cut.ridge
+    return _preparation(result), ridge, None if ridge is None else hash(result.nodes.rows.tobytes())
+
+
+def headline(loaded: CachedDataset, result: Clustering, with_alternatives: bool = False) -> None:
     """Clustering error, clusters and outliers, against the truth where it is known; then the reasons."""
     truth, (n_points, n_features) = loaded.data.labels, loaded.data.X.shape
     error, about_error, about_clusters, about_outliers = "unknown", "no true labels", "", ""
@@ -59,8 +70,12 @@ def headline(loaded: CachedDataset, result: Clustering) -> None:
         for label, value, detail, help_text in figures:
             st.metric(label, f"{value} :small[:gray[{detail}]]" if detail else value, help=help_text)
     with st.container(gap="xsmall", key="notes"):
-        st.markdown(plain(explanation(result)))
-        if warnings := loaded.cache.get(("notes", result.settings), lambda: notes(result)):
+        with st.container(horizontal=True, vertical_alignment="center", key="explanation"):
+            st.markdown(plain(explanation(result)), width="stretch")
+            if with_alternatives:
+                alternatives(loaded, result)
+        key = ("notes", result.settings, with_alternatives)
+        if warnings := loaded.cache.get(key, lambda: notes(result, runners_up=not with_alternatives)):
             st.info(plain(" ".join(warnings)), icon=":material/info:")
 
 
@@ -76,21 +91,15 @@ def pca_view(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     by = _title("3D PCA", "colour_by", ("Cluster",) if data.labels is None else ("Cluster", "Truth", "Mistakes"))
     components = projection(loaded, result)
     # The labels, not the settings, decide this figure, and most moves of a slider leave them as they are.
-    key = (
-        "pca",
-        result.settings.columns,
-        result.settings.affine,
-        hash(result.labels.tobytes()),
-        colours.tobytes(),
-        by,
-    )
+    key = ("pca", _graph_space(result), hash(result.labels.tobytes()), colours.tobytes(), by)
     figure = cached_figure(
         loaded, (*key, data.class_names), lambda: pca_figure(components, data, result.labels, colours, by)
     )
     chart(figure, "pca", "The points in their first three principal components", LARGE)
     marks = "Red diamonds are mistakes." if by == "Mistakes" else "Grey crosses are outliers."
     sample = sample_note(len(result.labels))
-    st.caption(f"Three axes hold {components.explained.sum():.0%} of the variance. {marks}{sample}")
+    whitened = "" if result.cut.ridge is None else "whitened "
+    st.caption(f"Three axes hold {components.explained.sum():.0%} of the {whitened}variance. {marks}{sample}")
 
 
 def adjacency_view(
@@ -101,7 +110,8 @@ def adjacency_view(
     if colours is None:
         assert truth is not None
         _title("Adjacency matrix")
-        sorted_by, groups, colours = "true subspace", truth, colour_numbers(truth, truth)
+        sorted_by = "true class" if loaded.data.bases is None else "true subspace"
+        groups, colours = truth, colour_numbers(truth, truth)
     else:
         order = _title("Adjacency matrix", "order", ("By cluster", "Input order"))
         sorted_by = "cluster" if order == "By cluster" else ""
@@ -130,19 +140,19 @@ def spectrum_view(loaded: CachedDataset, result: Clustering, height: int = SMALL
     )
     chart(figure, key, "The smallest eigenvalues of the graph and their gaps", height)
     scale = " Root scale." if by_ratio else ""
-    st.caption(f"Each cluster gives one eigenvalue near zero; a gap follows.{scale}")
+    st.caption(f"{about_gap(result)}{scale}")
 
 
 def scores_view(loaded: CachedDataset, result: Clustering) -> None:
     _title("Outlier scores")
-    settings = result.settings
+    threshold, near_one = result.nodes.threshold, result.representation == "measurements"
     figure = cached_figure(
         loaded,
-        ("scores", settings.columns, settings.affine, settings.search, result.nodes.threshold),
-        lambda: scores_figure(result.outlier_scores, result.nodes.threshold, loaded.data.labels),
+        ("scores", _preparation(result), result.settings.search, threshold),
+        lambda: scores_figure(result.outlier_scores, threshold, loaded.data.labels, near_one),
     )
     chart(figure, "scores", "A histogram of each point's best correlation", SMALL)
-    off = result.nodes.threshold is None
-    st.caption(
-        "Outliers score low. Switch c on to remove them." if off else "Points left of the threshold are outliers."
-    )
+    reading = "Points left of the threshold are outliers."
+    if threshold is None:
+        reading = "Outliers score low. Switch c on to remove them."
+    st.caption(f"{reading} Log scale towards 1." if near_one else reading)

@@ -10,7 +10,7 @@ from tsc.core.types import Ints
 from tsc.plots.clusters import MOST_CLUSTERS, affinity_figure, angles_figure
 from tsc.ui import state
 from tsc.ui.chart import chart
-from tsc.ui.clusters_page.parts import cluster_choice, titled
+from tsc.ui.clusters_page.parts import cluster_choice, subspace_caution, titled
 from tsc.ui.compute import CachedDataset
 from tsc.ui.views import cached_figure
 
@@ -19,6 +19,7 @@ def show(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     if result.n_clusters == 1:
         st.info("There is only one cluster, so there are no angles between clusters. Raise L to split it.")
         return
+    subspace_caution(result)
     shown = largest_clusters(result.labels, MOST_CLUSTERS)
     key = ("affinities", result.settings)
     table = loaded.cache.get(key, lambda: affinities([result.subspaces[cluster].basis for cluster in shown]))

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from tsc.analysis.inspection import typicality
+from tsc.analysis.inspection import mean_residual, member_typicality
 from tsc.core.result import Clustering
 from tsc.core.types import Floats, Ints
 from tsc.data.dataset import Dataset
@@ -10,7 +10,16 @@ from tsc.plots.clusters import singular_values_figure
 from tsc.plots.pictures import captioned
 from tsc.ui.chart import chart
 from tsc.ui.clusters_page.listing import point_table
-from tsc.ui.clusters_page.parts import DIMENSION, RESIDUAL, cluster_choice, members_of, point_pictures, table, titled
+from tsc.ui.clusters_page.parts import (
+    DIMENSION,
+    RESIDUAL,
+    cluster_choice,
+    members_of,
+    point_pictures,
+    subspace_caution,
+    table,
+    titled,
+)
 from tsc.ui.compute import CachedDataset
 
 N_MEMBERS = 7
@@ -25,7 +34,9 @@ def show(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
         members, subspace = members_of(loaded, result)[cluster], result.subspaces[cluster]
         st.metric("Points", f"{len(members):,}", width="content")
         st.metric("Dimension d", subspace.basis.shape[1], help=DIMENSION, width="content")
-        st.metric("Mean residual", f"{result.residuals[members].mean():.3f}", help=RESIDUAL, width="content")
+        st.metric("Mean residual", f"{mean_residual(result, members):.3f}", help=RESIDUAL, width="content")
+
+    subspace_caution(result)
 
     left, right = (st.container(), None) if data.image_shape is None else st.columns(2, gap="medium")
     with left, titled("Singular values"):
@@ -41,7 +52,7 @@ def show(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     for column, (title, points) in zip(st.columns(2, gap="medium"), ends.items(), strict=True):
         if len(points):
             with column, titled(f"{title} members"):
-                _members(data, result, colours, points, typicality(result.points[points], subspace))
+                _members(data, result, colours, points, member_typicality(result, cluster, points))
     st.caption("Typicality is a member's correlation with all of its cluster (root mean square), from 0 to 1.")
 
 

@@ -12,7 +12,7 @@ from tsc.plots.clusters import MOST_CLUSTERS, confusion_figure
 from tsc.plots.pictures import strips
 from tsc.plots.style import colour
 from tsc.ui.chart import chart
-from tsc.ui.clusters_page.parts import DIMENSION, RESIDUAL, members_of, table, titled
+from tsc.ui.clusters_page.parts import DIMENSION, RESIDUAL, members_of, subspace_caution, table, titled
 from tsc.ui.compute import CachedDataset
 from tsc.ui.views import cached_figure, headline
 from tsc.ui.widgets import view_choice
@@ -61,6 +61,7 @@ def _clusters(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     }
     table(frame, columns, row_height=28, height="content" if len(frame) <= 20 else "auto")
     st.caption(f"{TYPICAL} Click a heading to sort.")
+    subspace_caution(result)
 
 
 def _swatch(colour_number: int) -> str:

@@ -10,13 +10,17 @@ from tsc.analysis.inspection import ranked_members
 from tsc.core.result import Clustering
 from tsc.core.types import Ints
 from tsc.data.dataset import Dataset
+from tsc.export.report import about_subspaces
 from tsc.plots.pictures import captioned
 from tsc.plots.points import row_numbers
 from tsc.ui.compute import CachedDataset
 from tsc.ui.widgets import view_choice
+from tsc.wording import decimals
 
 RESIDUAL = "The distance from a point, scaled to length 1, to its cluster's subspace: 0 is in it, 1 is orthogonal."
 DIMENSION = "The number of singular values that stand out from the noise."
+#: The columns that may lie very close to 1.
+CORRELATIONS = ("Correlation", "Outlier score", "Typicality")
 
 
 def members_of(loaded: CachedDataset, result: Clustering) -> list[Ints]:
@@ -31,13 +35,21 @@ def titled(title: str) -> Any:
     return block
 
 
+def subspace_caution(result: Clustering) -> None:
+    if caution := about_subspaces(result):
+        st.caption(caution)
+
+
 def cluster_choice(label: str, key: str, clusters: Sequence[int], **options: Any) -> int:
     return view_choice(label, key, clusters, st.selectbox, format_func="Cluster {}".format, **options)
 
 
 def table(frame: pd.DataFrame, columns: dict[str, Any] | None = None, **options: Any) -> None:
-    """A table whose measures have three decimals."""
-    measures = {name: st.column_config.NumberColumn(format="%.3f") for name in frame.select_dtypes("floating")}
+    """A table whose measures have three decimals, or more for correlations that would all read 1."""
+    measures = {
+        name: st.column_config.NumberColumn(format=f"%.{decimals(values.median()) if name in CORRELATIONS else 3}f")
+        for name, values in frame.select_dtypes("floating").items()
+    }
     st.dataframe(frame, hide_index=True, column_config=measures | (columns or {}), placeholder="", **options)
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import streamlit as st
 from scipy import sparse
 
-from tsc.analysis.inspection import Neighbourhood, subspace_distances
+from tsc.analysis.inspection import Neighbourhood, cluster_distances
+from tsc.core.numerics.rows import zero_rows
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER, Ints
 from tsc.data.dataset import Dataset
@@ -15,6 +16,7 @@ from tsc.ui.chart import chart
 from tsc.ui.clusters_page.listing import MOST_COLUMNS, point_table, source_row
 from tsc.ui.clusters_page.parts import point_pictures, table, titled
 from tsc.ui.text import plain
+from tsc.wording import correlation_text
 
 MOST_PICTURES = 12
 TABLE_ROWS = 6
@@ -25,14 +27,15 @@ def show(data: Dataset, result: Clustering, colours: Ints, point: int, near: Nei
         if data.image_shape is not None:
             st.html(captioned(data, data.X[[point]], [""], [colours[result.labels[point]]]), width=84)
         st.markdown(_summary(data, result, point), width="stretch")
-    if np.isnan(result.residuals[point]):
+    if zero_rows(result.prepared.points[[point]])[0]:
         st.info("This row is all zeros. It has no direction, and so no neighbours and no distances.")
     else:
         with titled(f"Its {'best matches' if near.stand_in is None else f'q = {len(near.points)} neighbours'}"):
             _neighbours(data, result, colours, point, near)
-        with titled("Distance to each subspace"):
-            distances = subspace_distances(result.points[[point]], result.subspaces)[0]
-            chart(distances_figure(distances, colours), "distances", "The point's distance to each subspace", 170)
+        target = "subspace" if result.representation == "directions" else "cluster's centre"
+        with titled(f"Distance to each {target}"):
+            distances = cluster_distances(result, np.array([point]))[0]
+            chart(distances_figure(distances, colours), "distances", f"The point's distance to each {target}", 170)
             part = f" The nearest {MOST_BARS} are shown." if len(distances) > MOST_BARS else ""
             st.caption(f"One short bar is a clear case; two alike, a doubtful one.{part}")
     with titled("Source row"):
@@ -50,8 +53,8 @@ def _summary(data: Dataset, result: Clustering, point: int) -> str:
     truth = ""
     if data.labels is not None:
         truth = "  \nTrue class: " + plain(" ".join(class_name(data, data.labels[point]).split())[:200])
-    rule = "" if result.nodes.threshold is None else f"; the threshold is {result.nodes.threshold:.3f}"
-    score = f"Outlier score **{result.outlier_scores[point]:.3f}** (its best correlation{rule})."
+    rule = "" if result.nodes.threshold is None else f"; the threshold is {correlation_text(result.nodes.threshold)}"
+    score = f"Outlier score **{correlation_text(result.outlier_scores[point])}** (its best correlation{rule})."
     return f"**Row {row_numbers(data)[point]} is {place}.**  \n{score}{truth}"
 
 
@@ -65,6 +68,10 @@ def _neighbours(data: Dataset, result: Clustering, colours: Ints, point: int, ne
     frame = point_table(data, result, near.points).drop(columns=["Residual", "Outlier score"])
     frame.insert(2, "Correlation", near.correlations)
     about = "A correlation is |cos| of the angle between two points."
+    if result.representation != "directions":
+        about = f"Correlations are between the points prepared as {result.representation}: the nearer, the higher."
+        if near.stand_in is not None:
+            about += " The outlier score is taken at an earlier step, so it differs."
     if near.whitened is not None:
         frame.insert(3, "Whitened", near.whitened)
         about += " The graph chose and ranked these by their correlations after whitening."

@@ -56,7 +56,7 @@ def _projection(loaded: CachedDataset, result: Clustering, colours: Ints, marked
     data, rows = loaded.data, row_numbers(loaded.data)
     results = ["Cluster", *([] if data.labels is None else ["True class"]), "Residual", "Outlier score"]
     with st.container(horizontal=True):
-        about = "PCA shows the points as they lie; the spectral embedding shows them as the graph sees them."
+        about = "PCA shows the space in which the graph was built; the spectral embedding, the one in which it is cut."
         kind = view_choice("Projection", "projection", ("PCA", "Spectral"), help=about)
         choices = results + [COLUMN + name for name in listing.column_names(data)]
         about = "A result, or a column of the data. Type to search."

@@ -1,0 +1,86 @@
+"""The outlier constant c, and the threshold that it sets in the representation used."""
+
+import numpy as np
+import streamlit as st
+
+from tsc.core.result import Clustering
+from tsc.core.settings import PARAMETERS
+from tsc.core.steps.outliers import calibrated_c, outlier_threshold
+from tsc.ui import state
+from tsc.ui.compute import CachedDataset
+from tsc.ui.widgets import bound
+from tsc.wording import correlation_text, decimals
+
+#: The end of the usual slider, just beyond the c of Theorem 2.
+LARGEST_C = 6.0
+#: The thresholds offered for measurements, whose correlations crowd below 1.
+NEAR_ONE = (0.0, *(1 - np.geomspace(0.5, 1e-6, 58)).tolist())
+
+
+def outlier_control(loaded: CachedDataset, result: Clustering | None) -> None:
+    given, parameter = state.settings().c, PARAMETERS["c"]
+    representation, shape = _scored_space(loaded, result)
+    unit = outlier_threshold(1, *shape)
+    c = 0.0 if given is None else float(calibrated_c(*shape) if given == "auto" else given)
+    if result is not None and result.nodes.c is not None:
+        c = result.nodes.c
+    if representation == "measurements":
+        # "Value" starts where the rule is, or else where it is about to flag the first point.
+        lowest = 0.0 if result is None else float(result.outlier_scores.min())
+        start = _rounded(c or max(each for each in NEAR_ONE if each <= lowest) / unit, unit)
+        shown = _rounded(c, unit)
+        bound(
+            st.select_slider,
+            parameter.label,
+            "c_near_one",
+            shown,
+            lambda new: state.change_settings(c=new),
+            options=sorted({shown, *(_rounded(each / unit, unit) for each in NEAR_ONE)}),
+            help=f"{parameter.help} Auto flags the points that are far from all others.",
+        )
+    else:
+        start = round(c or calibrated_c(*shape), 2)
+        bound(
+            st.slider,
+            parameter.label,
+            "c",
+            round(c, 2),
+            lambda new: state.change_settings(c=round(new, 2)),
+            min_value=0.0,
+            max_value=max(LARGEST_C, round(c, 2)),
+            step=0.05,
+            help=f"{parameter.help} Auto sets c just above what chance gives.",
+        )
+    modes = {"Off": None, "Auto": "auto", "Value": start}
+    with st.container(gap="xsmall"):
+        bound(
+            st.segmented_control,
+            "Outlier rule",
+            "c_mode",
+            "Off" if given is None else "Auto" if given == "auto" else "Value",
+            lambda mode: state.change_settings(c=modes[mode]),
+            options=list(modes),
+            required=True,
+            width="stretch",
+            label_visibility="collapsed",
+        )
+        if given is None:
+            st.caption("Every point is kept.")
+        elif result is not None and result.nodes.threshold is not None:
+            st.caption(f"Threshold: correlation {correlation_text(result.nodes.threshold)}")
+        else:
+            st.caption("There is no result yet.")
+
+
+def _scored_space(loaded: CachedDataset, result: Clustering | None) -> tuple[str, tuple[int, int]]:
+    """The representation, and the N and m of the threshold. They are kept for when a c leaves no result."""
+    settings, (n_points, n_features) = state.settings(), loaded.data.X.shape
+    key = ("scored space", settings.representation, settings.columns, settings.affine, settings.whitening)
+    if result is not None:
+        return loaded.cache.get(key, lambda: (result.representation, result.prepared.scored.shape))
+    return loaded.cache.peek(key) or ("directions", (max(n_points, 2), n_features + settings.affine))
+
+
+def _rounded(c: float, unit: float) -> float:
+    """c with enough decimals to tell neighbouring thresholds apart."""
+    return round(c, decimals(c * unit) + 1)
