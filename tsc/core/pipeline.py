@@ -60,5 +60,5 @@ def recommended(X: Matrix, settings: Settings, depth: int) -> Clustering:
     inliers = remove_outliers(prepared.scored, outlier_rule(prepared, settings))
     nodes = ordered_nodes(prepared.points, inliers, order, originals, settings)
     # 3 to 5. Build several graphs, cut them at their best gaps, and keep the best cut.
-    partition = find_partition(nodes.points, prepared.verdict.representation, settings, depth)
+    partition = find_partition(prepared, nodes, settings, depth)
     return Clustering(settings, prepared, nodes, partition)

@@ -101,9 +101,7 @@ class Clustering:
             partition = self.partition
             if count != self.n_clusters:
                 with single_threaded_blas():
-                    partition = find_partition(
-                        self.nodes.points, self.representation, replace(self.settings, n_clusters=count)
-                    )
+                    partition = find_partition(self.prepared, self.nodes, replace(self.settings, n_clusters=count))
             found[count] = self._point_labels(partition.labels)
         return found
 
@@ -117,7 +115,7 @@ class Clustering:
         points, scored = self.prepared.transform(X)
         refinement, numbers = self.partition.refinement, np.empty(self.n_clusters, int)
         numbers[self.partition.labels] = self.labels[self.nodes.rows]
-        labels = numbers[self._vote(points) if refinement is None else refinement.assign(points)]
+        labels = numbers[self._vote(points) if refinement is None else refinement.assign(scored)]
         labels[zero_rows(points)] = OUTLIER
         if self.nodes.threshold is not None:
             # Known outliers are no evidence, or each would vouch for itself.

@@ -12,7 +12,7 @@ Auto = Literal["auto"]
 
 #: The q of the published algorithm where none is given.
 PAPER_Q = 5
-#: The strengths of whitening that are tried and offered, mildest first.
+#: The strengths of whitening that are offered, mildest first.
 RIDGES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
 SWITCH = (True, False)
 

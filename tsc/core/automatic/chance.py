@@ -43,7 +43,8 @@ def structure(points: Floats, on_sphere: bool) -> str:
         return rng.permuted(coordinates, axis=0)
 
     observed, beyond_chance = _log_eigenvalues(coordinates), np.True_
-    for simulate in (evenly_spread, shuffled):
+    # Principal components are not the user's columns: two modes in one of them are structure.
+    for simulate in (evenly_spread,) if on_sphere else (evenly_spread, shuffled):
         draws = [_log_eigenvalues(simulate())]
         if np.min(observed - draws[0]) < np.log(CLEAR / 2):
             return "clear"

@@ -13,6 +13,8 @@ from tsc.core.types import Floats, Ints, Sparse
 
 #: For subspaces, eigenvalues well below this all count as zero: a ratio between two of them says nothing.
 FLOOR = 3e-4
+#: Modularity's resolution, and the power of it that enters a score beside the gap.
+RESOLUTION, MODULARITY_POWER = 0.5, 2
 
 
 @dataclass(frozen=True)
@@ -35,11 +37,11 @@ class Flatness:
         return np.diff(np.log(eigenvalues + FLOOR)) * self._credit(np.arange(1, len(eigenvalues)))
 
     def score(self, gap: float, labels: Ints, widest: Sparse, is_given: bool) -> float:
+        """A score for the cut at a `gap`, into a number of clusters that was given or not."""
         n_clusters = int(labels.max()) + 1
         if not is_given:
             # Splitting off a handful of points is worth less than an even split.
-            shares = np.bincount(labels) / len(labels)
-            return gap * float(self._credit(np.exp(-shares @ np.log(shares))) / self._credit(n_clusters))
+            return gap * float(self._credit(math.exp(entropy(labels))) / self._credit(n_clusters))
         if self.points is None:
             return gap
         # The share of the energy that is left outside one subspace per cluster.
@@ -60,20 +62,19 @@ class Modularity:
     q_values: ClassVar[tuple[int, ...]] = (16, 32, 64)
     q_at_scale: ClassVar[int] = 32
     reach: ClassVar[float] = 2 / 3
-    resolution: ClassVar[float] = 0.5
 
     def gaps(self, eigenvalues: Floats) -> Floats:
         # In few dimensions all eigenvalues shrink as points are added, so the floor follows the spectrum's own scale.
-        floor = 0.03 * eigenvalues[: int(np.sum(eigenvalues == 0)) + 20][-1] + 1e-12
-        return np.diff(np.log(eigenvalues + floor)) * (np.arange(1, len(eigenvalues)) - 0.5) ** 0.25
+        floor = 0.003 * eigenvalues[: int(np.sum(eigenvalues == 0)) + 20][-1] + 1e-12
+        ratios, counts = np.diff(np.log(eigenvalues + floor)), np.arange(1, len(eigenvalues))
+        # Where the spectrum runs flat after a wide gap, the clusters have no parts, and a coarser gap only groups them.
+        later = eigenvalues[np.minimum(counts + 20, counts[-1])]
+        is_last = (ratios > 1) & (eigenvalues[1:] > later / 2)
+        return ratios * (counts - 0.5) ** 0.25 * np.where(is_last, 4, 1)
 
     def score(self, gap: float, labels: Ints, widest: Sparse, is_given: bool) -> float:
-        """All cuts are judged on one graph, the `widest`. A small q would make any cut look clean."""
-        edges = widest.tocoo()
-        weights = edges.data / (edges.data.sum(dtype=np.float64) or 1)
-        inside = weights[labels[edges.row] == labels[edges.col]].sum()
-        modularity = inside - self.resolution * (np.bincount(labels[edges.row], weights) ** 2).sum()
-        return float((1 if is_given else gap) * max(modularity, 1e-3) ** 4)
+        """All cuts are compared on the `widest` graph, since a small q flatters any."""
+        return gap * modularity(widest, labels) ** MODULARITY_POWER
 
 
 Criterion = Flatness | Modularity
@@ -84,3 +85,28 @@ def separation(eigenvalues: Floats, n_clusters: int) -> float:
     if n_clusters >= len(eigenvalues):
         return 0.0
     return float(np.log((eigenvalues[n_clusters] + FLOOR) / (eigenvalues[:n_clusters].mean() + FLOOR)))
+
+
+def modularity(adjacency: Sparse, labels: Ints) -> float:
+    """The share of the edge weight inside clusters, less a part of what their volumes alone would put there."""
+    inside, volumes = _shares(adjacency, labels)
+    return max(float(inside.sum() - RESOLUTION * volumes @ volumes), 1e-3)
+
+
+def normalised_cut(adjacency: Sparse, labels: Ints) -> float:
+    """The share of each cluster's edge weight that leaves it, summed over the clusters."""
+    inside, volumes = _shares(adjacency, labels)
+    return max(float(np.sum((volumes - inside) / volumes.clip(1e-30))), 0.0)
+
+
+def entropy(labels: Ints) -> float:
+    shares = np.bincount(labels) / len(labels)
+    return float(-shares @ np.log(shares))
+
+
+def _shares(adjacency: Sparse, labels: Ints) -> tuple[Floats, Floats]:
+    """The edge weight inside each cluster and at each cluster, as shares of the whole."""
+    starts, n_clusters = np.repeat(labels, np.diff(adjacency.indptr)), labels.max() + 1
+    weights = adjacency.data / (adjacency.data.sum(dtype=np.float64) or 1)
+    inside = np.bincount(starts, weights * (starts == labels[adjacency.indices]), n_clusters)
+    return inside, np.bincount(starts, weights, n_clusters)

@@ -14,10 +14,10 @@ from tsc.core.types import Floats, Matrix
 
 #: The evidence is taken from this many rows and columns.
 SAMPLE_POINTS, SAMPLE_COLUMNS = 500, 5_000
-#: Fewer columns than this show neither an order nor an excess of dimensions.
+#: Fewer columns than this need no reducing, and show an order only if it is very plain.
 MANY_COLUMNS = 32
 #: Columns count as ordered where neighbours differ by less than this share of what any two do.
-ROUGHNESS = 0.75
+ROUGHNESS, ROUGHNESS_OF_FEW = 0.75, 0.1
 #: Counts have a long right tail: the typical column's skewness is above this.
 SKEWNESS = 1.0
 #: Columns are in mixed units where their standard deviations differ by more than this factor.
@@ -47,7 +47,7 @@ def weigh_evidence(rows: Matrix) -> Verdict:
     many, symmetry = len(varying) >= MANY_COLUMNS, _symmetry(values)
     # Each test is a ratio that passes above 1. The first to pass decides.
     tests = [
-        ("directions", "ordered", ROUGHNESS / _roughness(rows, varying) if many else 0),
+        ("directions", "ordered", (ROUGHNESS if many else ROUGHNESS_OF_FEW) / _roughness(rows, varying)),
         ("counts", "skewed", _skewness(values) / SKEWNESS if many and rows.min() >= 0 else 0),
         # Centring puts the origin in the middle of any data, where it means nothing.
         ("directions", "symmetric", min(symmetry, 1) if is_centred else symmetry),
@@ -88,6 +88,8 @@ def _roughness(rows: Matrix, varying: Floats) -> float:
     centred = _floats(rows[:, varying[0] : min(varying[-1] + 1, varying[0] + SAMPLE_COLUMNS)])
     centred -= centred.mean(axis=0)
     width, ratios = centred.shape[1], []
+    if width < 12:
+        return math.inf
     for values in (centred, _standardised(centred)):
         products = np.fft.irfft((np.abs(np.fft.rfft(values, 2 * width)) ** 2).sum(axis=0))[1:width]
         energy = np.cumsum((values**2).sum(axis=0))

@@ -6,7 +6,7 @@ from tsc.core.steps.outliers import best_correlations, outlier_threshold
 from tsc.core.types import Floats
 
 #: A point is far off when its nearest neighbour is this many times as far as the upper quartile of such distances.
-FAR = 3.0
+FAR = 2.75
 
 
 def far_point_c(points: Floats, search: str) -> float:

@@ -6,13 +6,17 @@ import numpy as np
 
 from tsc.core.automatic.candidates import choose_cut
 from tsc.core.automatic.chance import structure
+from tsc.core.automatic.flats import refine_flats
+from tsc.core.automatic.preparation import Prepared
 from tsc.core.automatic.refinement import Refinement, refine
 from tsc.core.automatic.selection import alternative_counts, runners_up
 from tsc.core.numerics.axes import Axes
 from tsc.core.numerics.neighbours import Neighbours
+from tsc.core.numerics.rows import take_rows
 from tsc.core.settings import Settings
 from tsc.core.steps.cut import Cut
-from tsc.core.types import Ints, Matrix
+from tsc.core.steps.outliers import Nodes
+from tsc.core.types import Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +37,8 @@ class Partition:
     counts: tuple[int, ...] = ()
 
 
-def find_partition(points: Matrix, representation: str, settings: Settings, depth: int = 0) -> Partition:
+def find_partition(prepared: Prepared, nodes: Nodes, settings: Settings, depth: int = 0) -> Partition:
+    points, representation = nodes.points, prepared.verdict.representation
     # c has done its work, so a move of c that flags no other point repeats nothing.
     settings = replace(settings, c=None)
     choice = choose_cut(points, representation != "directions", settings, depth)
@@ -46,7 +51,11 @@ def find_partition(points: Matrix, representation: str, settings: Settings, dept
         # A gap this wide needs no test, and may set off a cluster that is too small for the test's sample.
         is_wide = cut.n_clusters > 1 and cut.has_gap(30, 1e-3)
         strength = "clear" if is_wide else structure(points, representation != "measurements")
-        if strength == "none" and settings.n_clusters == "auto":
+        if representation == "measurements":
+            labels, refinement = refine_flats(take_rows(prepared.scored, nodes.rows), choice.cuts, settings)
+        if refinement is not None:
+            strength, others = "clear", ()
+        elif strength == "none" and settings.n_clusters == "auto":
             labels, others = np.zeros_like(labels), ()
     counts = alternative_counts(choice.cuts, [int(labels.max()) + 1, *others], settings, choice.criterion)
     return Partition(choice.neighbours, cut, labels, choice.axes, refinement, strength, others, tuple(counts))

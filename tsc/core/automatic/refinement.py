@@ -26,6 +26,8 @@ from tsc.core.types import Floats, Ints, Matrix
 MODEL_DIM = 100
 #: The largest `residual_pattern` that passes for plain noise.
 PLAIN_NOISE = 1.5
+#: Clusters are round where their means explain more than this share of the variance.
+ROUND = 0.5
 MAX_STEPS = 30
 SAMPLE_POINTS = 2_000
 TYPICAL_CLUSTERS, MAX_CLUSTERS = 13, 100
@@ -71,7 +73,9 @@ def residual_pattern(points: Floats, labels: Ints) -> float:
 
 
 @stage
-def refine(points: Matrix, axes: Axes, cuts: Sequence[Cut], settings: Settings) -> tuple[Ints, Refinement | None]:
+def refine(
+    points: Matrix, axes: Axes, cuts: Sequence[Cut], settings: Settings, is_lifted: bool = False
+) -> tuple[Ints, Refinement | None]:
     """Better labels than the chosen cut's and the model behind them; that cut's own where the model fails."""
     chosen = cuts[0]
     # Where the graph has all but fallen apart into the clusters, no point is in doubt and the time is saved.
@@ -98,6 +102,9 @@ def refine(points: Matrix, axes: Axes, cuts: Sequence[Cut], settings: Settings) 
 
     mixtures.sort(key=lambda mixture: -_worth(mixture))
     best = mixtures[0]
+    # A plane holds two round clusters as well as one, so the model would join them.
+    if best.n_clusters > 1 and not is_lifted and _are_round(sample, chosen.labels[rows]):
+        return chosen.labels, None
     close = (other.n_clusters for other in mixtures if _worth(best) - _worth(other) < len(rows))
     refinement = Refinement(directions, best, tuple(n for n in dict.fromkeys(close) if n != best.n_clusters))
     labels = best.labels
@@ -116,6 +123,13 @@ def _follows_model(points: Floats, labels: Ints) -> bool:
     # A cut into shreds shows no subspaces, but all points together may still be one, plus plain noise.
     has_signal = signal_dimension(np.linalg.svd(points, compute_uv=False), points.shape) > 0
     return has_signal and residual_pattern(points, np.zeros_like(labels)) <= PLAIN_NOISE
+
+
+def _are_round(points: Floats, labels: Ints) -> bool:
+    """Whether the clusters each gather around their own mean, where a subspace would surround the origin."""
+    centred = points - points.mean(axis=0)
+    sums = np.eye(labels.max() + 1)[labels].T @ centred
+    return bool(((sums**2).sum(axis=1) / np.bincount(labels)).sum() > ROUND * (centred**2).sum())
 
 
 def _is_settled(chosen: Cut, refined: Ints, rows: Ints) -> bool:

@@ -1,24 +1,22 @@
 """Choosing among candidate graphs and gaps, without labels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import combinations, product
+from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
+from tsc.core.automatic.consensus import consensus
 from tsc.core.automatic.criteria import Criterion, Flatness, Modularity, separation
 from tsc.core.automatic.embedding import diffusion_weights
-from tsc.core.numerics.labels import disagreement, match_clusters, renumber
 from tsc.core.numerics.threads import THREADED_POINTS, in_threads
 from tsc.core.settings import Settings
 from tsc.core.steps.cut import Cut, spectral_cut
 from tsc.core.steps.eigengap import largest_gap
 from tsc.core.steps.spectrum import Spectrum
-from tsc.core.types import Ints, Sparse
+from tsc.core.types import Sparse
 
 FINALISTS = 8
-#: A finalist's weight in the consensus grows with this power of its score.
-VOTE_POWER = 4
 #: The alternatives that are offered differ in their number of clusters by at least this factor.
 N_ALTERNATIVES, APART = 5, 1.25
 
@@ -37,7 +35,8 @@ def best_cuts(graphs: Sequence[Graph], settings: Settings, criterion: Criterion)
     gaps.sort(key=lambda gap: -gap[0])
     # A gap that scores a third of the best has no weight worth its k-means.
     gaps = ([gap for gap in gaps if gap[0] >= gaps[0][0] / 3] or gaps[:1])[:FINALISTS]
-    widest, is_given = max(graphs, key=lambda graph: graph.q).adjacency, settings.n_clusters != "auto"
+    widest = max(graphs, key=lambda graph: graph.q).adjacency
+    is_given = settings.n_clusters != "auto"
     embeddings = [settings.embedding]
     if isinstance(criterion, Modularity) and settings.embedding == "diffusion":
         embeddings.append("plain")
@@ -52,10 +51,7 @@ def best_cuts(graphs: Sequence[Graph], settings: Settings, criterion: Criterion)
 
     cuts = in_threads(cut, product(gaps, embeddings), widest.shape[0] >= THREADED_POINTS)
     finalists = sorted(cuts, key=lambda each: -each.score)
-    if settings.consensus and len(finalists) > 2:
-        finalists.insert(0, finalists.pop(_most_agreeable(finalists)))
-        finalists[0] = replace(finalists[0], labels=_vote(finalists))
-    return finalists
+    return consensus(finalists, isinstance(criterion, Flatness)) if settings.consensus else finalists
 
 
 def _best_gaps(graph: Graph, settings: Settings, criterion: Criterion) -> list[tuple[float, int]]:
@@ -76,26 +72,6 @@ def ranked_gaps(spectrum: Spectrum, q: int, settings: Settings, criterion: Crite
     # The first gap is skipped, since λ₁ = 0 in any graph; so are clusters smaller than half of q.
     counts = range(2, min(len(scores), 2 * len(spectrum.pieces) // q) + 1)
     return sorted(((float(scores[count - 1]), count) for count in counts), reverse=True)
-
-
-def _most_agreeable(finalists: list[Cut]) -> int:
-    """The finalist with the least clustering error against the others, weighted by their scores."""
-    errors = np.zeros((len(finalists), len(finalists)))
-    for (i, first), (j, second) in combinations(enumerate(finalists), 2):
-        errors[i, j] = errors[j, i] = disagreement(first.labels, second.labels)
-    return int((errors @ np.array([finalist.score for finalist in finalists]) ** VOTE_POWER).argmin())
-
-
-def _vote(finalists: list[Cut]) -> Ints:
-    """The first finalist's labels, except where those with as many clusters outvote it."""
-    chosen = finalists[0]
-    points = np.arange(len(chosen.labels))
-    votes = np.zeros((len(points), chosen.n_clusters))
-    for finalist in finalists:
-        if finalist.n_clusters == chosen.n_clusters:
-            votes[points, match_clusters(chosen.labels, finalist.labels)[finalist.labels]] += finalist.score**VOTE_POWER
-    labels = votes.argmax(axis=1)
-    return renumber(labels) if len(np.unique(labels)) == chosen.n_clusters else chosen.labels
 
 
 def alternative_counts(

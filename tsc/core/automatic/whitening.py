@@ -17,7 +17,8 @@ def useful_ridges(axes: Axes) -> list[float | None]:
     energies = axes.energies / axes.energies[0]
     if np.median(energies) > 1 / EVEN:
         return [None]
-    ridges = [ridge for ridge in RIDGES if ridge >= energies[-1] / 10] or [RIDGES[0]]
+    # The mildest builds nearly the same graph as none, and would only double its weight in the consensus.
+    ridges = [ridge for ridge in RIDGES[1:] if ridge >= energies[-1] / 10] or [RIDGES[1]]
     # With a few equally strong directions above an even floor, all strengths lead the same way.
     strong = np.count_nonzero(energies > 1 / 4)
     rest = energies[strong:]
