@@ -2,8 +2,12 @@
 
 from urllib.parse import parse_qsl, urlsplit
 
+from playwright.sync_api import expect
+
 from tsc import TSC, clustering_error
 from tsc.datasets import wines
+from tsc.experiments.methods import METHODS
+from tsc.ui.compare_page.setup import slug
 
 WINES = wines()
 
@@ -81,3 +85,12 @@ def test_c_is_true_and_fine_enough_for_measurements(app):
     app.widget("c_near_one").get_by_role("slider").press("End")
     assert "Every point is an outlier" in app.settle().text() and shown_c() > model.c_
     assert error(app.click("Auto", key="c_mode")) < 0.15
+
+
+def test_every_method_is_compared_on_the_prepared_table(app):
+    app.open("compare?source=wine&c=off")
+    assert "All get them prepared as measurements" in app.text()
+    for method in METHODS:
+        expect(app.widget(f"method_{slug(method)}")).to_contain_text("CE 0.")
+    for method in ("TSC", "k-means"):
+        expect(app.widget(f"method_{slug(method)}")).to_contain_text("CE 0.0")

@@ -134,7 +134,7 @@ def test_every_method_gets_the_representation_once(name, monkeypatch):
     assert shared.unscaled == pytest.approx(3 * lifted[:, :-1] / lifted[:, -1:], abs=1e-5)
 
     # The same graph: preparing the points again would change its edges.
-    graph = METHODS["TSC"].fit(shared.points, shared.settings).graph
+    graph = METHODS["TSC"].fit(shared.for_tsc, shared.settings).graph
     assert abs(graph - result.adjacency).sum() < 0.01 * graph.sum()
     assert max(outcome(shared, method).error for method in ("TSC", "k-means", "Spectral")) < 0.05
 

@@ -11,7 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from tsc.analysis.metrics import clustering_error
-from tsc.core.automatic.representation import KINDS, unlifted
+from tsc.core.automatic.preparation import Prepared
+from tsc.core.automatic.representation import unlifted
 from tsc.core.numerics.rows import dense, sample_rows
 from tsc.core.result import Clustering
 from tsc.core.settings import Settings
@@ -41,6 +42,12 @@ class ComparisonInput:
     unscaled: Floats
     truth: Ints | None
     settings: Settings
+    #: All that a representation other than directions made of these rows, so that TSC need not prepare them again.
+    prepared: Prepared | None = None
+
+    @property
+    def for_tsc(self) -> Floats | Prepared:
+        return self.prepared or self.points
 
     @property
     def is_whitened(self) -> bool:
@@ -51,7 +58,8 @@ def comparison_input(result: Clustering, data: Dataset, methods: Iterable[str]) 
     """Whatever TSC did to the data before it built its graph is done once, for all methods."""
     inliers = np.flatnonzero(result.labels != OUTLIER)
     prepared = result.prepared
-    size = min(max(MOST_VALUES // prepared.points.shape[1], 2), *(METHODS[name].max_points for name in methods))
+    width = max(prepared.points.shape[1], prepared.scored.size // len(result.labels))
+    size = min(max(MOST_VALUES // width, 2), *(METHODS[name].max_points for name in methods))
     rows = inliers[sample_rows(len(inliers), size)]
     points = dense(prepared.points[rows]).astype(np.float64)
     unscaled = dense(data.X[rows]).astype(np.float64) if prepared.space is None else unlifted(points)
@@ -62,7 +70,11 @@ def comparison_input(result: Clustering, data: Dataset, methods: Iterable[str]) 
     settings = replace(
         result.settings, n_clusters=n_clusters, c=None, representation=result.representation, columns=None, affine=False
     )
-    return ComparisonInput(points, whitened, unscaled, None if data.labels is None else data.labels[rows], settings)
+    truth, own = None if data.labels is None else data.labels[rows], None
+    if prepared.space is not None:
+        # The rows in their own columns serve only to fit subspaces, which no comparison does.
+        own = Prepared(points, prepared.points[rows], prepared.scored[rows], prepared.scaling, prepared.verdict)
+    return ComparisonInput(points, whitened, unscaled, truth, settings, own)
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,11 +127,11 @@ class MethodJob:
     def _outcome(self, variant: Variant) -> Outcome:
         """One variant's result, scored against the truth where that is known."""
         method, truth, settings = METHODS[self.method], self.shared.truth, self.shared.settings
-        on_coordinates = variant.by_distance and settings.representation in KINDS
+        on_coordinates = variant.by_distance and self.shared.prepared is not None
         points = self.shared.unscaled if on_coordinates else getattr(self.shared, variant.form)
         arguments = dict(variant.arguments)
-        if int(settings.n_clusters) >= len(points):
-            cause = f"{settings.n_clusters} clusters are too many for {len(points)} points."
+        if int(settings.n_clusters) >= len(self.shared.points):
+            cause = f"{settings.n_clusters} clusters are too many for {len(self.shared.points)} points."
             return Outcome(self.method, f"{cause} Ask for fewer clusters.")
         if method.parameter and self.parameter:
             arguments[method.parameter.argument] = self.parameter

@@ -17,7 +17,7 @@ from tsc.core.pipeline import cluster
 from tsc.core.result import Clustering
 from tsc.core.settings import Settings
 from tsc.core.steps.outliers import remove_outliers
-from tsc.core.steps.points import Scaling, check_sizes
+from tsc.core.steps.points import check_sizes
 from tsc.core.types import Floats, Ints, Sparse
 
 
@@ -33,7 +33,7 @@ class Fit:
 class Variant:
     name: str = ""
     #: Which form of the points it gets: a field of `ComparisonInput`.
-    form: Literal["points", "whitened", "unscaled"] = "points"
+    form: Literal["points", "whitened", "unscaled", "for_tsc"] = "points"
     arguments: Mapping[str, Any] = field(default_factory=dict)
     #: Whether it compares points by distance, and so takes the coordinates of a representation as they are.
     by_distance: bool = False
@@ -64,18 +64,17 @@ class Method:
     parameter: MainParameter | None = None
 
 
-def _tsc(X: Floats, settings: Settings) -> Fit:
-    is_prepared = settings.representation not in ("auto", "directions")
-    result = _cluster_prepared(X, settings) if is_prepared else cluster(X, settings)
+def _tsc(X: Floats | Prepared, settings: Settings) -> Fit:
+    result = _cluster_prepared(X, settings) if isinstance(X, Prepared) else cluster(X, settings)
     return Fit(result.labels, result.adjacency, result.cut.q)
 
 
-def _cluster_prepared(points: Floats, settings: Settings) -> Clustering:
-    """The recommended method from its second step on, for points that are in their representation already."""
+def _cluster_prepared(prepared: Prepared, settings: Settings) -> Clustering:
+    """The recommended method from its second step on."""
+    points = prepared.points
     check_sizes(points, settings)
     nodes = ordered_nodes(points, remove_outliers(points, settings), *canonical_order(points), settings)
-    partition = find_partition(nodes.points, settings.representation, settings)
-    return Clustering(settings, Prepared.as_directions(points, Scaling()), nodes, partition)
+    return Clustering(settings, prepared, nodes, find_partition(prepared, nodes, settings))
 
 
 def _published(X: Floats, settings: Settings, **arguments: Any) -> Fit:
@@ -93,7 +92,7 @@ def _rival(estimator: type[BaseEstimator], used: str, X: Floats, settings: Setti
 
 #: Quickest first.
 METHODS = {
-    "TSC": Method("With the settings in the sidebar.", 5_000, _tsc),
+    "TSC": Method("With the settings in the sidebar.", 5_000, _tsc, (Variant(form="for_tsc"),)),
     "TSC as published": Method(
         "Joins each point to its q most correlated others.",
         5_000,
