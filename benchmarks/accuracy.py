@@ -20,13 +20,14 @@ from tsc.core.types import Ints, Matrix
 from tsc.data.dataset import Dataset
 
 GIVEN, UNKNOWN = "L given", "L unknown"
-MOVED = [f"moved, {GIVEN}", f"moved, {UNKNOWN}"]
+MOVED = [f"moved between {cause}, {case}" for cause in ("row orders", "seeds") for case in (GIVEN, UNKNOWN)]
 
 
 def in_orders(fit: Callable[[Matrix], Ints], X: Matrix, n_orders: int) -> list[Ints]:
-    """The labels, in input order, from fits of the rows as they come and then shuffled."""
+    """The labels, in input order, for the rows as they come (which are fitted last) and shuffled."""
     orders = [np.random.default_rng(seed).permutation(X.shape[0]) for seed in range(1, n_orders)]
-    return [fit(X), *(fit(X[order])[np.argsort(order)] for order in orders)]
+    shuffled = [fit(X[order])[np.argsort(order)] for order in orders]
+    return [fit(X), *shuffled]
 
 
 def published(data: Dataset, n_clusters: int | None) -> TSC:
@@ -41,10 +42,16 @@ def measure(data: Dataset, family: str, options: argparse.Namespace) -> dict[str
     truth, count, row = true_labels(data), n_classes(data), {}
     for case, n_clusters, others in ((GIVEN, count, peers.GIVEN_L), (UNKNOWN, None, peers.UNKNOWN_L)):
         if options.orders:
-            runs = in_orders(TSC(n_clusters or "auto").fit_predict, data.X, options.orders)
+            model = TSC(n_clusters or "auto")
+            runs = in_orders(model.fit_predict, data.X, options.orders)
             row[f"TSC, {case}"] = float(np.mean([clustering_error(truth, labels) for labels in runs]))
-            if len(runs) > 1:
-                row[f"moved, {case}"] = float(np.mean([clustering_error(*pair) for pair in combinations(runs, 2)]))
+            if options.alternatives and n_clusters is None:
+                row["best alternative"] = min(clustering_error(truth, each) for each in model.alternatives_.values())
+            seeded = [model.set_params(random_state=seed).fit_predict(data.X) for seed in range(1, options.seeds)]
+            for cause, labelings in (("row orders", runs), ("seeds", [runs[0], *seeded])):
+                if len(labelings) > 1:
+                    moved = [clustering_error(*pair) for pair in combinations(labelings, 2)]
+                    row[f"moved between {cause}, {case}"] = float(np.mean(moved))
         if options.published:
             row[f"published, {case}"] = clustering_error(truth, published(data, n_clusters).fit_predict(data.X))
         for peer in others if options.peers else ():
@@ -58,10 +65,10 @@ def print_errors(name: str, table: pd.DataFrame) -> None:
     print_row(name, *("" if math.isnan(mean) else mean for mean in means))
 
 
-def print_moved(tables: dict[str, pd.DataFrame]) -> None:
-    print_head(["share of points that move between row orders", GIVEN, "worst set", UNKNOWN, "worst set"])
+def print_moved(tables: dict[str, pd.DataFrame], cause: str) -> None:
+    print_head([f"share of points that move between {cause}", GIVEN, "worst set", UNKNOWN, "worst set"])
     for name, table in tables.items():
-        shares = (table[column] for column in MOVED)
+        shares = (table[column] for column in MOVED if cause in column)
         print_row(name, *(cell for each in shares for cell in (each.mean(), f"{each.max():.3f} ({each.idxmax()})")))
 
 
@@ -81,6 +88,8 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument(
         "--orders", type=int, default=3, metavar="N", help="row orders for TSC; 0 runs only the peers (default: 3)"
     )
+    parser.add_argument("--seeds", type=int, default=1, metavar="N", help="seeds to compare (default: 1)")
+    parser.add_argument("--alternatives", action="store_true", help="add the best of alternatives_, by the labels")
     parser.add_argument("--each", action="store_true", help="list each set")
     parser.add_argument("--no-peers", dest="peers", action="store_false", help="skip the peers")
     parser.add_argument("--published", action="store_true", help="add the algorithm as published")
@@ -112,8 +121,9 @@ def main() -> None:
         for name, each in new.items():
             print_errors(name if len(each) == 1 else f"{name}, {len(each)} sets", each)
         tables |= new
-    if options.orders > 1:
-        print_moved(tables)
+    for cause, count in (("row orders", options.orders), ("seeds", options.seeds)):
+        if options.orders and count > 1:
+            print_moved(tables, cause)
 
 
 if __name__ == "__main__":

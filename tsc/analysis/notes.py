@@ -99,7 +99,7 @@ def _about_trust(result: Clustering) -> Iterator[str]:
 
 def _about_graph(result: Clustering) -> Iterator[str]:
     n_pieces = result.cut.spectrum.n_pieces
-    if n_pieces > result.n_clusters and result.partition.refinement is None:
+    if n_pieces > result.n_clusters and result.partition.refinement is None and result.prepared.space is None:
         yield (
             f"The graph has more pieces ({n_pieces}) than there are clusters ({result.n_clusters}), so which "
             "pieces go together is arbitrary. Raise q, or allow more clusters."

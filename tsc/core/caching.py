@@ -24,6 +24,18 @@ class Cache(Protocol):
         """The value stored under `key`, or else that of `compute()`."""
 
 
+class Memo:
+    """A cache without bounds, for a few fits that share their stages."""
+
+    def __init__(self) -> None:
+        self._values: dict[Hashable, Any] = {}
+
+    def get(self, key: Hashable, compute: Callable[[], Any]) -> Any:
+        if key not in self._values:
+            self._values[key] = compute()
+        return self._values[key]
+
+
 def cached(cache: Cache, run: Wrapper = call) -> Wrapper:
     """A wrapper that looks a stage up in `cache`, and hands it to `run` only if it is not there."""
 

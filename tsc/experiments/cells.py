@@ -1,6 +1,6 @@
 """The unit of a sweep's work, and what it measures."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from typing import Any, TypeAlias
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from tsc.analysis.metrics import clustering_error
 from tsc.analysis.quality import quality
-from tsc.core.caching import cached
+from tsc.core.caching import Memo, cached
 from tsc.core.numerics.threads import single_threaded_blas
 from tsc.core.pipeline import cluster
 from tsc.core.settings import Settings
@@ -39,7 +39,7 @@ class Cell:
     file: Dataset | None = None
 
     def __call__(self) -> Iterator[Row]:
-        data, cache = self._draw(), _Memo()
+        data, cache = self._draw(), Memo()
         depth = max(0 if fit.settings.q == "auto" else fit.settings.q + 1 for fit in self.fits)
         for fit in self.fits:
             settings = fit.settings
@@ -57,19 +57,7 @@ class Cell:
         return add_noise(scene.with_noise(0.0).load(self.file), scene.noise, self.seed)
 
 
-class _Memo:
-    """Lets the fits of a cell share their correlations."""
-
-    def __init__(self) -> None:
-        self._values: dict[Hashable, Any] = {}
-
-    def get(self, key: Hashable, compute: Callable[[], Any]) -> Any:
-        if key not in self._values:
-            self._values[key] = compute()
-        return self._values[key]
-
-
-def _measure(data: Dataset, settings: Settings, cache: _Memo, depth: int) -> Row:
+def _measure(data: Dataset, settings: Settings, cache: Memo, depth: int) -> Row:
     try:
         result = cluster(data.X, settings, wrapper=cached(cache), depth=depth)
     except InputError as error:

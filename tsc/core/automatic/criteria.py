@@ -19,7 +19,7 @@ RESOLUTION, MODULARITY_POWER = 0.5, 2
 
 @dataclass(frozen=True)
 class Flatness:
-    """For subspaces: a large ratio between eigenvalues, and clusters that are flat or of even size."""
+    """For subspaces: a large ratio between eigenvalues, and clusters that are flat."""
 
     #: The values of q that are tried, and the one that suits data of very many points.
     q_values: ClassVar[tuple[int, ...]] = (5, 8, 16, 32)
@@ -34,25 +34,20 @@ class Flatness:
 
     def gaps(self, eigenvalues: Floats) -> Floats:
         """A score for a cut into 1, 2, … clusters."""
-        return np.diff(np.log(eigenvalues + FLOOR)) * self._credit(np.arange(1, len(eigenvalues)))
+        # Ratios between neighbouring eigenvalues shrink along any spectrum, so late gaps are scaled up. That stops at
+        # the number of independent subspaces that the data's rank has room for.
+        counts = np.minimum(np.arange(1, len(eigenvalues)), max(self.rank / 3, 2))
+        return np.diff(np.log(eigenvalues + FLOOR)) * (counts - 0.5) ** 0.75
 
-    def score(self, gap: float, labels: Ints, widest: Sparse, is_given: bool) -> float:
-        """A score for the cut at a `gap`, into a number of clusters that was given or not."""
-        n_clusters = int(labels.max()) + 1
-        if not is_given:
-            # Splitting off a handful of points is worth less than an even split.
-            return gap * float(self._credit(math.exp(entropy(labels))) / self._credit(n_clusters))
+    def score(self, gap: float, labels: Ints, widest: Sparse) -> float:
+        """A score for the cut at a `gap`."""
         if self.points is None:
             return gap
+        n_clusters = int(labels.max()) + 1
         # The share of the energy that is left outside one subspace per cluster.
         dimension = math.ceil(self.rank / n_clusters) + 1
         spectra = (np.linalg.svd(self.points[labels == cluster], compute_uv=False) for cluster in range(n_clusters))
         return gap / (sum(float((values[dimension:] ** 2).sum()) for values in spectra) / len(labels) + 1e-9)
-
-    def _credit(self, n_clusters: Floats | Ints | float) -> Floats:
-        """Ratios between neighbouring eigenvalues shrink along any spectrum, so late gaps are scaled up. That stops
-        at the number of independent subspaces that the data's rank has room for."""
-        return (np.minimum(n_clusters, max(self.rank / 3, 2)) - 0.5) ** 0.75
 
 
 @dataclass(frozen=True)
@@ -72,7 +67,7 @@ class Modularity:
         is_last = (ratios > 1) & (eigenvalues[1:] > later / 2)
         return ratios * (counts - 0.5) ** 0.25 * np.where(is_last, 4, 1)
 
-    def score(self, gap: float, labels: Ints, widest: Sparse, is_given: bool) -> float:
+    def score(self, gap: float, labels: Ints, widest: Sparse) -> float:
         """All cuts are compared on the `widest` graph, since a small q flatters any."""
         return gap * modularity(widest, labels) ** MODULARITY_POWER
 
@@ -99,14 +94,9 @@ def normalised_cut(adjacency: Sparse, labels: Ints) -> float:
     return max(float(np.sum((volumes - inside) / volumes.clip(1e-30))), 0.0)
 
 
-def entropy(labels: Ints) -> float:
-    shares = np.bincount(labels) / len(labels)
-    return float(-shares @ np.log(shares))
-
-
 def _shares(adjacency: Sparse, labels: Ints) -> tuple[Floats, Floats]:
     """The edge weight inside each cluster and at each cluster, as shares of the whole."""
     starts, n_clusters = np.repeat(labels, np.diff(adjacency.indptr)), labels.max() + 1
     weights = adjacency.data / (adjacency.data.sum(dtype=np.float64) or 1)
     inside = np.bincount(starts, weights * (starts == labels[adjacency.indices]), n_clusters)
-    return inside, np.bincount(starts, weights, n_clusters)
+    return inside.astype(float), np.bincount(starts, weights, n_clusters).astype(float)

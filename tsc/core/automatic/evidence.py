@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from tsc.core.numerics.rows import dense, sample_rows, unit_rows
-from tsc.core.types import Floats, Matrix
+from tsc.core.types import Floats, Ints, Matrix
 
 #: The evidence is taken from this many rows and columns.
 SAMPLE_POINTS, SAMPLE_COLUMNS = 500, 5_000
@@ -79,7 +79,7 @@ def _is_centred(rows: Matrix) -> bool:
     return bool(np.all(np.abs(values.sum(axis=0)) <= 0.05 * np.linalg.norm(values, axis=0)))
 
 
-def _roughness(rows: Matrix, varying: Floats) -> float:
+def _roughness(rows: Matrix, varying: Ints) -> float:
     """The mean squared difference between columns at the best short distance, over that between any two.
 
     It is small for pixels and for samples of a curve. Being taken both before and after standardising, it is not
@@ -117,7 +117,7 @@ def _symmetry(values: Floats) -> float:
     products[near if near.mean() < 0.1 else np.eye(len(points), dtype=bool)] = 0
     best = np.take_along_axis(products, np.argsort(-np.abs(products), axis=1)[:, :5], axis=1)
     n_distinct = (1 / near.sum(axis=1).clip(1)).sum() if near.mean() < 0.1 else len(points)
-    share = np.count_nonzero(best < 0) / max(np.count_nonzero(best), 1)
+    share = float(np.mean(best[best != 0] < 0)) if best.any() else 0.0
     return share / min(max(0.5 - 1.2 / math.sqrt(n_distinct), 0.2), 0.4)
 
 

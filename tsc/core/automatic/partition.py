@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
+from scipy.cluster.hierarchy import cut_tree, linkage
 
 from tsc.core.automatic.candidates import choose_cut
 from tsc.core.automatic.chance import structure
@@ -16,7 +18,7 @@ from tsc.core.numerics.rows import take_rows
 from tsc.core.settings import Settings
 from tsc.core.steps.cut import Cut
 from tsc.core.steps.outliers import Nodes
-from tsc.core.types import Ints
+from tsc.core.types import Ints, Matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +55,17 @@ def find_partition(prepared: Prepared, nodes: Nodes, settings: Settings, depth: 
         strength = "clear" if is_wide else structure(points, representation != "measurements")
         if representation == "measurements":
             labels, refinement = refine_flats(take_rows(prepared.scored, nodes.rows), choice.cuts, settings)
+        if refinement is None and cut.spectrum.n_pieces > cut.n_clusters:
+            labels = _join_pieces(points, cut.spectrum.pieces, cut.n_clusters)
         if refinement is not None:
             strength, others = "clear", ()
         elif strength == "none" and settings.n_clusters == "auto":
             labels, others = np.zeros_like(labels), ()
     counts = alternative_counts(choice.cuts, [int(labels.max()) + 1, *others], settings, choice.criterion)
     return Partition(choice.neighbours, cut, labels, choice.axes, refinement, strength, others, tuple(counts))
+
+
+def _join_pieces(points: Matrix, pieces: Ints, n_clusters: int) -> Ints:
+    """The graph cannot say which of its pieces belong together, but the distances between their centres can."""
+    members = sparse.csr_array((1 / np.bincount(pieces)[pieces], (pieces, np.arange(len(pieces)))))
+    return cut_tree(linkage(members @ points, "average"), n_clusters)[pieces, 0]

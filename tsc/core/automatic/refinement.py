@@ -138,10 +138,11 @@ def _is_settled(chosen: Cut, refined: Ints, rows: Ints) -> bool:
 
 
 def _other_starts(cuts: Sequence[Cut], given: int | None, settings: Settings) -> list[Ints]:
-    """A cut that is too fine, since merging escapes the optima that moving single points cannot; and no cut."""
+    """Cuts that are too fine, since merging escapes the optima that moving single points cannot; and no cut."""
     spectrum = max(cuts, key=lambda cut: cut.q).spectrum
-    count = min(2 * (given or TYPICAL_CLUSTERS) + 1, len(spectrum.eigenvalues), settings.max_clusters or MAX_CLUSTERS)
-    starts = [spectral_cut(spectrum, count, settings.random_state)] if count > (given or 1) else []
+    most = min(len(spectrum.eigenvalues), settings.max_clusters or MAX_CLUSTERS)
+    counts = sorted({min(int(factor * (given or TYPICAL_CLUSTERS)) + 1, most) for factor in (1.4, 2)})
+    starts = [spectral_cut(spectrum, count, settings.random_state) for count in counts if count > (given or 1)]
     return starts if given else [*starts, np.zeros_like(spectrum.pieces)]
 
 

@@ -36,7 +36,6 @@ def best_cuts(graphs: Sequence[Graph], settings: Settings, criterion: Criterion)
     # A gap that scores a third of the best has no weight worth its k-means.
     gaps = ([gap for gap in gaps if gap[0] >= gaps[0][0] / 3] or gaps[:1])[:FINALISTS]
     widest = max(graphs, key=lambda graph: graph.q).adjacency
-    is_given = settings.n_clusters != "auto"
     embeddings = [settings.embedding]
     if isinstance(criterion, Modularity) and settings.embedding == "diffusion":
         embeddings.append("plain")
@@ -45,8 +44,8 @@ def best_cuts(graphs: Sequence[Graph], settings: Settings, criterion: Criterion)
         (score, n_clusters, graph), embedding = candidate
         weights = diffusion_weights(graph.spectrum.eigenvalues, n_clusters) if embedding == "diffusion" else None
         labels = spectral_cut(graph.spectrum, n_clusters, settings.random_state, weights)
-        if is_given or settings.eigengap == "ratio":
-            score = criterion.score(score, labels, widest, is_given)
+        if settings.n_clusters != "auto" or settings.eigengap == "ratio":
+            score = criterion.score(score, labels, widest)
         return Cut(graph.q, graph.adjacency, graph.spectrum, labels, graph.ridge, score)
 
     cuts = in_threads(cut, product(gaps, embeddings), widest.shape[0] >= THREADED_POINTS)

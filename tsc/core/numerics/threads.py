@@ -52,7 +52,7 @@ def in_threads(function: Callable[[Item], Value], items: Iterable[Item], worth_i
     On small arrays threads only contend for the interpreter, which the caller can say with `worth_it`.
     """
     items = list(items)
-    if len(items) < 2 or not worth_it or threading.current_thread().name.startswith(_WORKER):
+    if min(len(items), n_cores()) < 2 or not worth_it or threading.current_thread().name.startswith(_WORKER):
         yield from map(function, items)
         return
     with single_threaded_blas():

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy import sparse
 from scipy.special import betainccinv
 
 from tsc.core.numerics.neighbours import choose_search, find_neighbours
@@ -66,7 +67,8 @@ def remove_outliers(points: Matrix, settings: Settings) -> Nodes:
 
 def best_correlations(points: Matrix, search: str) -> Floats:
     """max_{p≠j} |⟨x_p, x_j⟩| for each point j."""
-    return find_neighbours(points, 1, choose_search(points, search)).correlations[:, 0]
+    search = "exact" if sparse.issparse(points) else choose_search(points, search)
+    return find_neighbours(points, 1, search).correlations[:, 0]
 
 
 def fewest_nodes(settings: Settings) -> int:
