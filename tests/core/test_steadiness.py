@@ -116,6 +116,16 @@ def test_near_copies_come_with_a_note():
         assert "near-duplicate" not in " ".join(TSC().fit(X).notes_)
 
 
+def test_a_crowd_of_copies_comes_with_a_note():
+    X = drawn("measurements")
+    assert "near-duplicate" in " ".join(TSC().fit(np.vstack([X, X[:1].repeat(80, axis=0) * 3])).notes_)
+
+
+def test_directions_cut_into_far_too_many_clusters_are_called_weak():
+    assert "is weak" in " ".join(TSC(40, q=16).fit(DIGITS.data[:300]).notes_)
+    assert "is weak" not in " ".join(TSC(10).fit(DIGITS.data[:600]).notes_)
+
+
 @pytest.mark.parametrize(
     ("name", "count"), [("five_blobs_8d.csv", 5), ("four_blobs.csv", 4), ("two_affine_lines.csv", 2)]
 )

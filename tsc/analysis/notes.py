@@ -80,6 +80,8 @@ def _near_copies(result: Clustering) -> int:
     # Angles below this are lost in rounding.
     angles = np.arccos(correlations).clip(5e-4)
     near = np.any(angles[:, 1:] > NEAR_COPY * angles[:, :-1], axis=1)
+    # A group may also hold more copies than there are neighbours to look at.
+    near |= NEAR_COPY * angles[:, -1] < np.median(angles[:, -1])
     matters = near.mean() > 0.25 or np.any(np.bincount(labels, near) > 0.8 * np.bincount(labels))
     return int(near.sum()) if matters else 0
 

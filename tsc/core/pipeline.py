@@ -12,7 +12,7 @@ from tsc.core.steps.cut import Cut, spectral_cut
 from tsc.core.steps.eigengap import largest_gap, n_eigenvalues
 from tsc.core.steps.graph import adjacency_matrix
 from tsc.core.steps.outliers import remove_outliers
-from tsc.core.steps.points import check_finite, check_sizes, unit_points
+from tsc.core.steps.points import check_sizes, unit_points
 from tsc.core.steps.spectrum import laplacian_spectrum
 from tsc.core.types import Matrix, Progress, silent
 
@@ -27,7 +27,6 @@ def cluster(
     """
     check_sizes(X, settings)
     with running(progress, wrapper), single_threaded_blas():
-        check_finite(X)
         return (published if settings.is_published else recommended)(X, settings, depth)
 
 

@@ -8,6 +8,7 @@ from scipy.cluster.hierarchy import cut_tree, linkage
 
 from tsc.core.automatic.candidates import choose_cut
 from tsc.core.automatic.chance import structure
+from tsc.core.automatic.criteria import normalised_cut
 from tsc.core.automatic.flats import refine_flats
 from tsc.core.automatic.preparation import Prepared
 from tsc.core.automatic.refinement import Refinement, refine
@@ -19,6 +20,9 @@ from tsc.core.settings import Settings
 from tsc.core.steps.cut import Cut
 from tsc.core.steps.outliers import Nodes
 from tsc.core.types import Ints, Matrix
+
+#: Among directions, structure is weak where this share of the average cluster's edge weight leaves it.
+LEAKY = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +52,10 @@ def find_partition(prepared: Prepared, nodes: Nodes, settings: Settings, depth: 
     labels, others = cut.labels, runners_up(choice.cuts)
     if representation == "directions":
         labels, refinement = refine(points, choice.axes, choice.cuts, settings)
-        others = others if refinement is None else refinement.runners_up
+        if refinement is not None:
+            others = refinement.runners_up
+        elif normalised_cut(cut.adjacency, labels) > LEAKY * cut.n_clusters:
+            strength = "weak"
     else:
         # A gap this wide needs no test, and may set off a cluster that is too small for the test's sample.
         is_wide = cut.n_clusters > 1 and cut.has_gap(30, 1e-3)

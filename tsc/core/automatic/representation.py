@@ -16,6 +16,7 @@ from tsc.core.numerics.rows import DENSE_ENTRIES, dense, scale_rows, unit_rows, 
 from tsc.core.numerics.threads import for_slabs
 from tsc.core.settings import Settings
 from tsc.core.stage import report, stage
+from tsc.core.steps.points import check_finite
 from tsc.core.types import Floats, InputError, Ints, Matrix
 
 #: Counts and embeddings keep this many principal components. The rest is mostly noise.
@@ -191,6 +192,7 @@ def represent(X: Matrix, order: Ints, name: str) -> tuple[Space, Floats, Matrix]
 
 @stage
 def _from_evidence(X: Matrix, order: Ints) -> Verdict:
+    check_finite(X)
     verdict = weigh_evidence(_sample(X, order))
     if verdict.representation == "counts" and X.min() < 0:
         verdict = Verdict("embeddings", "one scale")

@@ -56,6 +56,7 @@ def unit_points(
 ) -> tuple[Matrix, Scaling]:
     """The rows of X at unit length, and the scaling that does the same to new rows."""
     report("Scaling the points")
+    check_finite(X)
     scaling = fit_scaling(X, columns, affine)
     return scaling.unit_points(X, keep_sparse), scaling
 
