@@ -73,6 +73,8 @@ def clustering(loaded: CachedDataset, settings: Settings | None = None) -> Clust
     """The clustering of this data, by default with the user's settings. A long fit shows its progress."""
     settings = settings or state.settings()
     if (result := loaded.cache.peek(settings)) is not None:
+        # This holds the progress bar's place. Otherwise all that follows would shift, and plots be mounted anew.
+        st.empty()
         return result
     user = st.session_state.setdefault("user", object())
     with cancellable_progress((loaded.cache.digest, settings)) as progress:
