@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from tsc.core.automatic.criteria import normalised_cut
+from tsc.core.automatic.criteria import entropy, normalised_cut
 from tsc.core.numerics.labels import disagreement, match_clusters, renumber
 from tsc.core.steps.cut import Cut
 from tsc.core.types import Ints
@@ -32,7 +32,7 @@ def consensus(finalists: list[Cut], by_normalised_cut: bool) -> list[Cut]:
         summed = sum(cut.adjacency * (weight / (cut.adjacency.sum() or 1)) for cut, weight in _weighted(voters))
         labels = min(
             [labels, *(cut.labels for cut, weight in _weighted(voters) if weight > NEAR_TIE)],
-            key=lambda each: math.log(normalised_cut(summed, each) + 1e-9) - EVENNESS * _entropy(each),
+            key=lambda each: math.log(normalised_cut(summed, each) + 1e-9) - EVENNESS * entropy(each),
         )
     return [replace(leader, labels=labels), *others]
 
@@ -59,8 +59,3 @@ def _vote(voters: list[Cut]) -> Ints:
         votes[points, match_clusters(leader.labels, voter.labels)[voter.labels]] += weight
     labels = votes.argmax(axis=1)
     return renumber(labels) if len(np.unique(labels)) == leader.n_clusters else leader.labels
-
-
-def _entropy(labels: Ints) -> float:
-    shares = np.bincount(labels) / len(labels)
-    return float(-shares @ np.log(shares))

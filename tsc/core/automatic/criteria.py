@@ -32,18 +32,23 @@ class Flatness:
     #: The points in their leading principal directions, where cuts into a given number of clusters compete.
     points: Floats | None = None
 
+    @property
+    def room(self) -> float:
+        """The number of independent subspaces that fit into the data's rank. More clusters earn nothing more."""
+        return max(self.rank / 3, 2)
+
     def gaps(self, eigenvalues: Floats) -> Floats:
         """A score for a cut into 1, 2, … clusters."""
-        # Ratios between neighbouring eigenvalues shrink along any spectrum, so late gaps are scaled up. That stops at
-        # the number of independent subspaces that the data's rank has room for.
-        counts = np.minimum(np.arange(1, len(eigenvalues)), max(self.rank / 3, 2))
+        # Ratios between neighbouring eigenvalues shrink along any spectrum, so late gaps are scaled up.
+        counts = np.minimum(np.arange(1, len(eigenvalues)), self.room)
         return np.diff(np.log(eigenvalues + FLOOR)) * (counts - 0.5) ** 0.75
 
     def score(self, gap: float, labels: Ints, widest: Sparse) -> float:
         """A score for the cut at a `gap`."""
-        if self.points is None:
-            return gap
         n_clusters = int(labels.max()) + 1
+        if self.points is None:
+            # Splitting off a handful of points is worth less than an even split.
+            return gap * math.sqrt(min(math.exp(entropy(labels)), self.room) / min(n_clusters, self.room))
         # The share of the energy that is left outside one subspace per cluster.
         dimension = math.ceil(self.rank / n_clusters) + 1
         spectra = (np.linalg.svd(self.points[labels == cluster], compute_uv=False) for cluster in range(n_clusters))
@@ -92,6 +97,11 @@ def normalised_cut(adjacency: Sparse, labels: Ints) -> float:
     """The share of each cluster's edge weight that leaves it, summed over the clusters."""
     inside, volumes = _shares(adjacency, labels)
     return max(float(np.sum((volumes - inside) / volumes.clip(1e-30))), 0.0)
+
+
+def entropy(labels: Ints) -> float:
+    shares = np.bincount(labels) / len(labels)
+    return float(-shares @ np.log(shares))
 
 
 def _shares(adjacency: Sparse, labels: Ints) -> tuple[Floats, Floats]:

@@ -30,7 +30,9 @@ PLAIN_NOISE = 1.5
 ROUND = 0.5
 MAX_STEPS = 30
 SAMPLE_POINTS = 2_000
-TYPICAL_CLUSTERS, MAX_CLUSTERS = 13, 100
+#: Where the first result may be too coarse, further starts allow for this many clusters, of this size.
+TYPICAL_CLUSTERS, TYPICAL_SIZE = 13, 40
+MAX_CLUSTERS = 100
 STAGE = "Refining by nearest subspace"
 
 
@@ -94,11 +96,12 @@ def refine(
 
     report(STAGE, 0.0)
     mixtures = [improve(chosen.labels)]
+    starts = [] if given else [np.zeros_like(chosen.labels)]
     if not _is_settled(chosen, mixtures[0].labels, rows):
-        starts = _other_starts(cuts, given, settings)
-        for mixture in in_threads(improve, starts, len(rows) >= THREADED_POINTS):
-            mixtures.append(mixture)
-            report(STAGE, len(mixtures) / (len(starts) + 1))
+        starts += _finer_cuts(cuts, given, mixtures[0].n_clusters, settings)
+    for mixture in in_threads(improve, starts, len(rows) >= THREADED_POINTS):
+        mixtures.append(mixture)
+        report(STAGE, len(mixtures) / (len(starts) + 1))
 
     mixtures.sort(key=lambda mixture: -_worth(mixture))
     best = mixtures[0]
@@ -133,17 +136,19 @@ def _are_round(points: Floats, labels: Ints) -> bool:
 
 
 def _is_settled(chosen: Cut, refined: Ints, rows: Ints) -> bool:
-    """Whether other starts are needless, because the gap is clear and refinement left the cut as it was."""
+    """Whether finer starts would only take time: the cut was far too fine already, or is clear and held."""
+    if 1 < len(np.unique(refined)) <= min(chosen.n_clusters / 2, 10):
+        return True
     return chosen.has_gap(1.5, 0.01) and disagreement(refined, chosen.labels[rows]) < 0.05
 
 
-def _other_starts(cuts: Sequence[Cut], given: int | None, settings: Settings) -> list[Ints]:
-    """Cuts that are too fine, since merging escapes the optima that moving single points cannot; and no cut."""
+def _finer_cuts(cuts: Sequence[Cut], given: int | None, found: int, settings: Settings) -> list[Ints]:
+    """Cuts that are too fine, since merging escapes the optima that moving single points cannot."""
     spectrum = max(cuts, key=lambda cut: cut.q).spectrum
     most = min(len(spectrum.eigenvalues), settings.max_clusters or MAX_CLUSTERS)
-    counts = sorted({min(int(factor * (given or TYPICAL_CLUSTERS)) + 1, most) for factor in (1.4, 2)})
-    starts = [spectral_cut(spectrum, count, settings.random_state) for count in counts if count > (given or 1)]
-    return starts if given else [*starts, np.zeros_like(spectrum.pieces)]
+    expected = given or min(max(found, len(spectrum.pieces) // TYPICAL_SIZE), TYPICAL_CLUSTERS)
+    counts = sorted({min(int(factor * expected) + 1, most) for factor in (1.4, 2)})
+    return [spectral_cut(spectrum, count, settings.random_state) for count in counts if count > (given or 1)]
 
 
 def _worth(mixture: Mixture) -> float:
