@@ -14,7 +14,7 @@ from tsc.core.steps.graph import adjacency_matrix
 from tsc.core.steps.outliers import remove_outliers
 from tsc.core.steps.points import check_sizes, unit_points
 from tsc.core.steps.spectrum import laplacian_spectrum
-from tsc.core.types import Matrix, Progress, silent
+from tsc.core.types import Ints, Matrix, Progress, silent
 
 
 def cluster(
@@ -55,6 +55,12 @@ def recommended(X: Matrix, settings: Settings, depth: int) -> Clustering:
     order, originals = canonical_order(X)
     # 1. Choose a representation in which directions mean something, and scale each point to unit length.
     prepared = prepare(X, order, settings)
+    return cluster_prepared(prepared, order, originals, settings, depth)
+
+
+def cluster_prepared(
+    prepared: Prepared, order: Ints, originals: Ints, settings: Settings, depth: int = 0
+) -> Clustering:
     # 2. Remove outliers, and count repeated rows once.
     inliers = remove_outliers(prepared.scored, outlier_rule(prepared, settings))
     nodes = ordered_nodes(prepared.points, inliers, order, originals, settings)

@@ -10,13 +10,11 @@ from sklearn.cluster import KMeans
 
 from tsc.baselines import LRR, RSSC, SSC
 from tsc.baselines.spectral import Spectral
-from tsc.core.automatic.order import canonical_order, ordered_nodes
-from tsc.core.automatic.partition import find_partition
+from tsc.core.automatic.order import canonical_order
 from tsc.core.automatic.preparation import Prepared
-from tsc.core.pipeline import cluster
+from tsc.core.pipeline import cluster, cluster_prepared
 from tsc.core.result import Clustering
 from tsc.core.settings import Settings
-from tsc.core.steps.outliers import remove_outliers
 from tsc.core.steps.points import check_sizes
 from tsc.core.types import Floats, Ints, Sparse
 
@@ -65,16 +63,14 @@ class Method:
 
 
 def _tsc(X: Floats | Prepared, settings: Settings) -> Fit:
-    result = _cluster_prepared(X, settings) if isinstance(X, Prepared) else cluster(X, settings)
+    result = _from_second_step(X, settings) if isinstance(X, Prepared) else cluster(X, settings)
     return Fit(result.labels, result.adjacency, result.cut.q)
 
 
-def _cluster_prepared(prepared: Prepared, settings: Settings) -> Clustering:
+def _from_second_step(prepared: Prepared, settings: Settings) -> Clustering:
     """The recommended method from its second step on."""
-    points = prepared.points
-    check_sizes(points, settings)
-    nodes = ordered_nodes(points, remove_outliers(points, settings), *canonical_order(points), settings)
-    return Clustering(settings, prepared, nodes, find_partition(prepared, nodes, settings))
+    check_sizes(prepared.points, settings)
+    return cluster_prepared(prepared, *canonical_order(prepared.points), settings)
 
 
 def _published(X: Floats, settings: Settings, **arguments: Any) -> Fit:
