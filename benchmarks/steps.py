@@ -12,15 +12,18 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks.common import print_head, print_row
-from benchmarks.datasets import CORPUS, add_folder_argument, grid, load_family, n_classes, true_labels
+from benchmarks.datasets import CORPUS, add_folder_argument, grid, load_family, n_classes, subset, true_labels
 from tsc import clustering_error
 from tsc.core.caching import Memo, cached
+from tsc.core.numerics.rows import sample_rows
 from tsc.core.pipeline import cluster
 from tsc.core.settings import Settings
 from tsc.core.stage import running
 from tsc.core.types import Floats
 from tsc.data.dataset import Dataset
 
+#: Larger sets are sampled, and the two large families are thinned, so that a run takes minutes.
+MOST_POINTS, EVERY = 800, 3
 SWITCHED_OFF: dict[str, dict[str, Any]] = {
     "representation": {"representation": "directions"},
     "whitening": {"whitening": None},
@@ -35,6 +38,7 @@ SWITCHED_OFF: dict[str, dict[str, Any]] = {
 
 def rises(data: Dataset) -> Floats:
     """Steps × (L given, L unknown)."""
+    data = subset(data, sample_rows(data.X.shape[0], MOST_POINTS))
 
     def run(stage: "partial[Any]") -> Any:
         # The stages inside a stage are cached too, since most variants share their spectra and cuts.
@@ -55,7 +59,8 @@ def main() -> None:
     folder, n_jobs = parser.parse_args().folder, os.cpu_count()
     # A fit that stays in one thread keeps its cache throughout.
     os.environ["LOKY_MAX_CPU_COUNT"] = "1"
-    families = {"grid": grid(range(71, 72))} | {name: load_family(name, folder) for name in ("hopkins", *CORPUS)}
+    families = {"grid": grid(range(71, 72))[::EVERY], "hopkins": load_family("hopkins", folder)[::EVERY]}
+    families |= {name: load_family(name, folder) for name in CORPUS}
     means = {
         name: np.mean(Parallel(n_jobs)(map(delayed(rises), sets)), axis=0) for name, sets in families.items() if sets
     }

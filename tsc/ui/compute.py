@@ -21,7 +21,7 @@ from tsc.ui.jobs.progress import cancellable_progress
 from tsc.ui.limits import RANGES, check_size
 
 #: Generated data and examples are the same for everyone, so their results are shared.
-SHARED = Store(400 * MEGABYTE)
+SHARED = Store(300 * MEGABYTE)
 #: What comes from a file stays with its user, in a store of this size plus a multiple of the file's.
 PRIVATE_BYTES, PRIVATE_MULTIPLE = 20 * MEGABYTE, 4
 

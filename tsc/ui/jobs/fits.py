@@ -20,12 +20,17 @@ from typing import Any
 
 import numpy as np
 
+from tsc.core.automatic.candidates import compare_graphs
+from tsc.core.automatic.chance import structure
+from tsc.core.automatic.refinement import refine
 from tsc.core.caching import cached
 from tsc.core.numerics.threads import n_cores
 from tsc.core.pipeline import cluster
 from tsc.core.result import Clustering
 from tsc.core.settings import Settings
 from tsc.core.stage import Wrapper, report, running
+from tsc.core.steps.cut import spectral_cut
+from tsc.core.steps.spectrum import laplacian_spectrum
 from tsc.core.types import InputError, Matrix, Progress
 from tsc.experiments.pool import NICENESS, Pool, Run, once
 from tsc.ui.cache import DatasetCache
@@ -34,6 +39,8 @@ from tsc.ui.cache import DatasetCache
 LARGE_POINTS, LARGE_VALUES, LARGE_SPECTRUM = 2_000, 250_000, 1_000
 #: The server counts as shared while two users have asked for a fit within this many seconds.
 SHARED_SECONDS = 60.0
+#: The stages of a small fit that take longer than the way to a worker and back.
+SLOW_STAGES = (compare_graphs, refine, structure, laplacian_spectrum, spectral_cut)
 POLL_SECONDS = 0.05
 QUEUED = "Waiting for other fits to finish"
 
@@ -85,7 +92,7 @@ def fit(
 ) -> Clustering:
     """The clustering of X, whose `cache` this is. `progress` is called while it runs, and may raise to leave."""
     large = is_large(X.shape, settings)
-    run = _in_worker if not large and _is_shared(user) and not _workers_starting().active else call
+    run = _slow_in_worker if not large and _is_shared(user) and not _workers_starting().active else call
 
     def work(shared: _Fit) -> Clustering:
         shared.report("Clustering", 0.0)
@@ -136,8 +143,14 @@ def _is_shared(user: Hashable) -> bool:
 @cache
 def _workers_starting() -> Run:
     """Start the workers. Their imports take longer than a small fit, so nobody is made to wait for them."""
+    # A thread that wakes from I/O or NumPy waits this long for the interpreter, dozens of times in a page's run.
+    sys.setswitchinterval(0.001)
     warm_up = partial(once, partial(cluster, np.eye(2), Settings()))
     return _WORKERS.submit(Run([warm_up] * _N_WORKERS, patience=math.inf))
+
+
+def _slow_in_worker(stage: "partial[Any]") -> Any:
+    return _in_worker(stage) if stage.func in SLOW_STAGES else stage()
 
 
 def _in_worker(stage: "partial[Any]") -> Any:

@@ -38,7 +38,7 @@ def recall() -> Any:
 
 
 # A browser that reconnects to a new session asks for a run only if a timer is set. That run gets the file back.
-@st.fragment(run_every="1d")
+@st.fragment(run_every="24h")
 def stay() -> None:
     """Note that the user is here, and give their browser its cookie."""
     _kept().touch(_tab())
