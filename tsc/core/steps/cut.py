@@ -11,8 +11,8 @@ from tsc.core.stage import stage
 from tsc.core.steps.spectrum import Spectrum, laplacian_spectrum
 from tsc.core.types import Floats, Ints, Sparse
 
-#: Random starts of k-means on L eigenvectors, and on more, where the gap is unclear and optima abound.
-FEW_STARTS, MANY_STARTS = 3, 6
+#: Random starts of k-means. More did not lower the error.
+N_STARTS = 3
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def spectral_cut(spectrum: Spectrum, n_clusters: int, seed: int, weights: Floats
     if n_clusters == spectrum.n_pieces:
         return renumber(spectrum.pieces)
     points = embed(spectrum, np.ones(n_clusters) if weights is None else weights)
-    return k_means(points, n_clusters, MANY_STARTS if points.shape[1] > n_clusters else FEW_STARTS, seed)
+    return k_means(points, n_clusters, N_STARTS, seed)
 
 
 def embed(spectrum: Spectrum, weights: Floats) -> Floats:
