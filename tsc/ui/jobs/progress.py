@@ -37,7 +37,7 @@ def cancellable_progress(work: Hashable) -> Iterator[Progress]:
             st.session_state.get("state")
             return
         if bar is None:
-            with slot.container(horizontal=True, vertical_alignment="bottom"):
+            with slot.container(key=f"progress_{name}", horizontal_alignment="right"):
                 bar = st.empty()
                 st.button("Cancel", key=f"cancel_{name}", on_click=st.session_state.update, args=({"cancelled": work},))
         due = time.monotonic() + INTERVAL
