@@ -82,7 +82,7 @@ def _scaled_up(choice: Choice, share: float) -> list[Candidate]:
     A sample's best q says little about data many times denser, so q drifts to a value that suits large data, and
     fewer graphs go on. Both change gradually, so that no size of data is a threshold.
     """
-    best = list(dict.fromkeys((cut.ridge, cut.q) for cut in choice.cuts))
+    best = list(dict.fromkeys((cut.ridge, cut.q) for cut in sorted(choice.cuts, key=lambda cut: -cut.score)))
     best = best[: max(1, round(len(best) * share**2))]
     large = choice.criterion.q_at_scale
     return list(dict.fromkeys((ridge, round(large * (q / large) ** share)) for ridge, q in best))
