@@ -4,6 +4,7 @@ import streamlit as st
 
 from tsc.core.types import InputError
 from tsc.experiments.comparison import comparison_input
+from tsc.ui.caveats import caveats
 from tsc.ui.compare_page.outcomes import request
 from tsc.ui.compare_page.results import side_by_side, terms
 from tsc.ui.compare_page.setup import choose_methods, choose_parameters
@@ -19,7 +20,8 @@ with page("Compare"):
     if not methods:
         raise InputError("No method is switched on. Choose at least one above.")
     shared = comparison_input(result, loaded.data, methods)
-    terms(result, shared)
+    terms(result, shared, loaded.data.labels_from)
+    caveats(loaded.data)
     outcomes = request(loaded.cache, (result.settings, len(shared.points)), shared, parameters)
     side_by_side(shared, outcomes)
     timing(methods, busy=outcomes.run is not None and outcomes.run.active)

@@ -21,3 +21,8 @@ def decimals(correlation: float) -> int:
 
 def correlation_text(correlation: float) -> str:
     return f"{correlation:.{decimals(correlation)}f}"
+
+
+def against(labels_from: str | None) -> str:
+    """What follows a clustering error, so that labels which were guessed are not taken for the truth."""
+    return "" if labels_from is None else f" against {shorten(labels_from)!r}"

@@ -101,8 +101,8 @@ def test_settings_bring_generated_data_and_added_noise(run):
     [
         ("", [], "empty"),
         ("a,b\n1.5,2.5\n", [], "only one row"),
-        ("a,b\n1.5,2.5\nNaN,1.5\n3.5,1.5\n", [], "row 2 (line 3), column 'a'"),
-        ("a,b\n1.5,2.5\n,1.5\n3.5,1.5\n", [], "[--missing]"),
+        ("a,b\n1.5,2.5\nNaN,1.5\n3.5,1.5\n", ["--missing", "error"], "row 2 (line 3), column 'a'"),
+        ("a,b\n1.5,2.5\n,1.5\n3.5,1.5\n", ["--missing", "error"], "[--missing]"),
         ("a,b\n1.5,2.5\ninf,1.5\n3.5,1.5\n", [], "infinite"),
         ("a,b\nred,cat\nblue,dog\n", [], "numeric"),
         (None, ["--q", 60], "q = 60 is too large"),

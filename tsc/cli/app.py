@@ -12,6 +12,7 @@ from tsc.cli.reading import (
     given,
     refuse_flags_without_file,
     report_decisions,
+    report_warnings,
 )
 from tsc.data.readers import LIMITS, OPTIONS, upload_limit
 
@@ -37,7 +38,8 @@ def run(arguments: argparse.Namespace) -> None:
     # What is wrong should stop the command, and not greet each visitor. The server reuses this read.
     upload_limit()
     if file := served_file():
-        report_decisions(file.data)
+        report_decisions(file.data, arguments.verbose)
+        report_warnings(file.data)
     package = Path(tsc.__file__).parent
     installed = package / "dashboard" / "app.py"
     script = installed if installed.exists() else package.parent / "app.py"

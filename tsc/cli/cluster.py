@@ -7,7 +7,7 @@ from pathlib import Path
 from tsc.analysis.metrics import clustering_error
 from tsc.analysis.notes import explanation, notes
 from tsc.cli import sources
-from tsc.cli.reading import add_reading_arguments, errors_with_flags
+from tsc.cli.reading import add_reading_arguments, errors_with_flags, printable, report_warnings
 from tsc.cli.shared import add_method_arguments, add_scheduler_argument, on_scheduler, progress_lines, say
 from tsc.core.pipeline import cluster
 from tsc.core.result import Clustering
@@ -17,6 +17,7 @@ from tsc.data.scene import Scene
 from tsc.export.atomic import writable_target, write_atomically
 from tsc.export.settings_file import to_json
 from tsc.export.table import results_table, to_csv, to_parquet
+from tsc.wording import against
 
 OUT_EXTENSIONS = (".csv", ".parquet", ".npz", ".html")
 
@@ -53,6 +54,7 @@ def run(arguments: argparse.Namespace) -> None:
         text = to_json(plan.scene, plan.settings, plan.read_options | {"labels_file": arguments.labels_file})
         write_atomically(arguments.save_settings, text.encode(), never=inputs)
     _print(data, result, arguments.json)
+    report_warnings(data)
 
 
 def _check_outputs(arguments: argparse.Namespace, inputs: list[Path]) -> None:
@@ -87,7 +89,8 @@ def _print(data: Dataset, result: Clustering, as_json: bool) -> None:
         print(f"representation: {result.representation}")
         if len(result.partition.counts) > 1:
             print(f"alternatives: {', '.join(map(str, result.partition.counts))}")
-        print(f"clustering error (CE): {'unknown without true labels' if error is None else f'{error:.3f}'}")
+        measured = "unknown without true labels" if error is None else f"{error:.3f}{against(data.labels_from)}"
+        print(printable(f"clustering error (CE): {measured}"))
         return
     by_row = dict(zip(data.positions.tolist(), result.labels.tolist(), strict=True))
     summary = {
@@ -101,6 +104,8 @@ def _print(data: Dataset, result: Clustering, as_json: bool) -> None:
         "whitening": result.cut.ridge,
         "search": result.search,
         "clustering_error": error,
+        "labels_from": data.labels_from,
+        "warnings": data.warnings,
         "runners_up": result.partition.runners_up,
         "representation": result.representation,
         "alternatives": result.partition.counts or [result.n_clusters],

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+import sys
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,7 +11,7 @@ from typing import Any
 
 from tsc.cli.shared import say
 from tsc.core.types import InputError
-from tsc.data.dataset import Dataset
+from tsc.data.dataset import Dataset, Decision
 from tsc.data.readers import LIMITS, OPTIONS, Option, OptionError
 
 FLAGS = {option.name: "--" + option.name.replace("_", "-") for option in OPTIONS + LIMITS}
@@ -20,6 +21,7 @@ _METHOD_FLAGS = {"n_clusters": "--clusters", "max_clusters": "--max-clusters", "
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading FILE", "What is not given is decided from the file.")
+    group.add_argument("--verbose", action="store_true", help="Also print the routine decisions about the file.")
     for option in OPTIONS + LIMITS:
         group.add_argument(FLAGS[option.name], help=option.help, **_form(option))
         if option.name == "labels":
@@ -61,9 +63,22 @@ def refuse_flags_without_file(arguments: argparse.Namespace) -> None:
         raise InputError(f"{unused[0]} is for reading a file, and there is none. Give FILE.")
 
 
-def report_decisions(data: Dataset) -> None:
+def report_decisions(data: Dataset, verbose: bool) -> None:
     for decision in data.decisions:
-        say(printable(f"{decision.text} [{FLAGS[decision.option]}]"))
+        if decision.level == "notice" or (verbose and decision.level == "routine"):
+            say(_line(decision))
+
+
+def report_warnings(data: Dataset | None) -> None:
+    """Call this last, so that they are seen."""
+    sys.stdout.flush()
+    for decision in data.decisions if data else ():
+        if decision.level == "warning":
+            say(f"Warning: {_line(decision)}")
+
+
+def _line(decision: Decision) -> str:
+    return printable(f"{decision.text} [{' '.join(filter(None, [FLAGS[decision.option], decision.suggestion]))}]")
 
 
 def printable(text: str) -> str:

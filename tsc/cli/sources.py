@@ -9,7 +9,7 @@ from tsc.cli.shared import method_settings, say
 from tsc.core.settings import Settings
 from tsc.core.types import InputError
 from tsc.data.dataset import Dataset
-from tsc.data.readers import LIMITS, OPTIONS, read_dataset
+from tsc.data.readers import LIMITS, OPTIONS, read_quietly
 from tsc.data.scene import SOURCES, Scene
 from tsc.export.settings_file import MAX_BYTES, SettingsFile, from_json
 
@@ -47,8 +47,8 @@ def read_file(arguments: argparse.Namespace, planned: SettingsFile) -> Dataset |
     if arguments.file is None:
         return None
     options = planned.read_options | given(arguments, LIMITS)
-    file = read_dataset(arguments.file, labels_file=arguments.labels_file, **options)
-    report_decisions(file)
+    file = read_quietly(arguments.file, arguments.labels_file, **options)
+    report_decisions(file, arguments.verbose)
     return file
 
 

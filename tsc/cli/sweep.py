@@ -7,13 +7,14 @@ from dataclasses import fields
 from pathlib import Path
 
 from tsc.cli import sources
-from tsc.cli.reading import add_reading_arguments, errors_with_flags
+from tsc.cli.reading import add_reading_arguments, errors_with_flags, printable, report_warnings
 from tsc.cli.shared import add_method_arguments, add_scheduler_argument, on_scheduler, progress_lines, say
 from tsc.core.types import InputError
 from tsc.data.scene import Scene
 from tsc.experiments.cells import Cell, Row
 from tsc.experiments.sweeps import KNOB_VALUES, Affinity, Curve, Phase, as_csv, knob_values, run_cells
 from tsc.export.atomic import writable_target, write_atomically
+from tsc.wording import against
 
 GRIDS: dict[str, type[Phase | Affinity]] = {"phase": Phase, "affinity": Affinity}
 AXES = {
@@ -78,10 +79,19 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.out:
         writable_target(arguments.out, inputs)
     if kind := GRIDS.get(arguments.experiment):
-        cells = kind(**{field.name: getattr(arguments, field.name) for field in fields(kind)}).cells()
-    else:
-        cells = _curve_cells(arguments)
+        grid = kind(**{field.name: getattr(arguments, field.name) for field in fields(kind)})
+        _run(grid.cells(), arguments, inputs)
+        return
+    plan, knob = sources.plan(arguments, Scene()), arguments.experiment
+    file = sources.read_file(arguments, plan)
+    if file and file.labels_from:
+        say(printable(f"The clustering error is measured{against(file.labels_from)}."))
+    values = arguments.values or knob_values(knob, sources.load(plan.scene, file).X.shape[0])
+    _run(Curve(knob, values, plan.scene, plan.settings, arguments.n_seeds).cells(file), arguments, inputs)
+    report_warnings(file)
 
+
+def _run(cells: list[Cell], arguments: argparse.Namespace, inputs: list[Path]) -> None:
     rows: list[Row] = []
     progress, n_fits = progress_lines(), sum(len(cell.fits) for cell in cells)
     try:
@@ -102,10 +112,3 @@ def _write(rows: list[Row], out: Path | None, inputs: list[Path]) -> None:
         print(as_csv(rows), end="")
     else:
         write_atomically(out, as_csv(rows).encode(), never=inputs)
-
-
-def _curve_cells(arguments: argparse.Namespace) -> list[Cell]:
-    plan, knob = sources.plan(arguments, Scene()), arguments.experiment
-    file = sources.read_file(arguments, plan)
-    values = arguments.values or knob_values(knob, sources.load(plan.scene, file).X.shape[0])
-    return Curve(knob, values, plan.scene, plan.settings, arguments.n_seeds).cells(file)

@@ -1,7 +1,7 @@
 """Points, with whatever is known about them."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, TypeAlias
@@ -30,6 +30,10 @@ class Decision:
     text: str
     #: The values that the option can take for this file, where they are few (sheets, variables).
     choices: tuple[str, ...] = ()
+    #: A warning is a guess that removed or made up numbers or rows. Routine decisions are shown only on request.
+    level: Literal["routine", "notice", "warning"] = "notice"
+    #: A value of the option that may suit the file better.
+    suggestion: str | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,7 +51,8 @@ class Dataset:
     class_names: tuple[str, ...] | None = None
     #: (height, width) where rows are pictures; `image` lays them out.
     image_shape: tuple[int, int] | None = None
-    #: Every data row of the source in its order, left-out rows included; None for bare arrays.
+    #: Every data row of the source in its order, left-out rows included; None for bare arrays. Beside a
+    #: matrix, as in H5AD, it holds the annotations alone.
     table: pd.DataFrame | None = None
     #: The role of each column of `table`.
     roles: Mapping[str, Role] = field(default_factory=dict)
@@ -58,6 +63,12 @@ class Dataset:
     image_order: Literal["C", "F"] = "C"
     #: How many of the source's rows are not in X.
     n_left_out: int = 0
+    #: A name for each column of X, where the source has them. A category's is "column=value".
+    feature_names: tuple[str, ...] | None = None
+    #: The units of those features for which the source states one.
+    units: Mapping[str, str] = field(default_factory=dict)
+    #: The column, variable or file that the labels came from.
+    labels_from: str | None = None
 
     def __repr__(self) -> str:
         known = "no labels" if self.labels is None else f"{self.labels.max() + 1} classes"
@@ -67,6 +78,15 @@ class Dataset:
     def positions(self) -> Ints:
         """Each point's position among the source's rows, counting from 0."""
         return np.arange(self.X.shape[0]) if self.rows is None else self.rows
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What the reader removed or made up by a guess."""
+        return tuple(decision.text for decision in self.decisions if decision.level == "warning")
+
+    def column_names(self, columns: Iterable[int]) -> list[str]:
+        """The names of these columns of X, or x1, x2, … where the source has none."""
+        return [self.feature_names[at] if self.feature_names else f"x{at + 1}" for at in columns]
 
     def image(self, vector: Matrix) -> Floats:
         """A row of X, or any other vector of that length such as a basis vector, as an upright picture."""

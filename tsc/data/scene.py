@@ -153,7 +153,15 @@ def wines() -> Dataset:
     table = wine.data.assign(label=[names[label] for label in labels])
     roles: dict[str, Role] = {name: "label" if name == "label" else "feature" for name in table}
     X = np.ascontiguousarray(wine.data)
-    return Dataset(X, labels, name=SOURCES["wine"], class_names=names, table=table, roles=roles)
+    return Dataset(
+        X,
+        labels,
+        name=SOURCES["wine"],
+        class_names=names,
+        table=table,
+        roles=roles,
+        feature_names=tuple(wine.data.columns),
+    )
 
 
 def add_noise(data: Dataset, sigma: float, seed: int = 0) -> Dataset:

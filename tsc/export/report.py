@@ -23,7 +23,7 @@ from tsc.plots.points import class_name, pca_figure, row_numbers
 from tsc.plots.scores import scores_figure
 from tsc.plots.spectrum import spectrum_figure
 from tsc.plots.style import colour_numbers, sample_note
-from tsc.wording import counted
+from tsc.wording import against, counted
 
 #: A name and a line of explanation for each field of `Agreement`.
 AGREEMENT = {
@@ -78,7 +78,7 @@ def about_gap(result: Clustering) -> str:
 def measures(dataset: Dataset, result: Clustering) -> list[tuple[str, str, str]]:
     """The name, value and meaning of each measure: against the true labels if there are any, then without."""
     values = {} if dataset.labels is None else asdict(agreement(dataset.labels, result.labels))
-    about = AGREEMENT | MEASURES
+    about = {field: (name + against(dataset.labels_from), text) for field, (name, text) in AGREEMENT.items()} | MEASURES
     return [
         (about[field][0], "none" if value is None else f"{value:.3f}", about[field][1])
         for field, value in (values | asdict(quality(result))).items()
@@ -127,6 +127,7 @@ def _findings(dataset: Dataset, result: Clustering, colours: Ints) -> Iterator[s
     yield f"<p><b>{found}</b> among {n_points:,} points in {counted(n_features, 'dimension')}.</p>"
     yield f"<p>Representation: <b>{result.representation}</b>.</p>"
     yield f"<p>{escape(' '.join([explanation(result), *notes(result)]))}</p>"
+    yield from (f"<p><b>Warning:</b> {escape(text)}</p>" for text in dataset.warnings)
     yield _section("Quality", "", _table(pd.DataFrame(measures(dataset, result), columns=["Measure", "Value", ""])))
     members = ranked_members(result)
     if dataset.image_shape is not None:

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from tsc.core.types import OUTLIER, Floats, InputError, Ints
 from tsc.data.dataset import RESULT_COLUMNS, RESULT_PREFIX, Dataset
+from tsc.data.readers.names import unique_names
 
 #: Above this many values, the results of a bare array come without its features.
 MOST_VALUES = 5_000_000
@@ -61,9 +62,7 @@ def _bare_table(dataset: Dataset, with_features: bool) -> pd.DataFrame:
     table = pd.DataFrame(index=range(dataset.X.shape[0]))
     if with_features:
         X = dataset.X.toarray() if sparse.issparse(dataset.X) else dataset.X
-        names = [name for name, role in dataset.roles.items() if role == "feature" and name != "label"]
-        if len(names) != X.shape[1]:
-            names = [f"x{number}" for number in range(1, X.shape[1] + 1)]
+        names = unique_names(["label", *dataset.column_names(range(X.shape[1]))])[1:]
         table = pd.DataFrame(X, columns=names)
     if dataset.labels is not None:
         table["label"] = _spelled_labels(dataset.labels, dataset.class_names)

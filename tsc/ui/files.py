@@ -11,7 +11,7 @@ from scipy import sparse
 
 from tsc.core.types import InputError
 from tsc.data.dataset import Dataset
-from tsc.data.readers import OptionError, read_dataset
+from tsc.data.readers import OptionError, read_quietly
 from tsc.ui.server import keeping
 
 
@@ -43,10 +43,7 @@ class Request:
     def read(self) -> Dataset:
         source = self.source.open() if isinstance(self.source, Upload) else self.source
         labels = self.labels_source.open() if isinstance(self.labels_source, Upload) else self.labels_source
-        data = read_dataset(source, labels_file=labels, **self.options | self.limits)
-        if data.X.shape[0] < 2:
-            raise InputError(f"{data.name}: it has only one point, and clustering needs two or more. Add rows.")
-        return data
+        return read_quietly(source, labels, **self.options | self.limits)
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,10 +18,12 @@ from tsc.plots.scores import scores_figure
 from tsc.plots.spectrum import spectrum_figure
 from tsc.plots.style import colour_numbers, sample_note
 from tsc.ui.alternatives import alternatives
+from tsc.ui.caveats import caveats
 from tsc.ui.chart import as_json, chart
 from tsc.ui.compute import CachedDataset
 from tsc.ui.text import plain
 from tsc.ui.widgets import view_choice
+from tsc.wording import against
 
 LARGE, SMALL = 330, 190
 
@@ -48,20 +50,16 @@ def _graph_space(result: Clustering) -> Hashable:
 def headline(loaded: CachedDataset, result: Clustering, with_alternatives: bool = False) -> None:
     """Clustering error, clusters and outliers, against the truth where it is known; then the reasons."""
     truth, (n_points, n_features) = loaded.data.labels, loaded.data.X.shape
-    error, about_error, about_clusters, about_outliers = "unknown", "no true labels", "", ""
+    title, error, about_error, about_clusters, about_outliers = "Clustering error", "unknown", "no true labels", "", ""
     if truth is not None:
         share = loaded.cache.get(("error", result.settings), lambda: clustering_error(truth, result.labels))
         flagged, real = result.labels == OUTLIER, truth == OUTLIER
         error, about_error = f"{share:.3f}", f"{round(share * n_points):,} wrong"
+        title += plain(against(loaded.data.labels_from))
         about_clusters = f"truth: {len(np.unique(truth[~real]))}"
         about_outliers = f"{np.sum(real & ~flagged):,} missed, {np.sum(flagged & ~real):,} false"
     figures = (
-        (
-            "Clustering error",
-            error,
-            about_error,
-            "The share of points in the wrong cluster (CE), under the best matching.",
-        ),
+        (title, error, about_error, "The share of points in the wrong cluster (CE), under the best matching."),
         ("Clusters found", f"{result.n_clusters:,}", about_clusters, None),
         ("Outliers found", f"{result.n_outliers:,}", about_outliers, None),
         ("Points", f"{n_points:,}", f"in {n_features:,} dimensions", None),
@@ -77,6 +75,7 @@ def headline(loaded: CachedDataset, result: Clustering, with_alternatives: bool 
         key = ("notes", result.settings, with_alternatives)
         if warnings := loaded.cache.get(key, lambda: notes(result, runners_up=not with_alternatives)):
             st.info(plain(" ".join(warnings)), icon=":material/info:")
+        caveats(loaded.data)
 
 
 def _title(text: str, key: str = "", choices: tuple[str, ...] = ()) -> str:

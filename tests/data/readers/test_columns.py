@@ -142,8 +142,8 @@ def test_too_few_labels():
 
 def test_missing_values_are_counted_and_located():
     with pytest.raises(OptionError, match=r"2 missing values.*row 2 \(line 3\), column 'a'") as caught:
-        read_dataset(upload(GAPS))
-    assert (caught.value.option, caught.value.choices) == ("missing", ("zero", "mean", "drop"))
+        read_dataset(upload(GAPS), missing="error")
+    assert (caught.value.option, caught.value.choices) == ("missing", ("zero", "mean", "drop", "error"))
 
 
 @pytest.mark.parametrize(

@@ -98,7 +98,7 @@ LARGE = {
     "npz": lambda: npz(X=ZEROS),
     "mat": lambda: mat({"X": ZEROS}, do_compression=True),
     "mat 7.3": lambda: mat73({}, lambda file: file.create_dataset("X", HUGE["shape"], "f8", chunks=(9, 9))),
-    "zip": lambda: zipped(dict.fromkeys(["a.png", "b.png"], png(ZEROS.astype(np.uint8)))),
+    "zip": lambda: zipped(dict.fromkeys(["a.png", "b.png"], png(np.zeros((5000, 5000), bool)))),
 }
 
 

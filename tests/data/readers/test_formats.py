@@ -124,7 +124,7 @@ def test_variables_and_orientation_can_be_chosen():
         (npy(X * 1j), "complex"),
         (npy(np.ones((2, 2, 2, 2))), "4 axes"),
         (mat({"note": "text"}), "no numeric matrix"),
-        (zipped({"table.csv": "1,2"}), "0 pictures"),
+        (zipped({"README.md": "1,2"}), "no data file and no picture"),
         (zipped({"a.png": png(PICTURES[0]), "b.png": "text"}), "b.png"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -168,4 +168,4 @@ def test_points_in_columns_with_a_row_of_labels():
 )
 def test_bad_text_names_the_cause(content, cause):
     with pytest.raises(InputError, match=cause):
-        read_dataset(upload(content))
+        read_dataset(upload(content), missing="error")

@@ -58,13 +58,17 @@ class Option:
 # fmt: off
 OPTIONS = (
     Option("labels", "Labels", "text", "The column or variable that holds the true classes."),
-    Option("roles", "Column roles", "roles", "What each column is for; only features are clustered.", ROLES),
+    Option("roles", "Column roles", "roles",
+           "What each column is for; only features are clustered, text as categories.", ROLES),
     Option("missing", "Missing values", "choice",
-           "Fill gaps with zero or the column's mean, or leave their rows out.", ("zero", "mean", "drop")),
+           "Fill gaps with zero or the column's mean, leave their rows out, or stop with an error. "
+           "By default they are filled from the most similar rows.", ("zero", "mean", "drop", "error")),
     Option("points_in", "Points are in", "choice",
-           "Whether each row or each column of the file is a point.", ("rows", "columns")),
+           "Whether each row or each column of the file is a point, or each pixel of a cube.",
+           ("rows", "columns", "pixels")),
+    Option("member", "File in the ZIP", "text", "The file to read, where a ZIP holds several."),
     Option("sheet", "Sheet", "text", "The sheet of an Excel workbook that holds the table."),
-    Option("variable", "Variable", "text", "The array in a MAT or NPZ file that holds the points."),
+    Option("variable", "Variable", "text", "The array in a MAT, NPZ or HDF5 file that holds the points."),
     Option("header", "Header row", "flag", "Whether the table's first row names the columns."),
     Option("skip_rows", "Lines to skip", "count", "How many lines come before the table and its header."),
     Option("delimiter", "Delimiter", "text",
@@ -97,6 +101,7 @@ class Options:
     roles: Mapping[str, Role] | None = None
     missing: str | None = None
     points_in: str | None = None
+    member: str | None = None
     sheet: str | None = None
     variable: str | None = None
     header: bool | None = None

@@ -1,18 +1,17 @@
-"""One read in progress: the file, its limits, what was decided and what was found."""
+"""One read in progress: the file, its limits, and what was decided."""
 
 import io
+import math
 import os
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 from typing import IO, TypeAlias
 
-import pandas as pd
-
-from tsc.core.types import InputError, Ints, Matrix
-from tsc.data.dataset import Decision, Role
+from tsc.core.types import InputError
+from tsc.data.dataset import Decision
 from tsc.data.readers.options import MEGABYTE, OPTIONS, OptionError, Options, upload_limit, value_limit
 from tsc.wording import shorten
 
@@ -23,20 +22,13 @@ BYTES_PER_VALUE = 64
 
 
 @dataclass(frozen=True)
-class Points:
-    """What a format's reader finds, before gaps are filled and labels are coded."""
+class SecondFile:
+    """What a second file of labels tells about the layout of the first."""
 
-    #: A point per row, with NaN for missing values.
-    X: Matrix
-    #: A label per point, as the file spells it.
-    labels: pd.Series | None = None
-    table: pd.DataFrame | None = None
-    roles: Mapping[str, Role] = field(default_factory=dict)
-    #: The line of the file on which each row starts.
-    lines: Ints | None = None
-    image_shape: tuple[int, int] | None = None
-    #: Whether pictures would be stored column by column, as MATLAB does.
-    column_major: bool = False
+    #: The number of labels, or the height and width of a map of them.
+    shape: tuple[int, ...]
+    #: The texts in it that may name the points.
+    names: frozenset[str] = frozenset()
 
 
 @dataclass
@@ -46,8 +38,9 @@ class Reading:
     name: str
     file: IO[bytes]
     options: Options
-    #: How many labels came in a second file, which tells rows from columns.
-    n_labels: int | None = None
+    second: SecondFile | None = None
+    #: The name of the file that `file` has become, inside an archive.
+    inner_name: str = ""
     decisions: list[Decision] = field(default_factory=list)
     #: What must stay open until the read is over.
     resources: ExitStack = field(default_factory=ExitStack)
@@ -56,8 +49,21 @@ class Reading:
     def max_values(self) -> int:
         return value_limit() if self.options.max_values is None else self.options.max_values
 
-    def decide(self, option: str, text: str, choices: Sequence[str] = ()) -> None:
-        self.decisions.append(Decision(option, text, _choices(option, choices)))
+    @property
+    def n_labels(self) -> int | None:
+        return math.prod(self.second.shape) if self.second else None
+
+    def note(self, option: str, text: str, choices: Sequence[str] = ()) -> None:
+        """Record a routine decision."""
+        self.decisions.append(Decision(option, text, _choices(option, choices), "routine"))
+
+    def decide(self, option: str, text: str, choices: Sequence[str] = (), suggestion: str | None = None) -> None:
+        """Record a decision that the user should see."""
+        self.decisions.append(Decision(option, text, _choices(option, choices), "notice", suggestion))
+
+    def warn(self, option: str, text: str, choices: Sequence[str] = ()) -> None:
+        """Record a guess that removed or made up numbers or rows."""
+        self.decisions.append(Decision(option, text, _choices(option, choices), "warning"))
 
     def ask(self, option: str, message: str, choices: Sequence[str] = ()) -> OptionError:
         """The error for a read that `option` can mend."""
@@ -86,6 +92,15 @@ class Reading:
         start = self.file.read(n_bytes)
         self.file.seek(0)
         return start
+
+    def blocks(self) -> Iterator[bytes]:
+        """The whole file, as long as it stays within the limit. It is left rewound."""
+        with self.decoding("the archive that it seems to be"):
+            self.file.seek(0)
+            while block := self.file.read(MEGABYTE):
+                self.check_unpacked(self.file.tell())
+                yield block
+            self.file.seek(0)
 
     def open_zip(self) -> zipfile.ZipFile:
         """The file as an archive. Its stated sizes can be trusted, since zipfile stops reading at them."""

@@ -14,6 +14,7 @@ from tsc.plots.style import colour
 from tsc.ui.chart import chart
 from tsc.ui.clusters_page.parts import DIMENSION, RESIDUAL, members_of, subspace_caution, table, titled
 from tsc.ui.compute import CachedDataset
+from tsc.ui.text import plain
 from tsc.ui.views import cached_figure, headline
 from tsc.ui.widgets import view_choice
 
@@ -32,7 +33,7 @@ def show(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     with left, titled("Quality"):
         found = loaded.cache.get(("measures", result.settings), lambda: measures(loaded.data, result))
         for name, value, meaning in found:
-            st.markdown(f"{name}: **{value}**  \n:small[:gray[{meaning}]]")
+            st.markdown(f"{plain(name)}: **{value}**  \n:small[:gray[{meaning}]]")
     if right is not None and truth is not None:
         with right, titled("Confusion matrix"):
             _confusion(loaded, result, truth)

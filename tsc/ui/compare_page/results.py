@@ -14,11 +14,12 @@ from tsc.ui.compare_page.outcomes import Outcomes, retry
 from tsc.ui.compare_page.setup import slug
 from tsc.ui.jobs import runs
 from tsc.ui.text import plain
+from tsc.wording import against
 
 PER_ROW, HEIGHT = 4, 245
 
 
-def terms(result: Clustering, shared: ComparisonInput) -> None:
+def terms(result: Clustering, shared: ComparisonInput, labels_from: str | None) -> None:
     """Say what makes the comparison fair."""
     size, n_inliers = len(shared.points), len(result.labels) - result.n_outliers
     source = "TSC's estimate" if result.settings.n_clusters == "auto" else "your choice"
@@ -35,6 +36,8 @@ def terms(result: Clustering, shared: ComparisonInput) -> None:
         text += " The data has **no labels**, so the clustering error is unknown."
     elif left_in := np.count_nonzero(shared.truth == OUTLIER):
         text += f" True outliers that remain ({left_in:,}) do not count in the error."
+    if labels_from:
+        text += plain(f" CE is measured{against(labels_from)}.")
     st.markdown(text)
 
 

@@ -11,10 +11,12 @@ from tsc.analysis.projection import principal_components
 from tsc.core.numerics.rows import dense, stratified_sample
 from tsc.core.types import OUTLIER, Ints
 from tsc.data.dataset import Dataset
+from tsc.data.readers.names import unique_names
 from tsc.export.table import dataset_table, to_csv
 from tsc.plots.points import class_name, component_titles, marker_size, row_numbers, scatter3d, space
 from tsc.plots.style import GREY, MAX_POINTS, coloured
 from tsc.ui import compute, state
+from tsc.ui.caveats import caveats
 from tsc.ui.chart import chart
 from tsc.ui.text import plain
 from tsc.ui.views import cached_figure
@@ -28,6 +30,7 @@ def preview() -> None:
     loaded, source = compute.load(), state.scene().source
     data = loaded.data
     _summary(data, downloadable=source != "file")
+    caveats(data)
     if data.image_shape is not None:
         _pictures(data)
     if source == "file" or data.table is not None:
@@ -116,7 +119,8 @@ def _table(data: Dataset) -> None:
 
 def _corner(data: Dataset) -> tuple[pd.DataFrame, tuple[int, int]]:
     table = pd.DataFrame(dense(data.X[:MOST_ROWS, :MOST_COLUMNS]), row_numbers(data)[:MOST_ROWS])
-    table.columns = [f"x{number + 1}" for number in table.columns]
+    table.columns = [shorten(name, MOST_LETTERS) for name in data.column_names(range(table.shape[1]))]
+    table.columns = unique_names(table.columns)
     if data.labels is not None:
         table.insert(0, "(label)", [class_name(data, label)[:MOST_LETTERS] for label in data.labels[:MOST_ROWS]])
     return table.rename_axis("row"), (data.X.shape[0], data.X.shape[1] + (data.labels is not None))

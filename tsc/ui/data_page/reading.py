@@ -46,7 +46,8 @@ def failure_panel() -> None:
 
 def file_controls(file: OpenFile) -> None:
     request, data = file.request, file.data
-    decided = {decision.option for decision in data.decisions} | request.options.keys() | {"labels"}
+    shown = {decision.option for decision in data.decisions if decision.level != "routine"}
+    decided = shown | request.options.keys() | {"labels"} | ({"roles"} if data.roles else set())
     with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
         st.markdown("**How the file was read**", width="content")
         st.button("Close file", icon=":material/close:", on_click=actions.close_file, help="Drop it from the server.")

@@ -56,7 +56,7 @@ def file_input() -> None:
             actions.open_upload,
             help="A point in each row. The file stays in the server's memory, where no other visitor can see it.",
         )
-        st.caption(", ".join(sorted({each.name for each in FORMATS})))
+        st.caption(", ".join(sorted({each.name for each in FORMATS}, key=str.lower)))
 
 
 def missing_file_notice() -> None:

@@ -15,6 +15,7 @@ from tsc.ui.jobs import runs
 from tsc.ui.sweep_page.running import Sweep
 from tsc.ui.sweep_page.setup import Plan
 from tsc.ui.text import plain
+from tsc.wording import against
 
 SYMBOLS = {"q": "q", "sigma": "σ", "c": "c"}
 #: A panel's title, its columns with their names, the title of its axis, and how to read it.
@@ -89,7 +90,7 @@ def _curves(plan: Plan, curve: Curve, frame: pd.DataFrame, clickable: bool) -> N
         if name == "clusters" and curve.settings.n_clusters != "auto":
             reading = "L is given; tick “Estimate L for me” to see the estimate."
         with column.container(gap="xxsmall"):
-            st.markdown(f"**{title}**")
+            st.markdown(f"**{title}**{plain(against(plan.labels_from)) if name == 'error' else ''}")
             figure = curve_figure(frame, curve.knob, curve.values, series, unit, current, truth)
             chart(figure, f"sweep_{name}", title, 380 if len(names) == 2 else 260, choose if clickable else None)
             st.caption(f"{reading} The band spans the seeds.")

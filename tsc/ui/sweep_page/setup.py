@@ -56,6 +56,7 @@ class Plan:
     n_classes: int | None = None
     #: Tells one file from the next.
     digest: str = ""
+    labels_from: str | None = None
 
 
 def choose_plan() -> Plan:
@@ -102,7 +103,7 @@ def _curve(knob: str) -> Plan:
     scene, settings = curve.at(curve.values[0])
     n_classes = None if data.labels is None else len(np.unique(data.labels[data.labels != OUTLIER]))
     digest = compute.load(scene.with_noise(0.0)).data.digest if scene.source == "file" else ""
-    return Plan(knob, replace(curve, scene=scene, settings=settings), data.X.shape, n_classes, digest)
+    return Plan(knob, replace(curve, scene=scene, settings=settings), data.X.shape, n_classes, digest, data.labels_from)
 
 
 def _grid(name: str) -> Plan:

@@ -1,17 +1,14 @@
-"""MATLAB files up to version 7, which SciPy decodes."""
+"""A walk over the tags of a MATLAB file before SciPy sees them.
+
+SciPy trusts the tags: an unknown type crashes the interpreter, and a stated size is allocated at once.
+"""
 
 import io
 import math
 import struct
 import zlib
 from collections.abc import Iterator
-from typing import Any
 
-import numpy as np
-from scipy import sparse
-from scipy.io import loadmat, whosmat
-
-from tsc.data.readers.arrays import Variable, checked_sparse
 from tsc.data.readers.options import MEGABYTE
 from tsc.data.readers.reading import Reading
 
@@ -19,44 +16,10 @@ from tsc.data.readers.reading import Reading
 MATRIX, COMPRESSED = 14, 15
 VALUES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 # and for classes of array.
-CELL, STRUCT, CHAR, SPARSE, LAST_NUMERIC = 1, 2, 4, 5, 15
+CELL, STRUCT, CHAR, SPARSE, LAST_NUMERIC, OPAQUE = 1, 2, 4, 5, 15, 17
 COMPLEX_FLAG = 0x800
 #: Bytes to unpack at a time. They can grow a thousandfold.
 PACKED_BLOCK = 2**14
-
-
-def read_mat5(reading: Reading) -> dict[str, Variable]:
-    with reading.decoding("a MAT file"):
-        if 0 in reading.peek(4):  # Version 4 has no header, and neither compression nor nesting.
-            file = io.BytesIO(reading.file.read())
-            reading.check_values(sum(math.prod(shape) for _, shape, _ in whosmat(file)))
-        else:
-            file = _Inspection(reading).plain_file()
-        content = loadmat(file, spmatrix=False)
-        return {
-            path: variable
-            for name, value in content.items()
-            if not name.startswith("__")
-            for path, variable in _flattened(name, value)
-        }
-
-
-def _flattened(name: str, value: Any) -> Iterator[tuple[str, Variable]]:
-    """The arrays in a value, with the fields of structs as `outer.inner`."""
-    if sparse.issparse(value):
-        checked = checked_sparse(value)
-        yield name, Variable(value.shape, lambda: checked)
-    elif not isinstance(value, np.ndarray):
-        return
-    elif value.dtype.names:
-        for field in value.dtype.names if value.size == 1 else ():
-            yield from _flattened(f"{name}.{field}", value[field].item())
-    elif value.dtype.hasobject:
-        if all(np.size(cell) <= 1 for cell in value.flat):
-            text = np.array(["".join(map(str, np.ravel(cell))) for cell in value.flat])
-            yield name, Variable(text.shape, lambda: text, is_numeric=False)
-    else:
-        yield name, Variable(value.shape, lambda: value, is_numeric=value.dtype.kind in "biufc")
 
 
 class _PoliteFile(io.BytesIO):
@@ -71,31 +34,34 @@ def _blocks(data: memoryview, size: int) -> Iterator[memoryview]:
     return (data[start : start + size] for start in range(0, len(data), size))
 
 
-class _Inspection:
-    """A walk over the file's tags before SciPy sees them.
-
-    SciPy trusts the tags: an unknown type crashes the interpreter, and a stated size is allocated at once.
-    """
-
+class Inspection:
     def __init__(self, reading: Reading) -> None:
         self.reading = reading
         self.order = "<" if reading.peek(128)[126:] == b"IM" else ">"
         self.n_values = self.n_bytes = 0
 
-    def plain_file(self) -> io.BytesIO:
-        """The file unpacked, with its arrays, cells and structs but without objects and functions."""
-        content, plain = memoryview(self.reading.file.read()), _PoliteFile()
-        plain.write(content[:128])
+    def variables(self) -> Iterator[tuple[str, io.BytesIO | None]]:
+        """Each variable's name, and a file of it alone, unpacked. Objects and functions have none."""
+        content = memoryview(self.reading.file.read())
         for kind, body in self._elements(content[128:], padded=False):
             if kind == COMPRESSED:
                 kind, body = next(self._elements(self._inflated(body)))
-            if kind != MATRIX:
+            if kind != MATRIX or not body:
                 raise ValueError("a variable is not an array")
+            plain = None
             if self._is_plain(body):
-                plain.write(struct.pack(f"{self.order}2I", MATRIX, len(body)))
+                plain = _PoliteFile()
+                plain.writelines([content[:128], struct.pack(f"{self.order}2I", MATRIX, len(body))])
                 plain.writelines(_blocks(body, MEGABYTE))
-        plain.seek(0)
-        return plain
+                plain.seek(0)
+            yield self._name(body), plain
+
+    def _name(self, body: memoryview) -> str:
+        """It follows the flags and the shape, which an opaque object lacks."""
+        elements = self._elements(body)
+        if self._integers(next(elements)[1])[0] & 0xFF != OPAQUE:
+            next(elements)
+        return bytes(next(elements)[1]).decode("latin-1")
 
     def _inflated(self, packed: memoryview) -> memoryview:
         start = zlib.decompressobj().decompress(packed[:MEGABYTE], 64)

@@ -12,29 +12,32 @@ from numpy.lib import format as npy
 from scipy import sparse
 
 from tsc.core.types import Sparse
-from tsc.data.readers.arrays import Variable, checked_sparse
+from tsc.data.readers.content import Arrays, Variable
+from tsc.data.readers.formats.clues import Clues
+from tsc.data.readers.matrices import checked_sparse
 from tsc.data.readers.reading import Reading
 
 
-def read_npy(reading: Reading) -> dict[str, Variable]:
+def is_npz(file: Clues) -> bool:
+    return any(member.endswith(".npy") for member in file.members) and not file.options.member
+
+
+def read_npy(reading: Reading) -> Arrays:
     size = reading.file.seek(0, 2)
-    variable = _variable(reading, lambda: nullcontext(reading.file), size)
-    array = variable.load()
-    return {"array": Variable(array.shape, lambda: array, variable.is_numeric)}
+    return Arrays({"array": Variable.of(_variable(reading, lambda: nullcontext(reading.file), size).load())})
 
 
-def read_npz(reading: Reading) -> dict[str, Variable]:
+def read_npz(reading: Reading) -> Arrays:
     with reading.decoding("an NPZ file"):
         archive = reading.open_zip()
     variables = {
         member.filename.removesuffix(".npy"): _variable(reading, partial(archive.open, member), member.file_size)
         for member in archive.infolist()
-        if member.filename.endswith(".npy")
+        if member.filename.endswith(".npy") and not member.filename.startswith("__MACOSX/")
     }
     if {"format", "shape", "data"} <= set(variables):
-        matrix = _sparse_matrix(reading, variables)
-        return {"matrix": Variable(matrix.shape, lambda: matrix)}
-    return variables
+        return Arrays({"matrix": Variable.of(_sparse_matrix(reading, variables))})
+    return Arrays(variables)
 
 
 def _variable(reading: Reading, open_file: Callable[[], AbstractContextManager[IO[bytes]]], n_bytes: int) -> Variable:

@@ -6,15 +6,21 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, TypeAlias
 
-from tsc.data.readers.grid import SAMPLE_ROWS, Grid, collect
-from tsc.data.readers.margins import Row
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tsc.data.readers.content import Rows
+from tsc.data.readers.formats.delimited import joined
 from tsc.data.readers.numerals import is_number
+from tsc.data.readers.options import MEGABYTE
 from tsc.data.readers.reading import Reading, listing
 
+SAMPLE_ROWS, CELLS_AT_ONCE = 200, 100_000
 Sheets: TypeAlias = dict[str, Callable[[], Iterable[Sequence[Any]]]]
 
 
-def read_xlsx(reading: Reading) -> Grid:
+def read_xlsx(reading: Reading) -> Rows:
     import openpyxl
 
     def rows_of(sheet: Any) -> Callable[[], Iterable[Sequence[Any]]]:
@@ -22,13 +28,24 @@ def read_xlsx(reading: Reading) -> Grid:
         return lambda: sheet.iter_rows(values_only=True)
 
     with reading.decoding("an Excel workbook"):
-        reading.open_zip()
+        _check_cells(reading)
         book = openpyxl.load_workbook(reading.file, read_only=True, data_only=True, keep_links=False)
         sheets = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
         return _read_sheet(reading, {sheet.title: rows_of(sheet) for sheet in sheets})
 
 
-def read_xls(reading: Reading) -> Grid:
+def _check_cells(reading: Reading) -> None:
+    """Counting the closing tags takes a hundredth of the time of parsing them."""
+    archive, n_cells = reading.open_zip(), 0
+    for name in archive.namelist():
+        if "worksheets/" in name:
+            with archive.open(name) as sheet:
+                while block := sheet.read(MEGABYTE):
+                    n_cells += block.count(b"</c>") + block.count(b"</x:c>")
+                    reading.check_values(n_cells)
+
+
+def read_xls(reading: Reading) -> Rows:
     import xlrd
 
     def value(cell: Any) -> Any:
@@ -46,32 +63,42 @@ def read_xls(reading: Reading) -> Grid:
         return _read_sheet(reading, {name: rows_of(name) for name in book.sheet_names()})
 
 
-def _read_sheet(reading: Reading, sheets: Sheets) -> Grid:
+def _read_sheet(reading: Reading, sheets: Sheets) -> Rows:
     def has_numbers(name: str) -> bool:
         rows = islice(_rows(reading, sheets[name]()), SAMPLE_ROWS)
-        return sum(sum(map(is_number, row.cells)) > 1 for row in rows) > 1
+        return sum(sum(map(is_number, row)) > 1 for row in rows) > 1
 
-    names = list(sheets)
-    name, why = reading.options.sheet, "as given"
-    if name is None:
-        name, why = next(filter(has_numbers, names), None), "the first with a table of numbers"
-        if name is None:
-            name, why = names[0], "the first"
-    elif name not in sheets:
+    names, name = list(sheets), reading.options.sheet
+    if name is not None and name not in sheets:
         raise reading.ask("sheet", f"it has no sheet {name!r}. Set sheet to one of {listing(names)}.", names)
-    reading.decide("sheet", f"Read the sheet {name!r}, {why}.", names)
-    skipped = reading.options.skip_rows or 0
-    return collect(reading, (row for row in _rows(reading, sheets[name]()) if row.line > skipped))
+    name, *others = [name] if name else list(filter(has_numbers, names)) or names[:1]
+    if others:
+        reading.warn("sheet", f"Read the sheet {name!r}, and not the numbers in {listing(others)}.", names)
+    else:
+        (reading.decide if len(names) > 1 else reading.note)("sheet", f"Read the sheet {name!r}.", names)
+    parts, batch, n_cells = [], dict[int, list[str]](), 0
+    for line, row in enumerate(_rows(reading, sheets[name]()), 1):
+        if row and line > (reading.options.skip_rows or 0):
+            batch[line], n_cells = row, n_cells + len(row)
+        if n_cells >= CELLS_AT_ONCE:
+            parts.append(_packed(batch))
+            batch, n_cells = {}, 0
+    return joined(reading, [*parts, _packed(batch)])
 
 
-def _rows(reading: Reading, rows: Iterable[Sequence[Any]]) -> Iterator[Row]:
+def _packed(rows: dict[int, list[str]]) -> Rows:
+    cells = pa.array([cell for row in rows.values() for cell in row], pa.large_string())
+    return Rows(pc.utf8_trim_whitespace(cells), np.array(list(map(len, rows.values())), int), np.array(list(rows), int))
+
+
+def _rows(reading: Reading, rows: Iterable[Sequence[Any]]) -> Iterator[list[str]]:
     n_cells = 0
     for line, values in enumerate(rows, 1):
         n_cells += len(values)
         reading.check_values(n_cells)
         if line > 2**20:
             raise ValueError("a row lies past the last one that Excel has")
-        yield Row(line, [_text(value, reading.options.decimal or ".") for value in values])
+        yield [_text(value, reading.options.decimal or ".") for value in values]
 
 
 def _text(value: Any, decimal: str) -> str:

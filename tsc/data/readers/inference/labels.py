@@ -14,7 +14,7 @@ UNLABELLED = "(no label)"
 
 def encode(reading: Reading, labels: pd.Series) -> tuple[Ints, tuple[str, ...]]:
     """A code per point and a name per code. Classes are sorted as numbers, else as text."""
-    positions, values = pd.factorize(labels, use_na_sentinel=False)
+    positions, values = pd.factorize(labels, use_na_sentinel=not labels.hasnans)
     spelled = [label_text(value) for value in values]
     names = sorted(set(spelled), key=_order)
     marker = _outlier_label(reading, names)

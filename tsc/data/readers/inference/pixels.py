@@ -7,7 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from tsc.core.types import Floats, Matrix
-from tsc.data.readers.reading import Points, Reading
+from tsc.data.readers.inference.points import Points
+from tsc.data.readers.reading import Reading
 
 SMALLEST_SIDE = 8
 SAMPLE_VALUES = 500_000
@@ -36,7 +37,7 @@ def picture_layout(reading: Reading, points: Points) -> tuple[tuple[int, int] | 
         reading.decide("image_shape", text.format(*shape or ()))
     order = options.image_order or ("columns" if points.column_major else "rows")
     if shape:
-        reading.decide("image_order", f"Laid out the pixels {order[:-1]} by {order[:-1]}.")
+        reading.note("image_order", f"Laid out the pixels {order[:-1]} by {order[:-1]}.")
     return shape, "F" if order == "columns" else "C"
 
 

@@ -1,0 +1,112 @@
+"""What a file holds, as `formats` hands it to `inference`. It is one of four things."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+import pandas as pd
+import pyarrow as pa
+
+from tsc.core.types import Ints, Matrix
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The cells of a text file or a sheet, as text, with any titles and comments still among them."""
+
+    #: Row after row in one Arrow array, so that the cost depends on the number of cells and not on the shape.
+    cells: pa.Array
+    #: The number of cells in each row, at least one.
+    lengths: Ints
+    #: The line on which each row starts.
+    lines: Ints
+    #: Empty for a sheet, whose rows end where they like.
+    delimiter: str = ""
+    #: Whether the format makes every row a name followed by numbers.
+    are_named_vectors: bool = False
+    #: Set where these are only the first rows of a long file.
+    rest: "Rest | None" = None
+
+    def whole(self) -> "Rows":
+        return self.rest.all_rows() if self.rest else self
+
+
+@dataclass(frozen=True)
+class Rest:
+    """Two ways to go on after the first rows of a text file."""
+
+    all_rows: Callable[[], Rows]
+    #: Given a line, which columns are text and the decimal mark: the rows from that line on, as typed columns. It is
+    #: several times faster, and gives None unless each row takes one line and has the same kinds of cell.
+    typed: Callable[[int, Sequence[bool], str], pd.DataFrame | None]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns with unique names. Those that hold nothing but numbers have a numeric type, and lists have Arrow's."""
+
+    frame: pd.DataFrame
+    #: The columns that the format marks as naming the rows.
+    index: Sequence[str] = ()
+    #: The column that the format marks as the classes.
+    labels: str | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
+    #: Numeric columns that the layout marks as describing the points.
+    annotations: Sequence[str] = ()
+    #: The rest is for tables that were text: the line of each row, the decimal mark, and a column as it was written.
+    lines: Ints | None = None
+    decimal: str = "."
+    written: Callable[[str], pd.Series] | None = None
+
+
+@dataclass(frozen=True)
+class Variable:
+    """An array of which only the header has been read."""
+
+    shape: tuple[int, ...]
+    load: Callable[[], Matrix]
+    is_numeric: bool = True
+
+    @classmethod
+    def of(cls, array: Matrix) -> "Variable":
+        return cls(array.shape, lambda: array, array.dtype.kind in "biufc")
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def n_axes(self) -> int:
+        """Axes longer than 1, since MATLAB stores a vector as a matrix."""
+        return sum(length > 1 for length in self.shape)
+
+
+@dataclass(frozen=True)
+class Arrays:
+    """Arrays by name. The members of a MATLAB cell array are `name{1}`, `name{2}`, …"""
+
+    variables: Mapping[str, Variable]
+    #: Whether they follow MATLAB's conventions.
+    matlab: bool = False
+    #: Where the format's users keep their points.
+    points_in: str = "rows"
+
+
+@dataclass(frozen=True)
+class Annotated:
+    """A matrix with a point per row, and a table about the points that holds no feature."""
+
+    X: Matrix
+    table: Table
+    feature_names: Sequence[str] | None = None
+    #: Where the file has the points.
+    points_in: str = "rows"
+    image_shape: tuple[int, int] | None = None
+
+
+Content: TypeAlias = Rows | Table | Arrays | Annotated
+
+
+def is_list(kind: pa.DataType) -> bool:
+    return pa.types.is_list(kind) or pa.types.is_large_list(kind) or pa.types.is_fixed_size_list(kind)

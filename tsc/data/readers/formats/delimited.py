@@ -1,0 +1,160 @@
+"""Delimited text: which delimiter it has, and its cells."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+from typing import IO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv
+
+from tsc.data.readers.content import Rest, Rows
+from tsc.data.readers.formats.clean_text import typed_rows
+from tsc.data.readers.formats.decoding import LONGEST_LINE, UTF8, as_text, detect_encoding, whole_lines
+from tsc.data.readers.numerals import COMMENT_MARKS, is_numeric
+from tsc.data.readers.reading import Reading
+
+#: In the order that settles ties: a comma or a space may also be part of a number.
+DELIMITERS = {"tab": "\t", ";": ";", "|": "|", ",": ",", "space": " "}
+#: The delimiter is judged by this many lines, or by fewer if they have this many characters.
+SAMPLE_LINES, SAMPLE_SIZE = 200, 30_000
+#: Where more lines than this fit in the first block, the layout is tried on them, and pandas parses the file.
+HEAD_LINES = 200
+KIND = "a table of text"
+
+
+def read_delimited(reading: Reading) -> Rows:
+    encoding = detect_encoding(reading)
+    with as_text(reading, KIND, encoding) as text:
+        start, n_skipped, stated = _start(reading, text)
+    name = reading.options.delimiter or stated or _likeliest_delimiter(start)
+    delimiter = DELIMITERS.get(name, name.replace("\\t", "\t"))
+    if len(delimiter) != 1 or delimiter in '"\r\n\0':
+        raise reading.ask("delimiter", f"the delimiter is {name!r}. Give one character, 'tab' or 'space'.")
+    reading.note("delimiter", f"Split the cells at each {name if name.isalpha() else repr(name)}.")
+
+    def all_rows() -> Rows:
+        with as_text(reading, KIND, encoding) as text:
+            return _all_rows(reading, _start(reading, text)[0], text, delimiter, n_skipped)
+
+    *head, after = start.split("\n", HEAD_LINES)
+    if not after or encoding != UTF8 or delimiter == " " or not delimiter.isascii():
+        return all_rows()
+    rows, unfinished = split("\n".join(head) + "\n", delimiter)
+    rest = Rest(all_rows, partial(typed_rows, reading, delimiter))
+    return all_rows() if unfinished else replace(rows, lines=rows.lines + n_skipped, rest=rest)
+
+
+def _start(reading: Reading, text: IO[str]) -> tuple[str, int, str]:
+    """The first block after the lines to skip, the number of those, and the delimiter if Excel's line states it."""
+    n_skipped = 0
+    while n_skipped < (reading.options.skip_rows or 0) and text.readline(LONGEST_LINE):
+        n_skipped += 1
+    start = whole_lines(reading, text)
+    stated = re.match(r'"?sep=(.)"?[^\w\n]*(?=\n)', start)
+    return (start[stated.end() :], n_skipped, stated[1]) if stated else (start, n_skipped, "")
+
+
+def _all_rows(reading: Reading, block: str, text: IO[str], delimiter: str, n_lines: int) -> Rows:
+    parts, n_cells = [], 0
+    while block:
+        rows, rest = split(block, delimiter)
+        parts.append(replace(rows, lines=rows.lines + n_lines))
+        n_cells += len(rows.cells)
+        reading.check_values(n_cells - int(parts[0].lengths.max(initial=0)))  # The header is free.
+        n_lines += block.count("\n", 0, len(block) - len(rest))
+        more = whole_lines(reading, text)
+        if rest and (not more or len(rest) > LONGEST_LINE):
+            message = f"the cell on line {n_lines + 1} never ends. Close its quotation mark, or set delimiter."
+            raise reading.ask("delimiter", message)
+        block = rest + more + (whole_lines(reading, text, len(rest)) if rest else "")
+    return joined(reading, parts, delimiter)
+
+
+def joined(reading: Reading, parts: list[Rows], delimiter: str = "") -> Rows:
+    if not parts:
+        raise reading.refuse("it has no rows. Choose a file with a point in each row.")
+    lengths, lines = (np.concatenate([getattr(part, name) for part in parts]) for name in ("lengths", "lines"))
+    return Rows(pa.concat_arrays([part.cells for part in parts]), lengths, lines, delimiter)
+
+
+def split(block: str, delimiter: str) -> tuple[Rows, str]:
+    """The rows of whole lines, and the lines of a last row whose quotation is still open."""
+    rows, n_lines = _split(block, delimiter, '"')
+    n_all = block.count("\n")
+    # Between tabs or spaces, a quotation mark is often just a character, and must not swallow the next lines.
+    if len(rows.lengths) < n_all and delimiter in "\t |":
+        literal = _split(block, delimiter, False)[0]
+        if len(set(literal.lengths[1:])) == 1 and literal.lengths[-1] > 1:
+            return literal, ""
+    return rows, "" if n_lines == n_all else block.split("\n", n_lines)[-1]
+
+
+def _split(block: str, delimiter: str, quote: str | bool) -> tuple[Rows, int]:
+    """The complete rows, and the number of lines that they take.
+
+    Arrow is given one cell to a line, with a line of NUL after each row. Parsing a single column, it accepts rows of
+    any length, and pays nothing for the width of a table.
+    """
+    is_spaced, is_quoted = delimiter == " ", bool(quote) and '"' in block
+    if is_quoted and not is_spaced and f"{delimiter} " in block:
+        mark = re.escape(delimiter)
+        block = re.sub(rf'(?<={mark}) +(?="[^"\n{mark}])', "", block)
+    block = block.replace("\t", " ") if is_spaced else block
+    source = ("\0\n" + block.replace(delimiter, "\r").replace("\n", "\r\0\n")).encode()
+    absent = delimiter if delimiter.isascii() else "\x1f"
+    table = csv.read_csv(
+        pa.py_buffer(source),
+        csv.ReadOptions(use_threads=False, block_size=len(source) + 1, column_names=["cell"]),
+        csv.ParseOptions(delimiter=absent, quote_char=quote, ignore_empty_lines=is_spaced),
+        csv.ConvertOptions(check_utf8=False, column_types={"cell": pa.large_string()}),
+    )
+    cells = table["cell"].combine_chunks()
+    is_end = pc.equal(cells, pa.scalar("\0", cells.type)).to_numpy(zero_copy_only=False)
+    ends = np.flatnonzero(is_end)
+    cells, lengths = cells[: ends[-1]].filter(~is_end[: ends[-1]]), np.diff(ends) - 1
+    heights = np.ones(len(lengths), np.int64)
+    if is_quoted and len(cells) and b"\r" in cells.buffers()[2].to_pybytes():
+        if len(lengths) < block.count("\n"):
+            rows = np.repeat(np.arange(len(lengths)), lengths)
+            np.add.at(heights, rows, pc.count_substring(cells, "\0").to_numpy())
+            cells = pc.replace_substring(cells, "\r\0\n", "\n")
+        cells = pc.replace_substring(cells, "\r", delimiter)
+    if not block.isascii() or any(space in block for space in {" ", "\t", '"'} - {delimiter}):
+        cells = pc.utf8_trim_whitespace(cells)
+    lines = np.cumsum(heights) - heights + 1
+    return Rows(cells, lengths[lengths > 0], lines[lengths > 0], delimiter), int(heights.sum())
+
+
+def _likeliest_delimiter(text: str) -> str:
+    """The delimiter that gives rows of one length, made of numbers, under a header of that length."""
+    lines = [line for line in text.split("\n", 5 * SAMPLE_LINES)[:-1] if line.strip()]
+    lines = [line for line in lines if not line.startswith(COMMENT_MARKS)] or lines
+    n_lines = np.searchsorted(np.cumsum([len(line) for line in lines[:SAMPLE_LINES]]), SAMPLE_SIZE)
+    sample = "\n".join(lines[: max(int(n_lines), 3)]) + "\n"
+
+    def fit(name: str) -> float:
+        rows = split(sample, DELIMITERS[name])[0]
+        # The end of the sample is past any title.
+        widths = Counter(rows.lengths[-30:][rows.lengths[-30:] > 1].tolist())
+        if not widths:
+            return 0
+        width, n_regular = widths.most_common(1)[0]
+        starts = np.cumsum(rows.lengths) - rows.lengths
+
+        def numeric(row: int) -> list[bool]:
+            cells = rows.cells.slice(starts[row], min(rows.lengths[row], 20)).to_pylist()
+            return [is_numeric(cell) for cell in cells if cell]
+
+        tops = [row for row, length in enumerate(rows.lengths[:10]) if length > 1 and width - length in (0, 1)]
+        has_header = not all(any(numeric(row)) for row in tops)
+        cells = [cell for row in range(len(starts))[-30:] for cell in numeric(row)]
+        # Sentences have spaces too, so those must earn their place with numbers.
+        worth = sum(cells) / max(len(cells), 1) + (-0.2 if name == "space" else 0.2)
+        return n_regular / len(rows.lengths[-30:]) * worth * (1 if has_header else 0.6)
+
+    fits = {name: fit(name) for name, delimiter in DELIMITERS.items() if delimiter in sample}
+    return max(fits, key=fits.__getitem__) if fits and max(fits.values()) > 0 else ","

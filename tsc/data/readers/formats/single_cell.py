@@ -1,0 +1,118 @@
+"""HDF5 files: AnnData's H5AD, the matrices of 10x Genomics, or else plain arrays."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from scipy import sparse
+
+from tsc.core.types import Matrix
+from tsc.data.readers.content import Annotated, Arrays, Content, Table, Variable
+from tsc.data.readers.formats.columnar import to_arrow, typed_table
+from tsc.data.readers.formats.hdf5 import KIND, child, is_group, open_hdf5, values, walk
+from tsc.data.readers.matrices import checked_sparse
+from tsc.data.readers.reading import Reading, listing
+
+
+def read_hdf5(reading: Reading) -> Content:
+    with reading.decoding(KIND):
+        file = open_hdf5(reading)
+        top = {name: child(reading, file, name) for name in file}
+        if {"obs", "var"} <= top.keys():
+            return _anndata(reading, file)
+        if genomes := [name for name, node in top.items() if is_group(node) and {"barcodes", "indptr"} <= set(node)]:
+            return _ten_x(reading, top[_choose(reading, genomes)])
+        if any("pandas_type" in node.attrs for node in top.values()):
+            raise reading.refuse("it is a pandas HDF store. That format is not read. Save the table as Parquet.")
+        arrays = {name: node for name, node in walk(reading, file) if not is_group(node) and node.shape}
+        return Arrays(
+            {
+                name: Variable(node.shape, partial(values, reading, node), node.dtype.kind in "biuf")
+                for name, node in arrays.items()
+            }
+        )
+
+
+def _choose(reading: Reading, names: list[str]) -> str:
+    name = reading.options.variable or names[0]
+    if name not in names:
+        raise reading.ask("variable", f"it has no matrix {name!r}. Set variable to one of {listing(names)}.", names)
+    others = [other for other in names if other != name]
+    if others:
+        reading.decide("variable", f"Took the points from {name!r}. The file also has {listing(others)}.", names)
+    return name
+
+
+def _ten_x(reading: Reading, group: Any) -> Annotated:
+    def read(path: str) -> np.ndarray:
+        return values(reading, child(reading, group, path))
+
+    X = _compressed(reading, group, sparse.csc_array, read("shape")).T
+    genes = read("features/name" if "features" in list(group) else "gene_names")
+    table = Table(pd.DataFrame({"barcode": read("barcodes")}, dtype="str"), ["barcode"])
+    return Annotated(X, table, genes.tolist(), "columns")
+
+
+def _compressed(reading: Reading, group: Any, layout: type, shape: Any) -> Matrix:
+    reading.check_values(int(max(shape)))
+    parts = tuple(values(reading, child(reading, group, part)) for part in ("data", "indices", "indptr"))
+    return checked_sparse(layout(parts, shape=tuple(map(int, shape))))
+
+
+def _anndata(reading: Reading, file: Any) -> Annotated:
+    names = ["X"] if "X" in list(file) else []
+    for part in ("layers", "raw", "obsm"):
+        if part in list(file) and is_group(group := child(reading, file, part)):
+            names += [f"{part}/{name}" for name in group if part != "raw" or name == "X"]
+    if not names:
+        raise reading.refuse("it has annotations but no matrix. Save it with X.")
+    name = _choose(reading, names)
+    node = child(reading, file, name)
+    if is_group(node):
+        layout = node.attrs.get("encoding-type", node.attrs.get("h5sparse_format"))
+        shape = node.attrs.get("shape", node.attrs.get("h5sparse_shape"))
+        X = _compressed(reading, node, sparse.csc_array if "csc" in str(layout) else sparse.csr_array, shape)
+    else:
+        X = values(reading, node)
+    cells = list(_data_frame(reading, file, "obs", "cell"))
+    genes = next(_data_frame(reading, file, "raw/var" if name == "raw/X" else "var", "gene"))[1]
+    feature_names = None if name.startswith("obsm/") else [str(gene) for gene in genes.to_pylist()]
+    return Annotated(X, typed_table(cells, [cells[0][0]]), feature_names)
+
+
+def _data_frame(reading: Reading, file: Any, path: str, index_name: str) -> Iterator[tuple[str, pa.Array]]:
+    """The columns of `obs` or `var`, the names first."""
+    node = child(reading, file, path)
+    if not is_group(node):  # Before AnnData 0.7 it is an array of records, with its categories under uns.
+        records, kept = values(reading, node), list(child(reading, file, "uns")) if "uns" in list(file) else []
+        for name in records.dtype.names or ():
+            column = to_arrow([each.decode() if isinstance(each, bytes) else each for each in records[name].tolist()])
+            if f"{name}_categories" in kept:
+                column = _decoded(reading, records[name], child(reading, file, f"uns/{name}_categories"))
+            yield index_name if name == "index" else name, column
+        return
+    index = node.attrs.get("_index", "_index")
+    order = [name for name in node.attrs.get("column-order", list(node)) if name not in (index, "__categories")]
+    for name in (index, *order):
+        yield index_name if name == "_index" else name, _column(reading, node, name)
+
+
+def _column(reading: Reading, frame: Any, name: str) -> pa.Array:
+    node = child(reading, frame, name)
+    if is_group(node) and "codes" in list(node):
+        return _decoded(reading, values(reading, child(reading, node, "codes")), child(reading, node, "categories"))
+    if is_group(node):
+        known, mask = (values(reading, child(reading, node, part)) for part in ("values", "mask"))
+        return pa.array(known, mask=mask.astype(bool))
+    if "categories" in node.attrs:
+        return _decoded(reading, values(reading, node), child(reading, frame, f"__categories/{name}"))
+    return pa.array(values(reading, node))
+
+
+def _decoded(reading: Reading, codes: np.ndarray, categories: Any) -> pa.Array:
+    names = values(reading, child(reading, categories, "values") if is_group(categories) else categories)
+    reading.check_unpacked(len(codes) * max((len(str(name)) for name in names), default=0))
+    return pa.array(names).take(pa.array(codes, mask=codes < 0))

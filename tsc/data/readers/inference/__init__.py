@@ -1,0 +1,61 @@
+"""Inference: which part of a file's content is the points, and what is known about them."""
+
+import numpy as np
+from scipy import sparse
+
+from tsc.data.dataset import Dataset
+from tsc.data.readers.content import Annotated, Arrays, Content, Rows
+from tsc.data.readers.inference.arrays import array_points
+from tsc.data.readers.inference.labels import encode
+from tsc.data.readers.inference.missing import without_gaps
+from tsc.data.readers.inference.pixels import picture_layout
+from tsc.data.readers.inference.points import Points
+from tsc.data.readers.inference.tables import annotated_points, table_points
+from tsc.data.readers.inference.text_tables import text_table
+from tsc.data.readers.inference.turning import oriented
+from tsc.data.readers.reading import Reading
+
+
+def find_points(reading: Reading, content: Content) -> Points:
+    if isinstance(content, Arrays):
+        return array_points(reading, content)
+    if reading.options.points_in == "pixels":
+        raise reading.ask("points_in", "it is not a cube, so it has no pixels. Set points_in to rows or columns.")
+    if isinstance(content, Annotated):
+        return oriented(reading, annotated_points(reading, content), content.points_in)
+    if isinstance(content, Rows):
+        return table_points(reading, text_table(reading, content))
+    return oriented(reading, table_points(reading, content))
+
+
+def to_dataset(reading: Reading, points: Points) -> Dataset:
+    n_rows = points.X.shape[0]
+    if n_rows < 2 or not points.X.shape[1]:
+        raise reading.refuse(f"it holds {n_rows}×{points.X.shape[1]} values. Clustering takes two points or more.")
+    if points.labels is not None and len(points.labels) != n_rows:
+        raise reading.ask(
+            "labels",
+            f"it has {n_rows:,} points but {len(points.labels):,} labels. "
+            "Set points_in the other way, or choose other labels or none.",
+        )
+    points, rows = without_gaps(reading, points)
+    codes, class_names = None, None
+    if points.labels is not None:
+        codes, class_names = encode(reading, points.labels if rows is None else points.labels.iloc[rows])
+    image_shape, image_order = picture_layout(reading, points)
+    return Dataset(
+        points.X if sparse.issparse(points.X) else np.ascontiguousarray(points.X),
+        codes,
+        name=reading.name,
+        class_names=class_names,
+        image_shape=image_shape,
+        image_order=image_order,
+        table=points.table,
+        roles=points.roles,
+        rows=rows,
+        n_left_out=n_rows - points.X.shape[0],
+        decisions=tuple(reading.decisions),
+        feature_names=None if points.feature_names is None else tuple(points.feature_names),
+        units=points.units,
+        labels_from=None if points.labels is None else str(points.labels.name),
+    )

@@ -1,0 +1,141 @@
+"""From a grid of text to typed columns. All work is done on whole blocks, so that width costs no more than height."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from tsc.core.types import Bools, Floats
+from tsc.data.readers.content import Table
+from tsc.data.readers.inference.grid import Grid
+from tsc.data.readers.inference.header import has_header
+from tsc.data.readers.names import GENE, unique_names, words
+from tsc.data.readers.numerals import gaps, is_word
+from tsc.data.readers.reading import Reading, listing
+from tsc.wording import counted, shorten
+
+#: Whole numbers with gaps get a type that costs time for each column, so only in tables up to this wide.
+MOST_NULLABLE = 1_000
+#: Numeric columns of an expression table that describe the genes.
+_ABOUT_GENES = re.compile(r"(.* )?(id|length)|start|end|chr|chromosome|entrez.*|gweight")
+
+
+def to_table(reading: Reading, grid: Grid, header: bool | None = None) -> Table:
+    header = has_header(reading, grid) if header is None else header
+    names = grid.row(0) if header else [""] * grid.width
+    if grid.lines is None and GENE.fullmatch(words(names[0])) and names[0] not in (reading.options.roles or {}):
+        names[0] = "sample"  # Turning put the samples' names under the heading of the genes.
+    grid = grid.without_first_row() if header else grid
+    if grid.height < 2:
+        raise too_few_rows(reading, grid.height)
+    values = grid.numbers()
+    is_word_at = np.isnan(values)
+    if is_word_at.any():
+        is_word_at[is_word_at] = ~gaps(grid.cells.filter(is_word_at.ravel()))
+
+    about, units, annotations = _rows_about_columns(grid, values, is_word_at), [], np.zeros(grid.width, bool)
+    if about.any() and grid.height - about.sum() > 1:
+        described = grid.part(np.flatnonzero(about), np.arange(grid.width))
+        grid = grid.part(np.flatnonzero(~about), np.arange(grid.width))
+        values, is_word_at = values[~about], is_word_at[~about]
+        _report_rows(reading, described)
+        units = described.row(0) if grid.lines is not None else []
+        annotations = _are_blank(described) if grid.lines is None else annotations
+    if grid.lines is None:
+        annotations |= _leading_codes(values)
+
+    # Trailing separators and margins leave columns with neither a name nor a value.
+    has_numbers = np.asarray(~np.isnan(values).all(axis=0))
+    kept = [at for at, name in enumerate(names) if name or has_numbers[at] or is_word_at[:, at].any()]
+    shown = [names[at] or ("index" if header and not count else f"column {count + 1}") for count, at in enumerate(kept)]
+    at_of = dict(zip(unique_names(shown), kept, strict=True))
+    frame = _typed(grid, values, is_word_at.any(axis=0) | ~has_numbers, kept).set_axis(list(at_of), axis=1)
+    return Table(
+        frame,
+        units={name: units[at].strip("()[] ") for name, at in at_of.items() if units and _is_unit(units[at])},
+        annotations=[name for name, at in at_of.items() if annotations[at]],
+        lines=grid.lines,
+        decimal=grid.decimal,
+        written=lambda name: grid.column(at_of[name]).to_pandas(),
+    )
+
+
+def too_few_rows(reading: Reading, n_rows: int) -> Exception:
+    return reading.refuse(f"it has {'only one row' if n_rows else 'no rows'} of data. Clustering takes two or more.")
+
+
+def _rows_about_columns(grid: Grid, values: Floats, is_word_at: Bools) -> Bools:
+    """Units under the header, or in a turned table, what were columns of descriptions."""
+    if not is_word_at.any():
+        return np.zeros(grid.height, bool)
+    is_number_at = ~np.isnan(values)
+    numeric = is_number_at.mean(axis=0) >= 0.5
+    n_words, n_numbers = is_word_at[:, numeric].sum(axis=1), is_number_at[:, numeric].sum(axis=1)
+    about = (n_words >= max(numeric.sum() / 2, 1)) & (n_numbers <= numeric.sum() / 4)
+    if grid.lines is not None:
+        # One word could be a slip in the first row of data.
+        return np.logical_and.accumulate(about | ((n_words > 0) & (n_numbers == 0) & (numeric.sum() > 1)))
+    first = grid.column(0)[:20].to_pylist()
+    about[: len(first)] |= [_ABOUT_GENES.fullmatch(words(name)) is not None for name in first]
+    return about
+
+
+def _report_rows(reading: Reading, described: Grid) -> None:
+    if described.lines is None:
+        names = listing(described.column(0).to_pylist())
+        reading.warn("points_in", f"Left out {names}: such columns describe the features, and are not points.")
+    else:
+        shown = shorten(", ".join(filter(None, described.row(0))))
+        text = f"Took {counted(described.height, 'line')} under the header as units or descriptions: {shown}."
+        reading.warn("header", text)
+
+
+def _is_unit(cell: str) -> bool:
+    return is_word(cell) and len(cell) <= 14
+
+
+def _are_blank(described: Grid) -> Bools:
+    """Annotation rows have no description, where genes have one."""
+    blank = (pc.binary_length(described.cells).to_numpy() == 0).reshape(-1, described.width).all(axis=0)
+    blank[1:] = np.logical_and.accumulate(blank[1:])
+    return blank
+
+
+def _leading_codes(values: Floats) -> Bools:
+    """Annotations such as grade or batch: a few whole numbers, in the first rows of a table of fractions."""
+    is_whole = (np.nan_to_num(values, posinf=0, neginf=0) % 1 == 0).all(axis=0)
+    leading = np.logical_and.accumulate(is_whole) & (is_whole.mean() < 0.25)
+    leading[leading] = [1 < pd.Series(column).nunique() <= len(values) / 2 for column in values[:, leading].T]
+    return leading
+
+
+def _typed(grid: Grid, values: Floats, is_text: Bools, kept: list[int]) -> pd.DataFrame:
+    """Numbers as numbers, and everything else as it was written."""
+    # Most columns show a fraction at once, and need no more looking at.
+    is_whole = ~is_text & ~(values[:10] > np.floor(values[:10])).any(axis=0)
+    has_gaps = np.zeros(grid.width, bool)
+    if is_whole.any():
+        block = values if is_whole.all() else values[:, is_whole]
+        has_gaps[is_whole] = np.isnan(block).any(axis=0)
+        is_exact = ~((block != np.floor(block)) & ~np.isnan(block) | np.isinf(block)).any(axis=0)
+        # A number would not keep 007, or more digits than a double holds.
+        zeros = pc.starts_with(grid.cells, "0").to_numpy(zero_copy_only=False).reshape(values.shape)[:, is_whole]
+        is_huge = (np.abs(block) >= 1e15).any(axis=0)
+        is_text[is_whole] = is_exact & ((zeros & (block >= 1)).any(axis=0) | is_huge)
+        is_whole[is_whole] = is_exact & ~is_text[is_whole]
+    nullable = is_whole & has_gaps & (grid.width <= MOST_NULLABLE)
+    whole, fractional = (
+        np.flatnonzero(is_whole & ~has_gaps),
+        np.flatnonzero(~is_text & ~nullable & (has_gaps | ~is_whole)),
+    )
+    single = {at: pd.array(values[:, at], "Int64") for at in np.flatnonzero(nullable).tolist()}
+    single |= {at: grid.column(at).to_pandas() for at in kept if is_text[at]}
+    blocks = (
+        pd.DataFrame(
+            values if len(fractional) == grid.width else values.take(fractional, 1), columns=fractional, copy=False
+        ),
+        pd.DataFrame(values.take(whole, 1).astype(np.int64), columns=whole, copy=False),
+        pd.DataFrame(single, index=range(grid.height)),
+    )
+    return pd.concat(blocks, axis=1)[np.array(kept, int)]

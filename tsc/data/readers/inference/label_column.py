@@ -1,0 +1,65 @@
+"""Which column, if any, holds the true classes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tsc.core.types import Floats
+from tsc.data.readers.inference.columns import Column
+from tsc.data.readers.inference.roles import Guess, is_date
+from tsc.data.readers.names import is_unnamed, label_rank, words
+from tsc.data.readers.reading import Reading, listing
+
+
+def find_column(reading: Reading, wanted: str, names: Sequence[str], option: str = "labels") -> str:
+    """A column by its name, else by its name in another case, else by its number from 1."""
+    if wanted in names:
+        return wanted
+    for position, name in enumerate(names, 1):
+        if wanted.strip().lower() in (name.lower(), str(position)):
+            return name
+    raise reading.ask(option, f"it has no column {wanted!r}. Set {option} to one of {listing(names)}.", names)
+
+
+def named_labels(columns: Sequence[Column], names: Sequence[str]) -> Column | None:
+    """The column whose name says that it holds classes."""
+    discrete = [column for column in columns if column.n_filled and (column.is_whole or not column.is_numeric)]
+    if named := [column for column in discrete if label_rank(column.name) is not None]:
+        return min(named, key=lambda column: label_rank(column.name) or 0)
+    # Beside x, y is a coordinate.
+    has_x = "x" in names or "X" in names
+    return next((each for each in discrete if words(each.name) == "y" and not has_x and each.repeats), None)
+
+
+def likely_labels(columns: Sequence[Column], names: Sequence[str], sample: Floats) -> tuple[Column, Guess] | None:
+    """The column whose values look like classes. `sample` has some rows of the numeric columns."""
+    texts = [column for column in columns if not column.is_numeric and column.repeats and not is_date(column)]
+    # An outcome often comes last, as yes or no.
+    texts = texts or [each for each in columns if each.true == "yes" and each.name == names[-1] and each.repeats]
+    if len(texts) > 1:
+        texts = [column for column in texts if column.n_filled == len(column.cells)]
+    if len(texts) == 1:
+        return texts[0], Guess("label", "as the only text that repeats", bool(texts[0].true))
+    edges = [column for column in columns if column.name in (*names[:1], names[-1]) and is_unnamed(column.name)]
+    found = [column for column in edges if sample.shape[1] > 2 and _looks_like_classes(column, sample)]
+    if texts or not found:
+        return None
+    best = max(reversed(found), key=lambda column: (_is_grouped(column), -column.n_distinct))
+    return best, Guess("label", "since it has a few whole numbers, unlike the other columns", True)
+
+
+def _is_grouped(column: Column) -> bool:
+    return int(np.count_nonzero(np.diff(column.values))) < min(2 * column.n_distinct, len(column.values) / 4)
+
+
+def _looks_like_classes(column: Column, sample: Floats) -> bool:
+    if not (column.is_numeric and column.is_whole and column.repeats):
+        return False
+    sample = np.nan_to_num(sample, posinf=0, neginf=0)
+    if (sample % 1 != 0).any(axis=0).mean() >= 0.5:
+        return column.n_distinct <= max(len(column.values) / 5, 3)
+    # Among whole numbers, classes are fewer than the values of the other columns, and either sorted or of like size.
+    levels = 1 + np.count_nonzero(np.diff(np.sort(sample, axis=0), axis=0), axis=0)
+    counts = np.unique(column.values, return_counts=True)[1]
+    is_even = counts.min() >= max(len(column.values) / (4 * len(counts)), 5)
+    return (_is_grouped(column) or is_even) and np.median(levels) >= 1.5 * column.n_distinct

@@ -1,0 +1,132 @@
+"""Missing values: fill them, leave their rows or columns out, or refuse them."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from tsc.core.types import Bools, Floats, Ints, Matrix
+from tsc.data.readers.inference.points import Points, place
+from tsc.data.readers.reading import Reading, listing
+from tsc.wording import counted
+
+#: A gap takes the mean of this many similar rows, found among this many.
+N_NEIGHBOURS, N_DONORS = 5, 1_000
+#: With more gaps than this, or gaps in more columns, the search would take many seconds.
+MOST_GAPS, MOST_COLUMNS = 100_000, 2_000
+
+
+def without_gaps(reading: Reading, points: Points) -> tuple[Points, Ints | None]:
+    """The points with a finite X, and the positions of its rows where some were left out."""
+    X = points.X
+    values = X.data if sparse.issparse(X) else X
+    if np.isfinite(values).all():
+        return points, None
+    if (infinite := np.isinf(values)).any():
+        raise reading.refuse(
+            f"it has {counted(infinite.sum(), 'infinite value')}, the first in {_first(points, infinite)}. "
+            "Replace each with a number, or leave it empty."
+        )
+    how = reading.options.missing
+    if how is None and not sparse.issparse(X):
+        return _mended(reading, points)
+    gaps = np.isnan(values)
+    rows, columns = _positions(X, gaps)
+    incomplete = np.unique(rows)
+    found = f"{counted(len(rows), 'missing value')} in {counted(len(incomplete), 'row')}"
+    if how == "error":
+        raise reading.ask(
+            "missing",
+            f"it has {found} (empty or NaN), the first in {_first(points, gaps)}. "
+            "Set missing to zero or mean to fill them, or to drop to leave those rows out.",
+        )
+    if how == "drop":
+        kept = _rest(reading, X, incomplete)
+        reading.decide(
+            "missing", f"Left out {counted(len(incomplete), 'row')} with missing values: {_rows(incomplete)}."
+        )
+        return replace(points, X=X[kept]), kept
+
+    X = X.copy()
+    values = X.data if sparse.issparse(X) else X
+    values[gaps] = 0
+    if how == "mean":
+        n_known = X.shape[0] - np.bincount(columns, minlength=X.shape[1])
+        values[gaps] = (X.sum(axis=0, dtype=np.float64) / np.maximum(n_known, 1))[columns]
+    record = reading.decide if how else reading.warn
+    record("missing", f"Filled {found} with {'the column mean' if how == 'mean' else 'zero'}.")
+    return replace(points, X=X), None
+
+
+def _mended(reading: Reading, points: Points) -> tuple[Points, Ints | None]:
+    """Leave out rows with no value and columns that are mostly empty, and fill the other gaps."""
+    points, kept = _without_empty_columns(reading, points), None
+    gaps = np.isnan(points.X)
+    if len(empty := np.flatnonzero(gaps.all(axis=1))):
+        kept, gaps[empty] = _rest(reading, points.X, empty), False
+        reading.warn("missing", f"Left out {counted(len(empty), 'row')} with no value in any feature: {_rows(empty)}.")
+    X = points.X if kept is None else points.X[kept]
+    if gaps.any():
+        X, source = _filled(X)
+        found = f"{counted(gaps.sum(), 'missing value')} in {counted(gaps.any(axis=1).sum(), 'row')}"
+        reading.warn("missing", f"Filled {found} {source}. The first is in {_first(points, gaps)}.")
+    return replace(points, X=X), kept
+
+
+def _without_empty_columns(reading: Reading, points: Points) -> Points:
+    gaps = np.isnan(points.X)
+    names = points.feature_names or [f"column {number + 1}" for number in range(gaps.shape[1])]
+    empty = gaps.sum(axis=0) - gaps.all(axis=1).sum() > (~gaps).sum(axis=0)
+    empty &= [(reading.options.roles or {}).get(name) != "feature" for name in names]
+    if not empty.any() or (~empty).sum() < 2 or points.image_shape or reading.options.picture_size:
+        return points
+    dropped, rest = ([name for name, is_in in zip(names, part, strict=True) if is_in] for part in (empty, ~empty))
+    reading.warn(
+        "missing", f"Left out {counted(len(dropped), 'column')} with more gaps than values: {listing(dropped)}."
+    )
+    roles = dict(points.roles)
+    roles.update({name: "ignored" for name in dropped if roles.get(name) == "feature"})
+    return replace(points, X=points.X[:, ~empty], feature_names=rest, roles=roles)
+
+
+def _filled(X: Floats) -> tuple[Floats, str]:
+    """Means or medians would draw rows towards the middle, between the clusters. Similar rows do not."""
+    from sklearn.impute import KNNImputer
+
+    gaps = np.isnan(X)
+    known = np.where(gaps.all(axis=0), 0, X)
+    medians = np.nanmedian(known, axis=0)
+    if gaps.sum() > MOST_GAPS or gaps.any(axis=0).sum() > MOST_COLUMNS:
+        return np.where(gaps, medians, X), "with the column median"
+    sizes = np.nanmax(np.abs(known), axis=0).astype(np.float64).clip(1e-300)
+    scales = sizes * np.nanstd(known / sizes, axis=0).clip(1e-12)
+    standard, rows = (known - medians) / scales, gaps.any(axis=1)
+    # Taking donors by their rank in a sum keeps the result independent of the order of the rows.
+    donors = standard[np.argsort(np.nansum(standard, axis=1))[:: -(-len(X) // N_DONORS)]]
+    imputer = KNNImputer(n_neighbors=N_NEIGHBOURS, weights="distance", keep_empty_features=True).fit(donors)
+    X = X.copy()
+    X[gaps] = (imputer.transform(standard[rows]) * scales + medians)[gaps[rows]]
+    return X, "from the most similar rows"
+
+
+def _rest(reading: Reading, X: Matrix, left_out: Ints) -> Ints:
+    kept = np.setdiff1d(np.arange(X.shape[0]), left_out)
+    if len(kept) < 2:
+        message = f"leaving out the rows with missing values leaves {counted(len(kept), 'row')}."
+        raise reading.ask("missing", f"{message} Set missing to zero or mean.")
+    return kept
+
+
+def _rows(positions: Ints) -> str:
+    return ", ".join(str(row + 1) for row in positions[:8]) + (", …" if len(positions) > 8 else "")
+
+
+def _positions(X: Matrix, marked: Bools) -> tuple[Ints, ...]:
+    if sparse.issparse(X):
+        return np.searchsorted(X.indptr, np.flatnonzero(marked), side="right") - 1, X.indices[marked]
+    return np.nonzero(marked)
+
+
+def _first(points: Points, marked: Bools) -> str:
+    row, column = (int(axis[0]) for axis in _positions(points.X, marked))
+    return place(row, points.feature_names[column] if points.feature_names else column + 1, points.lines)

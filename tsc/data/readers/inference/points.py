@@ -1,0 +1,40 @@
+"""What inference finds, before gaps are filled and labels are coded."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from tsc.core.types import Ints, Matrix
+from tsc.data.dataset import Role
+
+
+@dataclass(frozen=True)
+class Points:
+    #: A point per row, with NaN for missing values.
+    X: Matrix
+    #: A label per point as the file spells it, under the name of its column, variable or file.
+    labels: pd.Series | None = None
+    table: pd.DataFrame | None = None
+    roles: Mapping[str, Role] = field(default_factory=dict)
+    feature_names: Sequence[str] | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
+    #: The line of the file on which each row starts.
+    lines: Ints | None = None
+    image_shape: tuple[int, int] | None = None
+    #: Whether pictures would be stored column by column, as MATLAB does.
+    column_major: bool = False
+
+    def name_columns(self) -> list[pd.Series]:
+        names = [name for name, role in self.roles.items() if role == "name"]
+        return [] if self.table is None else [self.table[name] for name in names]
+
+
+def place(row: int, column: str | int, lines: Ints | None) -> str:
+    """Where a cell is. Rows count the data from 1, and lines count everything in the file."""
+    line = "" if lines is None or lines[row] == row + 1 else f" (line {lines[row]})"
+    return f"row {row + 1}{line}, {column_name(column)}"
+
+
+def column_name(column: str | int) -> str:
+    return str(column) if str(column).startswith("column ") else f"column {column!r}"

@@ -1,0 +1,68 @@
+"""From the rows of a text file or a sheet to a `Table`."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tsc.core.types import InputError
+from tsc.data.readers.content import Rest, Rows, Table
+from tsc.data.readers.inference.columns import as_arrow
+from tsc.data.readers.inference.frames import to_table
+from tsc.data.readers.inference.grid import to_grid
+from tsc.data.readers.inference.margins import TOTAL, are_marked
+from tsc.data.readers.inference.turning import has_points_in_columns
+from tsc.data.readers.reading import Reading
+
+
+def text_table(reading: Reading, rows: Rows) -> Table:
+    if rows.are_named_vectors:
+        return replace(to_table(reading, to_grid(reading, rows), header=False), index=["column 1"])
+    if rows.rest and reading.second is None and (table := _clean_table(reading, rows, rows.rest)):
+        return table
+    return _any_table(reading, rows.whole())
+
+
+def _any_table(reading: Reading, rows: Rows) -> Table:
+    grid = to_grid(reading, rows)
+    return to_table(reading, grid.turned() if has_points_in_columns(reading, grid) else grid)
+
+
+def _clean_table(reading: Reading, head: Rows, rest: Rest) -> Table | None:
+    """What `_any_table` would give, where the whole file is as regular as its first rows."""
+    trial = replace(reading, decisions=[])
+    try:
+        table = _any_table(trial, head)
+    except InputError:
+        return None
+    first = table.frame
+    if table.lines is None or any(decision.level == "warning" for decision in trial.decisions):
+        return None
+    frame = rest.typed(int(table.lines[0]), [dtype.kind == "O" for dtype in first.dtypes], table.decimal)
+    if frame is None:
+        return None
+    frame.columns = first.columns
+    for name, dtype in first.dtypes.items():
+        if dtype.kind == "O":
+            frame[name] = frame[name].str.strip()
+        elif dtype.kind == "i" and frame[name].dtype.kind == "f" and (frame[name].dropna() % 1 == 0).all():
+            frame[name] = frame[name].astype("Int64") if frame[name].abs().max() < 1e15 else frame[name]
+    if _has_margins(frame):
+        return None
+    reading.decisions += trial.decisions
+
+    def written(name: str) -> pd.Series:
+        return _any_table(replace(reading, decisions=[]), head.whole()).written(name)  # type: ignore[misc]
+
+    return replace(table, frame=frame, lines=table.lines[0] + np.arange(len(frame)), written=written)
+
+
+def _has_margins(frame: pd.DataFrame) -> bool:
+    """Whether any row could be empty, a comment, a note or a total."""
+    firsts, last = frame.iloc[:, 0], frame.iloc[-1]
+    if firsts.dtype.kind == "O" and (are_marked(as_arrow(firsts)).any() or (firsts == "").any()):
+        return True
+    is_total = any(isinstance(cell, str) and TOTAL.fullmatch(cell) for cell in last)
+    unstarted = frame[firsts.isna()]
+    is_empty = len(unstarted) and (unstarted.isna() | unstarted.isin([""])).all(axis=1).any()
+    return bool(is_total or is_empty or (firsts.dtype.kind == "O" and last.hasnans))
