@@ -4,17 +4,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from tsc.analysis.descriptions import describe_clusters
     from tsc.analysis.metrics import clustering_error
     from tsc.data.generator import make_subspaces
     from tsc.data.readers import read_dataset
     from tsc.estimator import TSC
 
-__all__ = ["TSC", "clustering_error", "make_subspaces", "read_dataset"]
+__all__ = ["TSC", "clustering_error", "describe_clusters", "make_subspaces", "read_dataset"]
 
 # Imported on first use, so that a worker process that needs only the core starts without pandas and scikit-learn.
 _MODULES = {
     "TSC": "tsc.estimator",
     "clustering_error": "tsc.analysis.metrics",
+    "describe_clusters": "tsc.analysis.descriptions",
     "make_subspaces": "tsc.data.generator",
     "read_dataset": "tsc.data.readers",
 }

@@ -1,0 +1,165 @@
+"""How far each cluster stands from the others in each column, from sums taken in one pass over the rows."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from tsc.core.types import OUTLIER, Bools, Floats, Ints, Matrix
+
+#: The effect where neither side varies, and Cohen's d would be infinite.
+LARGEST_EFFECT = 10.0
+_BLOCK = 500_000
+
+
+@dataclass(frozen=True)
+class Moments:
+    """The number of values, their sum and the sum of their squares. Indexing selects from all three."""
+
+    count: Floats
+    total: Floats
+    squares: Floats
+
+    def __getitem__(self, index: object) -> "Moments":
+        return Moments(self.count[index], self.total[index], self.squares[index])  # type: ignore[call-overload]
+
+    def __sub__(self, other: "Moments") -> "Moments":
+        return Moments(self.count - other.count, self.total - other.total, self.squares - other.squares)
+
+    def __add__(self, other: "Moments") -> "Moments":
+        return Moments(self.count + other.count, self.total + other.total, self.squares + other.squares)
+
+    def pooled(self) -> "Moments":
+        return Moments(self.count.sum(axis=0), self.total.sum(axis=0), self.squares.sum(axis=0))
+
+    @property
+    def mean(self) -> Floats:
+        return self.total / np.maximum(self.count, 1)
+
+    @property
+    def variance(self) -> Floats:
+        return np.maximum(self.squares - self.total * self.mean, 0) / np.maximum(self.count - 1, 1)
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The moments of (x − shift) / scale in each cluster and column, so that no square overflows or cancels."""
+
+    moments: Moments
+    shift: Floats
+    scale: Floats
+
+    def in_units(self, mean: Floats) -> Floats:
+        return mean * self.scale + self.shift
+
+    @property
+    def means(self) -> Floats:
+        """Clusters × columns, in the data's units; NaN where a cluster has only gaps."""
+        return np.where(self.moments.count > 0, self.in_units(self.moments.mean), np.nan)
+
+    @property
+    def binary(self) -> Bools:
+        """The columns of 0 and 1: within that range, only they equal their squares."""
+        whole = self.moments.pooled()
+        return (self.shift == 0) & (self.scale == 1) & (whole.total == whole.squares)
+
+
+def profile(X: Matrix, labels: Ints) -> Profile:
+    """The columns of X in each cluster. Gaps, infinities and outliers are left out."""
+    low, high = np.full(X.shape[1], np.inf), np.full(X.shape[1], -np.inf)
+    if sparse.issparse(X):
+        shift, scale = np.zeros(X.shape[1]), np.zeros(X.shape[1])
+        for block, _ in _blocks(X, labels):
+            np.maximum.at(scale, block.indices, np.where(np.isfinite(block.data), np.abs(block.data), 0))
+    else:
+        for block, _ in _blocks(X, labels):
+            finite = np.isfinite(block)
+            low = np.minimum(low, block.min(axis=0, initial=np.inf, where=finite))
+            high = np.maximum(high, block.max(axis=0, initial=-np.inf, where=finite))
+        low, high = np.where(low <= high, low, 0), np.where(low <= high, high, 0)
+        shift = np.clip(0, low, high)
+        scale = np.maximum(high - shift, shift - low)
+    scale[scale == 0] = 1
+
+    def scaled(block: Matrix) -> Matrix:
+        if sparse.issparse(block):
+            block.data /= scale[block.indices]
+        else:
+            block -= shift
+            block /= scale
+        return block
+
+    return Profile(moments(X, labels, scaled), shift, scale)
+
+
+def moments(X: Matrix, labels: Ints, transform: Callable[[Matrix], Matrix]) -> Moments:
+    """Clusters × columns, of the rows after `transform`, which may change the block that it is given."""
+    count, total, squares = np.zeros((3, labels.max() + 1, X.shape[1]))
+    for rows, cluster in _blocks(X, labels):
+        block = transform(rows)
+        count[cluster] += block.shape[0]
+        values = block.data if sparse.issparse(block) else block
+        if (gaps := ~np.isfinite(values)).any():
+            values[gaps] = 0
+            count[cluster] -= _column_sums(block, gaps)
+        total[cluster] += _column_sums(block, values)
+        squares[cluster] += _column_sums(block, values * values)
+    return Moments(count, total, squares)
+
+
+def contrast(clusters: Moments, whole: Moments, cluster: int, pulls: Ints) -> tuple[Floats, Bools]:
+    """One cluster's effect in each column, and whether it is more than chance would give among so many columns.
+
+    The effect is Cohen's d against the other clusters, or against them without the one that pulls hardest the other
+    way, whichever is smaller. Otherwise one far cluster would make all the rest look low.
+    """
+    inside = clusters[cluster]
+    outside = whole - inside
+    effect, score = _compare(inside, outside)
+    puller = np.where(effect > 0, pulls[0], pulls[1])
+    rest = outside - clusters[puller, np.arange(len(puller))]
+    second, second_score = _compare(inside, rest)
+    # A handful of remaining points is no yardstick.
+    checked = (puller != cluster) & (rest.count >= np.maximum(0.15 * outside.count, 3))
+    sign = np.sign(effect)
+    effect = np.where(checked, sign * np.clip(sign * second, 0, np.abs(effect)), effect)
+    chance = math.sqrt(2 * math.log(clusters.count.size)) + 0.3
+    return effect, (score > chance) & (~checked | (second_score > 2))
+
+
+def strongest_pulls(clusters: Moments, whole: Moments) -> Ints:
+    """For each column, the cluster that pulls its mean down most, and the one that pulls it up most."""
+    pull = clusters.total - clusters.count * whole.mean
+    return np.stack([pull.argmin(axis=0), pull.argmax(axis=0)])
+
+
+def _compare(inside: Moments, outside: Moments) -> tuple[Floats, Floats]:
+    """Cohen's d, and the difference in standard errors."""
+    difference = np.where((inside.count > 0) & (outside.count > 0), inside.mean - outside.mean, 0)
+    # Values lie within ±1, so anything smaller is rounding.
+    difference[np.abs(difference) < 1e-12] = 0
+    n_inside, n_outside = np.maximum(inside.count, 1), np.maximum(outside.count, 1)
+    # The sides count alike whatever their sizes, so a few extreme rows raise the spread as much as the mean. A side
+    # of few points says little of its spread, and borrows one point's worth from the other.
+    own, other, both = inside.variance, outside.variance, (inside + outside).variance
+    spread = np.sqrt((own + (other - own) / n_inside + other + (own - other) / n_outside) / 2)
+    effect = difference / np.maximum(spread, np.abs(difference) / LARGEST_EFFECT + 1e-300)
+    error = np.sqrt(np.maximum(both, (own + both) / 2) * (1 / n_inside + 1 / n_outside))
+    return effect, np.abs(difference) / np.maximum(error, 1e-150)
+
+
+def _blocks(X: Matrix, labels: Ints) -> Iterator[tuple[Matrix, int]]:
+    """Copies of a few rows of one cluster at a time, as float64."""
+    per_row = X.nnz / X.shape[0] if sparse.issparse(X) else X.shape[1]
+    step = int(_BLOCK / max(per_row, 1)) + 1
+    for cluster in np.unique(labels[labels != OUTLIER]):
+        members = np.flatnonzero(labels == cluster)
+        for start in range(0, len(members), step):
+            yield X[members[start : start + step]].astype(np.float64, copy=False), cluster
+
+
+def _column_sums(block: Matrix, values: Floats | Bools) -> Floats:
+    """`values` has an entry for each that `block` stores."""
+    return np.bincount(block.indices, values, block.shape[1]) if sparse.issparse(block) else values.sum(axis=0)
