@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy import sparse
 
 from tsc.core.types import Floats, InputError, Ints, Matrix
@@ -69,6 +70,10 @@ class Dataset:
     units: Mapping[str, str] = field(default_factory=dict)
     #: The column, variable or file that the labels came from.
     labels_from: str | None = None
+    #: N×height×width×3, small upright copies in colour, where the source is picture files.
+    thumbnails: NDArray[np.uint8] | None = None
+    #: The word counts or pixels, where X is what a pretrained model made of the same points.
+    original: "Dataset | None" = None
 
     def __repr__(self) -> str:
         known = "no labels" if self.labels is None else f"{self.labels.max() + 1} classes"
@@ -78,6 +83,15 @@ class Dataset:
     def positions(self) -> Ints:
         """Each point's position among the source's rows, counting from 0."""
         return np.arange(self.X.shape[0]) if self.rows is None else self.rows
+
+    @property
+    def described(self) -> "Dataset":
+        """The same points in the terms that their owner knows."""
+        return self.original or self
+
+    @property
+    def has_pictures(self) -> bool:
+        return self.thumbnails is not None or self.image_shape is not None
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -1,0 +1,89 @@
+"""A map of the points in two dimensions: t-SNE on the neighbours that the clustering has found."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
+
+from tsc.core.numerics.neighbours import Neighbours, find_neighbours
+from tsc.core.numerics.rows import stratified_sample
+from tsc.core.result import Clustering
+from tsc.core.types import OUTLIER, Bools, Floats, Ints, Progress, silent
+
+#: The most points on a map.
+MOST_POINTS = 4_000
+#: The neighbours that attract a point. With fewer, clusters crumble.
+DEPTH = 15
+#: The first steps gather the clusters, and the rest spread them out.
+N_GATHERING, N_SPREADING = 120, 200
+ACTIVITY = "Drawing the map"
+
+
+@dataclass(frozen=True)
+class Map:
+    #: The points that are drawn, ascending: a sample on large data, and never an outlier.
+    points: Ints
+    #: A row for each of those.
+    coordinates: Floats
+    #: For each of all points, the drawn one that stands for it: itself, the nearest along the graph, or −1.
+    stand_ins: Ints
+
+    def covered(self, chosen: Ints) -> Bools:
+        """The points for which these drawn ones stand."""
+        return np.isin(self.stand_ins, chosen) & (self.stand_ins != OUTLIER)
+
+
+def neighbour_map(result: Clustering, progress: Progress = silent) -> Map:
+    """It depends on the space of the graph, but not on q or on the clusters, so it is a second opinion on them."""
+    progress(ACTIVITY, 0.0)
+    rows, node_of = result.nodes.rows, result.nodes.node_of
+    # Sampling by cluster only makes sure that the small ones are seen.
+    nodes, neighbours = stratified_sample(result.partition.labels, MOST_POINTS), result.partition.neighbours
+    if len(nodes) < len(rows) or neighbours.indices.shape[1] < DEPTH:
+        neighbours = find_neighbours(result.graph_points(result.nodes.points[nodes]), DEPTH)
+    places = np.full((len(rows), 2), np.nan, np.float32)
+    places[nodes] = _embedding(neighbours, progress)
+    if len(nodes) == len(rows):  # A repeated row lies on its first copy.
+        points = np.flatnonzero(node_of != OUTLIER)
+        points = points if len(points) <= 2 * MOST_POINTS else np.sort(rows)
+    else:
+        points = np.sort(rows[nodes])
+    stand_ins = np.append(rows, OUTLIER)[np.append(_nearest(result, nodes), OUTLIER)[node_of]]
+    stand_ins[points] = points
+    return Map(points, places[node_of[points]], stand_ins)
+
+
+def _nearest(result: Clustering, nodes: Ints) -> Ints:
+    edges = sparse.csr_matrix(result.cut.adjacency)
+    found = dijkstra(edges, indices=nodes, unweighted=True, min_only=True, return_predecessors=True)[2]
+    return found.clip(OUTLIER)
+
+
+def _embedding(neighbours: Neighbours, progress: Progress) -> Floats:
+    from openTSNE import TSNE
+    from openTSNE.affinity import PrecomputedAffinities
+
+    indices = neighbours.indices[:, : min(DEPTH, 2 + len(neighbours.indices) // 8)]
+    n_nodes, depth = indices.shape
+    # Weights by rank need no scale, and so suit every representation.
+    weights = np.tile(1 / np.sqrt(np.arange(1, depth + 1)), n_nodes)
+    edges = sparse.csr_matrix((weights, indices.ravel(), np.arange(n_nodes + 1) * depth), (n_nodes, n_nodes))
+    n_done = 0
+
+    def report(*_: object) -> None:
+        nonlocal n_done
+        n_done += 40
+        progress(ACTIVITY, n_done / (N_GATHERING + N_SPREADING))
+
+    model = TSNE(
+        early_exaggeration_iter=N_GATHERING,
+        n_iter=N_SPREADING,
+        exaggeration=1.5,
+        theta=0.8,
+        negative_gradient_method="bh",
+        callbacks=report,
+        callbacks_every_iters=40,
+    )
+    start = np.random.default_rng(0).normal(0, 1e-4, (n_nodes, 2))
+    return np.asarray(model.fit(affinities=PrecomputedAffinities(edges + edges.T), initialization=start))

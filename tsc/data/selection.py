@@ -1,0 +1,62 @@
+"""Some of a dataset's points as a dataset of their own, and row numbers as short text."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from tsc.core.types import OUTLIER, InputError, Ints
+from tsc.data.dataset import Dataset
+
+_RANGE = re.compile(r"([1-9][0-9]{0,9})(?:-([1-9][0-9]{0,9}))?")
+
+
+def select_rows(data: Dataset, rows: str) -> Dataset:
+    """The points in these rows of the source, written as "1-50,53" and counting from 1."""
+    chosen = np.flatnonzero(in_rows(data.positions + 1, rows))
+    if len(chosen) < 2:
+        raise InputError("Fewer than two points lie in the selected rows. Select more, or use all the points.")
+    return _part(data, chosen)
+
+
+def _part(data: Dataset, chosen: Ints) -> Dataset:
+    part = replace(
+        data,
+        X=data.X[chosen],
+        rows=data.positions[chosen],
+        n_left_out=data.n_left_out + data.X.shape[0] - len(chosen),
+        thumbnails=None if data.thumbnails is None else data.thumbnails[chosen],
+        original=data.original and _part(data.original, chosen),
+    )
+    if data.labels is None:
+        return part
+    labels = data.labels[chosen]
+    present = np.unique(labels[labels != OUTLIER])
+    return replace(
+        part,
+        labels=np.where(labels == OUTLIER, OUTLIER, np.searchsorted(present, labels)),
+        class_names=tuple(data.class_names[each] if data.class_names else str(each) for each in present),
+        bases=data.bases and tuple(data.bases[each] for each in present),
+    )
+
+
+def spell_rows(rows: Ints) -> str:
+    """Ascending numbers as "1-50,53"."""
+    is_first, is_last = np.diff(rows, prepend=-1) != 1, np.diff(rows, append=-1) != 1
+    pairs = zip(rows[is_first].tolist(), rows[is_last].tolist(), strict=True)
+    return ",".join(str(first) if first == last else f"{first}-{last}" for first, last in pairs)
+
+
+def in_rows(numbers: Ints, rows: str) -> np.ndarray:
+    """Which of these numbers the text lists."""
+    firsts, lasts = np.sort(parse_rows(rows), axis=0).T
+    return np.searchsorted(firsts, numbers, "right") > np.searchsorted(lasts, numbers, "left")
+
+
+def parse_rows(rows: str) -> Ints:
+    """The first and last number of each range."""
+    found = [_RANGE.fullmatch(part.strip()) for part in rows.split(",")]
+    ranges = np.array([(int(each[1]), int(each[2] or each[1])) if each else (1, 0) for each in found])
+    if (ranges[:, 0] > ranges[:, 1]).any():
+        raise InputError(f"The rows are {rows[:40]!r}. Give numbers from 1 up and ranges, as in 1-50,53.")
+    return ranges
