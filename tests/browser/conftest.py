@@ -1,9 +1,11 @@
 import os
+from contextlib import ExitStack
 
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.driver import CHROMIUM, DESKTOP, QUIET, SOFTWARE_WEBGL, App, serve
+from tests.browser.driver import CHROMIUM, QUIET, SHARED_CODE, SOFTWARE_WEBGL, App, serve
+from tests.browser.profiles import Profiles
 
 
 @pytest.fixture(scope="session")
@@ -16,7 +18,7 @@ def playwright():
 
 @pytest.fixture(scope="session")
 def browser(playwright):
-    with playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET + SOFTWARE_WEBGL) as browser:
+    with playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET + SOFTWARE_WEBGL + SHARED_CODE) as browser:
         yield browser
 
 
@@ -26,18 +28,20 @@ def server(playwright):
         yield server
 
 
+@pytest.fixture(scope="session")
+def profiles(browser):
+    return Profiles(browser)
+
+
 @pytest.fixture
-def new_user(browser, server):
+def new_user(profiles, server):
     """Makes a tab with a session of its own: `new_user(url=…, viewport=…, color_scheme=…)`."""
-    contexts = []
+    with ExitStack() as tabs:
 
-    def make(url=server.url, **options):
-        contexts.append(browser.new_context(**{"viewport": DESKTOP, **options}))
-        return App(contexts[-1].new_page(), url)
+        def make(url=server.url, **options):
+            return App(tabs.enter_context(profiles.tab(url, **options)), url)
 
-    yield make
-    for context in contexts:
-        context.close()
+        yield make
 
 
 @pytest.fixture
