@@ -16,7 +16,13 @@ ROOT = Path(__file__).parents[2]
 STREAMLIT = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py")]
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-SOFTWARE_WEBGL = ["--disable-gpu", "--enable-unsafe-swiftshader"]
+#: Smoothing edges in software is slow, and no test looks at them.
+SOFTWARE_WEBGL = [
+    "--disable-gpu",
+    "--enable-unsafe-swiftshader",
+    "--webgl-antialiasing-mode=none",
+    "--webgl-msaa-sample-count=0",
+]
 #: The tabs of a profile share their compiled scripts. Few of those run long enough to repay the optimising compiler.
 SHARED_CODE = ["--process-per-site", "--js-flags=--no-flush-bytecode --no-turbofan"]
 DESKTOP, PHONE = {"width": 1440, "height": 900}, {"width": 390, "height": 844}
