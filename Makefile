@@ -6,8 +6,9 @@ BIN := .venv/bin
 run: .venv/.run
 	$(BIN)/tsc-explorer
 
+# The tests start many servers and commands, each of which would compile the package again if bytecode were not kept.
 test: .venv/.test
-	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
+	OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: .venv/.lint
 	$(BIN)/ruff check
