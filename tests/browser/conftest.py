@@ -39,7 +39,7 @@ def new_user(profiles, server):
     with ExitStack() as tabs:
 
         def make(url=server.url, **options):
-            return App(tabs.enter_context(profiles.tab(url, **options)), url)
+            return App(tabs.enter_context(profiles.tab(url, cold=url != server.url, **options)), url)
 
         yield make
 

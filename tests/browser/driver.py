@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -30,16 +30,26 @@ DESKTOP, PHONE = {"width": 1440, "height": 900}, {"width": 390, "height": 844}
 expect.set_options(timeout=60_000)
 
 
+#: The ports of servers that have stopped. At an address that it knows, the browser need not compile the scripts again.
+_used_ports = []
+
+
 def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
 
 
+def _familiar_port():
+    with suppress(IndexError, OSError), socket.create_server(("127.0.0.1", _used_ports.pop())) as probe:
+        return probe.getsockname()[1]
+    return free_port()
+
+
 @contextmanager
 def serve(command=STREAMLIT, cwd=ROOT, log=None, **environment):
     """Run a freshly started server. Gives its process, with the address as `url`. `log` is an open file."""
-    port = free_port()
+    port = _familiar_port()
     environment = os.environ | {"STREAMLIT_SERVER_PORT": str(port), "STREAMLIT_SERVER_HEADLESS": "true"} | environment
     with subprocess.Popen(command, cwd=cwd, env=environment, stdout=subprocess.DEVNULL, stderr=log) as process:
         process.url = f"http://localhost:{port}"
@@ -54,6 +64,7 @@ def serve(command=STREAMLIT, cwd=ROOT, log=None, **environment):
             yield process
         finally:
             process.kill()
+            _used_ports.append(port)
 
 
 class App:

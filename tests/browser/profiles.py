@@ -2,8 +2,7 @@
 
 Half the cost of a first page is in compiling Streamlit's and Plotly's scripts, and Chromium keeps the compiled code
 only in the process that ran it. A profile therefore has a spare tab that keeps this process alive, and with
-`--process-per-site` its other tabs run there too. What a server sent is cached under its port, so a new server is
-still met with an empty cache.
+`--process-per-site` its other tabs run there too.
 """
 
 from contextlib import contextmanager
@@ -41,13 +40,18 @@ class Profiles:
         self.browser, self.free = browser, []
 
     @contextmanager
-    def tab(self, url, viewport=DESKTOP, color_scheme=None, **options):
-        """A tab in a profile that nobody else is using. Any further option of a context takes a new profile."""
+    def tab(self, url, cold=False, viewport=DESKTOP, color_scheme=None, **options):
+        """A tab in a profile that nobody else is using. Any further option of a context takes a new profile.
+
+        A `cold` tab has no files cached, so the server must send them all.
+        """
         if options:
             with self.browser.new_context(viewport=viewport, color_scheme=color_scheme, **options) as context:
                 yield context.new_page()
             return
         profile = self.free.pop() if self.free else Profile(self.browser, url)
+        if cold:
+            profile.devtools.send("Network.clearBrowserCache")
         page = profile.context.new_page()
         page.set_viewport_size(viewport)
         page.emulate_media(color_scheme=color_scheme)
