@@ -1,6 +1,5 @@
 """What sets each cluster apart, in the data's own names and units."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
@@ -10,17 +9,22 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from tsc.analysis.columns import as_numbers
-from tsc.analysis.effects import contrast, moments, profile, strongest_pulls
-from tsc.core.types import OUTLIER, InputError, Ints, Matrix
+from tsc.analysis.columns import as_numbers, distinct_texts
+from tsc.analysis.effects import Moments, contrast, moments, profile, strongest_pulls
+from tsc.core.types import OUTLIER, Floats, InputError, Ints, Matrix
 from tsc.wording import shorten
 
-#: The least effect worth a mention, of each kind. Even a topic's best word is missing from most short texts.
-LEAST_EFFECT = {"number": 0.5, "share": 0.5, "marker": 0.2}
+#: The least effect worth a mention.
+LEAST_EFFECT = 0.5
+#: Even a topic's best word is missing from most short texts.
+LEAST_MARKER_EFFECT = 0.2
 #: A marker takes at least this many times the share of a row's total that it takes elsewhere.
 LEAST_RATIO = 1.5
+#: Among thousands of words, any two texts share a few rare ones.
+LEAST_ROWS = 3
 _COLUMNS = {"cluster": int, "feature": str, "direction": str, "effect": float, "inside": float, "outside": float}
-_COLUMNS |= {"kind": str, "present_inside": float, "present_outside": float, "notable": bool, "column": int}
+_COLUMNS |= {"kind": str, "present_inside": float, "present_outside": float, "ratio": float}
+_COLUMNS |= {"notable": bool, "column": int}
 
 
 @dataclass(frozen=True)
@@ -36,11 +40,12 @@ def describe_clusters(X: Any, labels: Any, *, feature_names: Sequence[str] | Non
     """Find the features that set each cluster apart from the others.
 
     Features are ranked by Cohen's d. It is taken against the other clusters, and again without the one that pulls
-    hardest the other way; the smaller counts. There are no p-values: the clusters were made from these same features.
+    hardest the other way; the smaller counts, unless that leaves a cluster which stands out only by a combination of
+    features with none. There are no p-values: the clusters were made from these same features.
 
     Counts (many non-negative columns, mostly zeros or skewed) give markers, such as words or genes. These are features
     that are high in the cluster, compared as square roots of their share of each row's total. Their d is multiplied
-    by 1 − share outside / share inside, which favours those that are specific to the cluster.
+    by 1 − 1 / ratio (see below), which favours those that are specific to the cluster.
 
     Parameters
     ----------
@@ -65,6 +70,7 @@ def describe_clusters(X: Any, labels: Any, *, feature_names: Sequence[str] | Non
         - inside, outside: the means in the cluster and in the other clusters, in the units of X.
         - kind: "number", "share" (a column of 0 and 1) or "marker".
         - present_inside, present_outside: for a marker, the share of points that have it.
+        - ratio: for a marker, its mean share of a row's total in the cluster, over that in the other clusters.
         - notable: False where the effect is weak, or no more than chance would give.
         - column: the feature's position in X, once a DataFrame's categories are expanded.
 
@@ -88,7 +94,7 @@ def describe_clusters(X: Any, labels: Any, *, feature_names: Sequence[str] | Non
 
 def _strongest(X: Matrix, labels: Ints, names: Sequence[str], top: int) -> list[pd.DataFrame]:
     values = profile(X, labels)
-    counts = are_counts(X, names)
+    counts = _are_counts(X, names)
     compared = moments(X, labels, _root_shares) if counts else values.moments
     present = moments(X, labels, _presence) if counts else values.moments
     whole, all_values, all_present = compared.pooled(), values.moments.pooled(), present.pooled()
@@ -96,30 +102,40 @@ def _strongest(X: Matrix, labels: Ints, names: Sequence[str], top: int) -> list[
     kinds = np.full(X.shape[1], "marker") if counts else np.where(values.binary, "share", "number")
     tables = []
     for cluster in range(labels.max() + 1):
-        effect, beyond_chance = contrast(compared, whole, cluster, pulls)
         own, having = values.moments[cluster], present[cluster]
-        columns = {"inside": values.in_units(own.mean), "outside": values.in_units((all_values - own).mean)}
+        columns: dict[str, Any] = {"inside": values.in_units(own.mean)}
+        columns["outside"] = values.in_units((all_values - own).mean)
         if counts:
-            inside, outside = compared[cluster], whole - compared[cluster]
-            ratio = outside.squares * inside.count / np.maximum(inside.squares * outside.count, 1e-100)
-            common = (having.mean >= 0.05) & (having.total >= np.minimum(3, having.count))
-            effect = np.where(common & (effect > 0) & (ratio * LEAST_RATIO <= 1), effect * (1 - ratio), 0)
+            ratio = _ratio(compared[cluster], whole - compared[cluster])
+            common = (having.mean >= 0.05) & (having.total >= np.minimum(LEAST_ROWS, having.count))
+            high = (compared[cluster].mean > whole.mean) & (ratio >= LEAST_RATIO)
+            weights = np.where(common & high, 1 - 1 / np.maximum(ratio, 1), 0)
+            effect, notable = contrast(compared, whole, cluster, pulls, LEAST_MARKER_EFFECT, weights)
+            notable &= having.total >= LEAST_ROWS
             columns |= {"present_inside": having.mean, "present_outside": (all_present - having).mean}
+            columns["ratio"] = ratio
+        else:
+            effect, notable = contrast(compared, whole, cluster, pulls, LEAST_EFFECT)
         # Of two categories that mirror each other, the one that the cluster has comes first.
         best = np.lexsort((effect < 0, -np.abs(effect).round(9)))[:top]
         best = best[effect[best] != 0]
-        least = [LEAST_EFFECT[kind] for kind in kinds[best]]
-        table = {"cluster": cluster, "feature": [names[at] for at in best], "column": best, "kind": kinds[best]}
-        table |= {"effect": effect[best], "direction": np.where(effect[best] > 0, "high", "low")}
-        table |= {"notable": beyond_chance[best] & (np.abs(effect[best]) >= least)}
+        columns |= {"effect": effect, "notable": notable, "kind": kinds}
+        table = {"cluster": cluster, "feature": [names[at] for at in best], "column": best}
+        table["direction"] = np.where(effect[best] > 0, "high", "low")
         tables.append(pd.DataFrame(table | {name: column[best] for name, column in columns.items()}))
     return tables
 
 
-def are_counts(X: Matrix, names: Sequence[str] | None = None) -> bool:
+def _ratio(inside: Moments, outside: Moments) -> Floats:
+    """The mean share inside over that outside, from the moments of `_root_shares`."""
+    above, below = inside.squares / inside.count, np.maximum(outside.squares, 0) / outside.count
+    return np.divide(above, below, out=np.where(above > 0, np.inf, 0), where=below > 1e-100)
+
+
+def _are_counts(X: Matrix, names: Sequence[str]) -> bool:
     """Whether X looks like counts of words or genes, or weights made from them."""
     n_points, n_features = X.shape
-    if n_features < 50 or (names is not None and sum("=" in name for name in names) > n_features / 2):
+    if n_features < 50 or sum("=" in name for name in names) > n_features / 2:
         return False
     sample = X[:: -(-n_points // 200)]
     stored = sample.data if sparse.issparse(X) else sample.ravel()
@@ -127,7 +143,8 @@ def are_counts(X: Matrix, names: Sequence[str] | None = None) -> bool:
     if not stored.any() or not 0 <= X.min() <= X.max() < np.inf:
         return False
     zeros = 1 - np.count_nonzero(stored) / (sample.shape[0] * n_features)
-    if zeros > 0.5:
+    # Logarithms of expression have lost their skew, and some of their zeros to the choice of genes.
+    if zeros > (0.5 if n_features < 1000 else 0.2):
         return True
     positive = stored[stored > 0].astype(np.float64)
     skewed = (positive / positive.max()).mean() > 2 * np.median(positive) / positive.max()
@@ -144,7 +161,9 @@ def _root_shares(block: Matrix) -> Matrix:
 
 
 def _presence(block: Matrix) -> Matrix:
-    return block.sign() if sparse.issparse(block) else np.sign(block)
+    values = block.data if sparse.issparse(block) else block
+    values[:] = values > 0
+    return block
 
 
 def _checked_values(X: Any, feature_names: Sequence[str] | None) -> tuple[Matrix, list[str]]:
@@ -193,7 +212,11 @@ def traits(description: pd.DataFrame, cluster: int, units: Mapping[str, str] = {
         if row["kind"] == "marker":
             present = row["present_inside"], row["present_outside"]
             # A gene that nearly every cell has differs in amount alone.
-            detail = f"in {_shares(*present)}" if present[0] >= 1.25 * present[1] else _amounts(*means)
+            detail = (
+                f"in {_shares(*present)}"
+                if present[0] >= 1.25 * present[1]
+                else f"{row['ratio']:,.1f} times as frequent"
+            )
             found.append(Trait(name, detail, True))
         elif row["kind"] == "number":
             found.append(Trait(f"{name} {row['direction']}", _amounts(*means, units.get(row["feature"], ""))))
@@ -210,17 +233,8 @@ def summary(traits: Sequence[Trait]) -> str:
     return "; ".join(f"{trait.heading}: {trait.detail}" for trait in traits[:3])
 
 
-def number_text(value: float, digits: int = 3) -> str:
-    """A number with this many significant digits, and all of its whole part: 1,116 or 0.0312."""
-    if value == 0 or not 1e-4 <= abs(value) < 1e15:
-        return f"{value + 0:.{digits}g}".replace("-", "−")
-    return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}".replace("-", "−")
-
-
-def _amounts(inside: float, outside: float, unit: str = "") -> str:
-    """With as many digits as it takes to tell the two apart."""
-    digits = next((n for n in range(3, 15) if number_text(inside, n) != number_text(outside, n)), 3)
-    return " against ".join(f"{number_text(value, digits)} {unit}".strip() for value in (inside, outside))
+def _amounts(inside: float, outside: float, unit: str) -> str:
+    return " against ".join(f"{text} {unit}".strip() for text in distinct_texts(np.array([inside, outside])))
 
 
 def _shares(inside: float, outside: float) -> str:

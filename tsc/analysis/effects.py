@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -22,8 +23,8 @@ class Moments:
     total: Floats
     squares: Floats
 
-    def __getitem__(self, index: object) -> "Moments":
-        return Moments(self.count[index], self.total[index], self.squares[index])  # type: ignore[call-overload]
+    def __getitem__(self, index: Any) -> "Moments":
+        return Moments(self.count[index], self.total[index], self.squares[index])
 
     def __sub__(self, other: "Moments") -> "Moments":
         return Moments(self.count - other.count, self.total - other.total, self.squares - other.squares)
@@ -58,6 +59,11 @@ class Profile:
     def means(self) -> Floats:
         """Clusters × columns, in the data's units; NaN where a cluster has only gaps."""
         return np.where(self.moments.count > 0, self.in_units(self.moments.mean), np.nan)
+
+    @property
+    def deviations(self) -> Floats:
+        """Standard deviations, likewise."""
+        return np.sqrt(self.moments.variance) * self.scale
 
     @property
     def binary(self) -> Bools:
@@ -109,24 +115,31 @@ def moments(X: Matrix, labels: Ints, transform: Callable[[Matrix], Matrix]) -> M
     return Moments(count, total, squares)
 
 
-def contrast(clusters: Moments, whole: Moments, cluster: int, pulls: Ints) -> tuple[Floats, Bools]:
-    """One cluster's effect in each column, and whether it is more than chance would give among so many columns.
+def contrast(
+    clusters: Moments, whole: Moments, cluster: int, pulls: Ints, least: float, weights: Floats | float = 1.0
+) -> tuple[Floats, Bools]:
+    """One cluster's weighted effect in each column, and whether it reaches `least` and is more than chance would give.
 
     The effect is Cohen's d against the other clusters, or against them without the one that pulls hardest the other
     way, whichever is smaller. Otherwise one far cluster would make all the rest look low.
     """
     inside = clusters[cluster]
     outside = whole - inside
-    effect, score = _compare(inside, outside)
-    puller = np.where(effect > 0, pulls[0], pulls[1])
+    plain, score = _compare(inside, outside)
+    puller = np.where(plain > 0, pulls[0], pulls[1])
     rest = outside - clusters[puller, np.arange(len(puller))]
     second, second_score = _compare(inside, rest)
     # A handful of remaining points is no yardstick.
     checked = (puller != cluster) & (rest.count >= np.maximum(0.15 * outside.count, 3))
-    sign = np.sign(effect)
-    effect = np.where(checked, sign * np.clip(sign * second, 0, np.abs(effect)), effect)
-    chance = math.sqrt(2 * math.log(clusters.count.size)) + 0.3
-    return effect, (score > chance) & (~checked | (second_score > 2))
+    sign = np.sign(plain)
+    effect = weights * np.where(checked, sign * np.clip(sign * second, 0, np.abs(plain)), plain)
+    # The largest of n standard normal scores is about √(2 log n).
+    strong = (np.abs(weights * plain) >= least) & (score > math.sqrt(2 * math.log(clusters.count.size)) + 0.3)
+    notable = strong & (np.abs(effect) >= least) & (~checked | (second_score > 2))
+    # A cluster may stand out only by a combination: unlike one cluster in this column, and unlike another in that.
+    if not notable.any() and len(np.unique(puller[strong])) > 1:
+        return weights * plain, strong
+    return effect, notable
 
 
 def strongest_pulls(clusters: Moments, whole: Moments) -> Ints:
@@ -136,7 +149,7 @@ def strongest_pulls(clusters: Moments, whole: Moments) -> Ints:
 
 
 def _compare(inside: Moments, outside: Moments) -> tuple[Floats, Floats]:
-    """Cohen's d, and the difference in standard errors."""
+    """Cohen's d, and a score of the difference that is about standard normal where there is none."""
     difference = np.where((inside.count > 0) & (outside.count > 0), inside.mean - outside.mean, 0)
     # Values lie within ±1, so anything smaller is rounding.
     difference[np.abs(difference) < 1e-12] = 0
@@ -147,7 +160,10 @@ def _compare(inside: Moments, outside: Moments) -> tuple[Floats, Floats]:
     spread = np.sqrt((own + (other - own) / n_inside + other + (own - other) / n_outside) / 2)
     effect = difference / np.maximum(spread, np.abs(difference) / LARGEST_EFFECT + 1e-300)
     error = np.sqrt(np.maximum(both, (own + both) / 2) * (1 / n_inside + 1 / n_outside))
-    return effect, np.abs(difference) / np.maximum(error, 1e-150)
+    # Since the error includes the difference itself, their ratio cannot exceed √n. The likelihood ratio can.
+    n_points = n_inside + n_outside
+    explained = np.minimum((difference / np.maximum(error, 1e-100)) ** 2 / (n_points - 1), 0.99)
+    return effect, np.sqrt(-np.maximum(n_points - 2.5, 0) * np.log1p(-explained))
 
 
 def _blocks(X: Matrix, labels: Ints) -> Iterator[tuple[Matrix, int]]:
@@ -162,4 +178,6 @@ def _blocks(X: Matrix, labels: Ints) -> Iterator[tuple[Matrix, int]]:
 
 def _column_sums(block: Matrix, values: Floats | Bools) -> Floats:
     """`values` has an entry for each that `block` stores."""
-    return np.bincount(block.indices, values, block.shape[1]) if sparse.issparse(block) else values.sum(axis=0)
+    if sparse.issparse(block):
+        values = sparse.csr_array((values, block.indices, block.indptr), block.shape)
+    return np.ones(block.shape[0]) @ values
