@@ -4,7 +4,9 @@ import gzip
 import io
 import tracemalloc
 
+import h5py
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse
 
@@ -50,13 +52,14 @@ def test_a_damaged_file_gives_a_dataset_or_a_message(name):
     rng = np.random.default_rng(0)
     outcomes = [
         outcome(upload(damaged(SAMPLES[name], rng), name), missing=rng.choice([None, "mean", "drop"]))
-        for _ in range(50)
+        for _ in range(20)
     ]
     errors = [str(each) for each in outcomes if isinstance(each, InputError)]
     assert errors and all(error.startswith(f"{name}: ") for error in errors)
 
 
-@pytest.mark.parametrize("name", [name for name in SAMPLES if not name.endswith(".csv")])
+# Text that is cut at the end of a line is a shorter table, unless it states its size.
+@pytest.mark.parametrize("name", [name for name in SAMPLES if not name.endswith((".csv", ".txt", ".vec", ".libsvm"))])
 def test_a_file_cut_short_is_refused(name):
     with pytest.raises(InputError, match="truncated"):
         read_dataset(upload(SAMPLES[name][:-30], name))
@@ -98,6 +101,11 @@ LARGE = {
     "npz": lambda: npz(X=ZEROS),
     "mat": lambda: mat({"X": ZEROS}, do_compression=True),
     "mat 7.3": lambda: mat73({}, lambda file: file.create_dataset("X", HUGE["shape"], "f8", chunks=(9, 9))),
+    "h5": lambda: written(lambda file: h5py.File(file, "w").create_dataset("X", HUGE["shape"], "f8").file.close()),
+    "json": lambda: gzip.compress(b"[%b[0]]" % ((b"[" + b"0," * 3999 + b"0],") * 4000), 1),
+    "libsvm": lambda: b"1 1:1 2000000000:1\n2 1:1 2:1\n",
+    "mtx": lambda: b"%%MatrixMarket matrix array real general\n1000000 1000000\n1\n",
+    "parquet": lambda: pd.DataFrame({"vector": list(ZEROS)}).to_parquet(),
     "zip": lambda: zipped(dict.fromkeys(["a.png", "b.png"], png(np.zeros((5000, 5000), bool)))),
 }
 

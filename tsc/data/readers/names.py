@@ -24,7 +24,9 @@ ID = re.compile(
 )
 DATE = re.compile(r"(.* )?(date|datetime|timestamp)( .*)?|time|year|month|day|datum|.*ed at")
 #: What heads the first column of an expression table.
-GENE = re.compile(r"(.* )?(genes?|symbol|probe|probeset|transcript|ensembl|entrez|otu|asv)( .*)?|geneid|id ref")
+GENE = re.compile(
+    r"(.* )?(genes?|(?:hugo|hgnc|mgi) symbol|probe|probeset|transcript|ensembl|entrez|otu|asv)( .*)?|geneid|id ref"
+)
 _CAMEL, _WORD = re.compile(r"(?<=[a-z])(?=[A-Z])"), re.compile(r"[^\W_]+")
 
 

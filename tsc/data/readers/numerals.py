@@ -48,9 +48,17 @@ _EITHER = re.compile("|".join(PATTERNS.values()))
 #: A number and its unit, as in "39.1 mm" or "CHF 12".
 QUANTITY = (
     rf"^(?:(?P<money>USD|EUR|GBP|CHF|JPY|CAD|AUD) )?(?P<number>[-+−]?[.,]?[0-9](?:[0-9.,{_GROUPERS}]*[0-9])?"
-    rf"(?:[eE][-+]?[0-9]+)?)[{_SPACES}]?(?P<unit>(?:[{_UNIT}][{_UNIT}^*·.²³]{{0,10}}[23]?)?)$"
+    rf"(?:[eE][-+]?[0-9]+)?)[{_SPACES}]?"
+    rf'(?P<unit>(?:["″]|[{_UNIT}][{_UNIT}^*·.²³]{{0,10}}(?:[23]| ?[{_UNIT}]{{0,3}}(?:-[123]|⁻[¹²³]))?)?)$'
 )
-_NUMERIC = re.compile(rf"{QUANTITY}|\[[-+0-9.eE,\s]+\]$")
+_QUANTITY = re.compile(QUANTITY)
+
+#: What Python, NumPy and PyTorch print around the numbers of a vector.
+WRAPPING = r"""(?:np\.)?(?:array|tensor|float[0-9]+|int[0-9]+)\(|,\s*\w+=(?:\([^)]*\)|[^,)]+)|[\[\](){}'"]"""
+_ENTRY, _APART = r"(?:[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|nan|NaN)", r"[\s,;|]+"
+_BARE = re.compile(rf"{_ENTRY}(?:{_APART}(?:{_ENTRY}|\.\.\.))++")
+#: Without brackets, a few whole numbers may be a telephone number.
+FEWEST_BARE = 8
 
 
 def is_number(cell: str) -> bool:
@@ -59,8 +67,16 @@ def is_number(cell: str) -> bool:
 
 
 def is_numeric(cell: str) -> bool:
-    """Whether it holds a number, a quantity or a vector in brackets."""
-    return is_number(cell) or _NUMERIC.match(cell) is not None
+    """Whether it holds a number, a quantity or a vector."""
+    return is_number(cell) or _QUANTITY.match(cell) is not None or is_vector(cell)
+
+
+def is_vector(cell: str) -> bool:
+    bare = re.sub(WRAPPING, " ", cell).strip()
+    if not _BARE.fullmatch(bare):
+        return False
+    n_values = len(re.split(_APART, bare, maxsplit=FEWEST_BARE))
+    return cell.endswith(("]", ")", "}")) or n_values >= FEWEST_BARE or bare.count(".") > 2
 
 
 def is_word(cell: str) -> bool:

@@ -27,13 +27,15 @@ def read_arff(reading: Reading) -> Table | Annotated:
     with as_text(reading, "an ARFF file") as text:
         reading.check_values(sum(block.count(b",") for block in reading.blocks()))
         header, mark, body = re.split(r"(?im)^\s*(@data)\b", text.read().lstrip("\ufeff") + "\n@data", maxsplit=1)
+        if re.search(_ATTRIBUTE + r"\brelational\b", header):
+            raise reading.refuse("it is an ARFF file with relational attributes, which are not read. Flatten them.")
         header = re.sub(_ATTRIBUTE, r"@attribute \1 ", header)
         # It knows no dates, and would round the fractions that files put in columns declared as integer.
         header = re.sub(_ATTRIBUTE + r" date\b.*", r"@attribute \1 string", header)
         header = re.sub(_ATTRIBUTE + r" (integer|real|numeric)\b.*", r"@attribute \1 real", header)
         header = re.sub(r"(?im)^\s*@relation\b.*", "@relation data", header)
         is_sparse = re.search(r"(?m)^\s*\{", body) is not None
-        source = f"{header}\n{mark}\n{body.removesuffix('@data')}"
+        source = f"{header}\n{mark}\n{_plain_rows(reading, body.removesuffix('@data'))}"
         content = arff.loads(source, return_type=arff.LOD if is_sparse else arff.DENSE)
         attributes, rows = content["attributes"], content["data"]
         # Weka takes the last attribute as the class.
@@ -42,6 +44,16 @@ def read_arff(reading: Reading) -> Table | Annotated:
             return _sparse(reading, attributes, rows, labels)
         columns = ((name, to_arrow([row[at] for row in rows])) for at, (name, _) in enumerate(attributes))
         return typed_table(columns, labels=labels)
+
+
+def _plain_rows(reading: Reading, body: str) -> str:
+    """Weka also takes spaces between the values, and a comma or a weight after them."""
+    body, n_weights = re.subn(r"(?m), *\{[0-9.]+\} *$", "", body)
+    if n_weights:
+        reading.warn("roles", "Left out the weights of the rows: every point counts the same.")
+    if not re.search("[,'\"{]", body):
+        return re.sub(r"(?<=\S)[ \t]+(?=\S)", ",", body)
+    return body.replace(",\n", "\n")
 
 
 def _sparse(reading: Reading, attributes: list[Any], rows: list[dict[int, Any]], labels: str | None) -> Annotated:

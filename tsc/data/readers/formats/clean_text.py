@@ -1,5 +1,6 @@
 """The quick way through a long table of text whose first rows have shown its layout: pandas parses it."""
 
+import codecs
 from collections.abc import Sequence
 
 import numpy as np
@@ -56,10 +57,10 @@ def typed_rows(
 
 
 def _count_lines(reading: Reading) -> int:
-    """Without the empty ones at the end. A file that is not text has none."""
+    """Without the empty ones at the end. 0 if it has a NUL, or a byte-order mark after its start."""
     n_lines, block = 1, b""
     for block in reading.blocks():
-        if b"\0" in block:
+        if b"\0" in block or (not block.isascii() and block.find(codecs.BOM_UTF8, n_lines == 1) >= 0):
             return 0
         n_lines += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
     return n_lines - block.count(b"\n", len(block.rstrip(b"\r\n")))

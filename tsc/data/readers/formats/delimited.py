@@ -145,16 +145,18 @@ def _likeliest_delimiter(text: str) -> str:
         width, n_regular = widths.most_common(1)[0]
         starts = np.cumsum(rows.lengths) - rows.lengths
 
-        def numeric(row: int) -> list[bool]:
-            cells = rows.cells.slice(starts[row], min(rows.lengths[row], 20)).to_pylist()
-            return [is_numeric(cell) for cell in cells if cell]
+        def opening(row: int) -> list[str]:
+            return list(filter(None, rows.cells.slice(starts[row], min(rows.lengths[row], 20)).to_pylist()))
 
         tops = [row for row, length in enumerate(rows.lengths[:10]) if length > 1 and width - length in (0, 1)]
-        has_header = not all(any(numeric(row)) for row in tops)
-        cells = [cell for row in range(len(starts))[-30:] for cell in numeric(row)]
+        has_header = not all(any(map(is_numeric, opening(row))) for row in tops)
+        cells = [cell for row in range(len(starts))[-10:] for cell in opening(row)]
         # Sentences have spaces too, so those must earn their place with numbers.
-        worth = sum(cells) / max(len(cells), 1) + (-0.2 if name == "space" else 0.2)
-        return n_regular / len(rows.lengths[-30:]) * worth * (1 if has_header else 0.6)
+        worth = sum(map(is_numeric, cells)) / max(len(cells), 1) + (-0.2 if name == "space" else 0.2)
+        # Splitting a vector at its own marks gives many numbers too, but no header, and tabs within the cells.
+        is_suspect = not (has_header or 0 in tops) or any("\t" in cell for cell in opening(len(starts) - 1))
+        return n_regular / len(rows.lengths[-30:]) * worth * (0.18 if is_suspect else 1 if has_header else 0.6)
 
-    fits = {name: fit(name) for name, delimiter in DELIMITERS.items() if delimiter in sample}
+    present = [name for name, delimiter in DELIMITERS.items() if delimiter in sample]
+    fits = {name: fit(name) for name in present if present != [","]}
     return max(fits, key=fits.__getitem__) if fits and max(fits.values()) > 0 else ","

@@ -62,6 +62,10 @@ FOREIGN = (
     Foreign("a FITS file", _AS_NPY, rb"SIMPLE  = "),
     Foreign("a flow cytometry file (FCS)", _EXPORT, rb"FCS[23]\.\d    "),
     Foreign("a Loom, MuData or H5Seurat file", "Save it as H5AD.", b"", (".loom", ".h5mu", ".h5seurat")),
+    Foreign("a Zarr store", "Save it as H5AD or NPY.", member=".zgroup"),
+    Foreign("a Zarr store", "Save it as H5AD or NPY.", member="zarr.json"),
+    Foreign("a file of sequences (FASTA or FASTQ)", "Compute features from it, and save those as CSV.",
+            rb"[>@][^\n]*\n[A-Z]{20}"),
     Foreign("a safetensors file", _AS_NPY, rb'.{4}\0{4}\{"'),
     Foreign("an IDX file, as MNIST uses", _AS_NPY, rb"\0\0[\x08\x09\x0b-\x0e][\x01-\x03]\0"),
     Foreign("a binary word2vec file", "Save the vectors as text.", rb"\d+ \d+\n\S+ .*[\0-\x08]"),
@@ -75,6 +79,6 @@ def refuse_if_foreign(reading: Reading, file: Clues) -> None:
         if (
             (each.start and re.match(each.start, file.start, re.DOTALL))
             or (is_binary and file.name.endswith(each.extensions))
-            or each.member in filter(None, file.members)
+            or (each.member and any(f"/{name}".endswith(f"/{each.member}") for name in file.members))
         ):
             raise reading.refuse(f"it is {each.name}. That format is not read. {each.remedy}")

@@ -16,7 +16,8 @@ _LINE = re.compile(r"[-+0-9.,eE]*(\s+qid:\d+)?((\s+|^)\d+:[-+0-9.eE]+)*+\s*(#.*)
 def matches(file: Clues) -> bool:
     lines = [line for line in file.lines if not line.startswith("#")]
     # One pair to a line could be a time of day.
-    return any(line.count(":") > 1 for line in lines) and all(map(_LINE.fullmatch, lines[:5]))
+    fewest = 1 if file.name.endswith((".libsvm", ".svm", ".svmlight")) else 2
+    return any(line.count(":") >= fewest for line in lines) and all(map(_LINE.fullmatch, lines[:5]))
 
 
 def read_libsvm(reading: Reading) -> Annotated:

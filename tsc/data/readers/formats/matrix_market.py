@@ -15,7 +15,7 @@ _FOREIGN_LETTER = re.compile(r"[^-+0-9.eE \t\n]")
 
 
 def matches(file: Clues) -> bool:
-    return file.text[:14].lower() == "%%matrixmarket"
+    return "%%matrixmarket" in file.text[:40].lower()
 
 
 def read_matrix_market(reading: Reading) -> Arrays:

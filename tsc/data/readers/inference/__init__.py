@@ -12,7 +12,7 @@ from tsc.data.readers.inference.pixels import picture_layout
 from tsc.data.readers.inference.points import Points
 from tsc.data.readers.inference.tables import annotated_points, table_points
 from tsc.data.readers.inference.text_tables import text_table
-from tsc.data.readers.inference.turning import oriented
+from tsc.data.readers.inference.turning import oriented, suggest_turning
 from tsc.data.readers.reading import Reading
 
 
@@ -24,8 +24,11 @@ def find_points(reading: Reading, content: Content) -> Points:
     if isinstance(content, Annotated):
         return oriented(reading, annotated_points(reading, content), content.points_in)
     if isinstance(content, Rows):
-        return table_points(reading, text_table(reading, content))
-    return oriented(reading, table_points(reading, content))
+        points = table_points(reading, text_table(reading, content))
+    else:
+        points = oriented(reading, table_points(reading, content))
+    suggest_turning(reading, points)
+    return points
 
 
 def to_dataset(reading: Reading, points: Points) -> Dataset:

@@ -42,6 +42,8 @@ class Column:
     @property
     def is_numeric(self) -> bool:
         """Mostly numbers, so that a stray word is reported and does not cost the column."""
+        if self.n_filled / 2 <= len(self.numbers) < self.n_filled * 0.8 and self.n_filled >= 20:
+            return self.n_distinct > 6  # 2, 4 and "more" are categories.
         return len(self.numbers) >= max(1, self.n_filled / 2)
 
     @cached_property

@@ -64,6 +64,7 @@ class Grid:
 def to_grid(reading: Reading, rows: Rows) -> Grid:
     if rows.are_named_vectors:
         return Grid(rows.cells, int(rows.lengths[0]), rows.lines, ".")
+    rows = _without_alignment(rows)
     starts = np.cumsum(rows.lengths) - rows.lengths
     extents = _extents(rows, starts)
     kept = np.flatnonzero(extents)
@@ -90,6 +91,18 @@ def to_grid(reading: Reading, rows: Rows) -> Grid:
         header = pa.array((names + [""] * layout.width)[: layout.width], cells.type)
         cells, lines = pa.concat_arrays([header, cells]), np.insert(lines, 0, lines[0] - 1)
     return Grid(cells, layout.width, lines, decimal_mark(reading, cells, rows.delimiter))
+
+
+def _without_alignment(rows: Rows) -> Rows:
+    """People line up columns with a second tab. Then the lines differ in length, but not in their number of values."""
+    if rows.delimiter != "\t" or np.ptp(rows.lengths) == 0:
+        return rows
+    is_filled = pc.binary_length(rows.cells).to_numpy() > 0
+    counts = np.add.reduceat(is_filled, np.cumsum(rows.lengths) - rows.lengths, dtype=np.int64)
+    kept = counts > 0
+    if len(set(counts[kept].tolist())) != 1 or np.ptp(rows.lengths[kept]) == 0:
+        return rows
+    return replace(rows, cells=rows.cells.filter(is_filled), lengths=counts[kept], lines=rows.lines[kept])
 
 
 def _extents(rows: Rows, starts: Ints) -> Ints:

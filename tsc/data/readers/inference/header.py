@@ -20,6 +20,9 @@ def has_header(reading: Reading, grid: Grid) -> bool:
         header = _has_words_above(reading, grid, values)
         numbered = np.isfinite(values[0]) & np.isfinite(values[1:]).any(axis=0)
         if not header and _is_scale(values[:, numbered]):
+            if values[0, numbered][:5].tolist() == [0, 1, 2, 3, 4]:  # As pandas writes an array.
+                reading.decide("header", "Took the first row, 0, 1, 2, …, as the numbers of the columns.")
+                return True
             shown = shorten(", ".join(grid.row(0)))
             reading.warn(
                 "header", f"Took the first row, {shown}, as names and not as a point. Set header if it is one."

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tsc.core.types import Floats
-from tsc.data.readers.inference.columns import Column
+from tsc.data.readers.inference.columns import MOST_CATEGORIES, Column
 from tsc.data.readers.inference.roles import Guess, is_date
 from tsc.data.readers.names import is_unnamed, label_rank, words
 from tsc.data.readers.reading import Reading, listing
@@ -24,23 +24,35 @@ def find_column(reading: Reading, wanted: str, names: Sequence[str], option: str
 def named_labels(columns: Sequence[Column], names: Sequence[str]) -> Column | None:
     """The column whose name says that it holds classes."""
     discrete = [column for column in columns if column.n_filled and (column.is_whole or not column.is_numeric)]
-    if named := [column for column in discrete if label_rank(column.name) is not None]:
+    if named := [column for column in discrete if label_rank(column.name) is not None and not _is_amount(column)]:
         return min(named, key=lambda column: label_rank(column.name) or 0)
     # Beside x, y is a coordinate.
     has_x = "x" in names or "X" in names
     return next((each for each in discrete if words(each.name) == "y" and not has_x and each.repeats), None)
 
 
+def _is_amount(column: Column) -> bool:
+    """The target of a regression may be whole numbers too."""
+    is_target = column.is_numeric and "target" in words(column.name)
+    return is_target and column.n_distinct > max(MOST_CATEGORIES, len(column.cells) / 5)
+
+
 def likely_labels(columns: Sequence[Column], names: Sequence[str], sample: Floats) -> tuple[Column, Guess] | None:
     """The column whose values look like classes. `sample` has some rows of the numeric columns."""
     texts = [column for column in columns if not column.is_numeric and column.repeats and not is_date(column)]
     # An outcome often comes last, as yes or no.
-    texts = texts or [each for each in columns if each.true == "yes" and each.name == names[-1] and each.repeats]
+    answers = [column for column in columns if column.true == "yes"]
+    if not texts and len(answers) <= len(names) / 2:
+        texts = [column for column in answers if column.name == names[-1] and column.repeats]
     if len(texts) > 1:
         texts = [column for column in texts if column.n_filled == len(column.cells)]
     if len(texts) == 1:
         return texts[0], Guess("label", "as the only text that repeats", bool(texts[0].true))
     edges = [column for column in columns if column.name in (*names[:1], names[-1]) and is_unnamed(column.name)]
+    if outer := [column for column in edges if column in texts]:
+        # Classes come last, unless a choice of two comes first.
+        best = max(reversed(outer), key=lambda column: column.n_distinct == 2)
+        return best, Guess("label", "as text that repeats at the edge of a table with no header", sample.shape[1] < 2)
     found = [column for column in edges if sample.shape[1] > 2 and _looks_like_classes(column, sample)]
     if texts or not found:
         return None
@@ -62,4 +74,6 @@ def _looks_like_classes(column: Column, sample: Floats) -> bool:
     levels = 1 + np.count_nonzero(np.diff(np.sort(sample, axis=0), axis=0), axis=0)
     counts = np.unique(column.values, return_counts=True)[1]
     is_even = counts.min() >= max(len(column.values) / (4 * len(counts)), 5)
+    if np.mean(levels <= 2) > 0.75:
+        return 2 < column.n_distinct <= len(column.values) / 5
     return (_is_grouped(column) or is_even) and np.median(levels) >= 1.5 * column.n_distinct

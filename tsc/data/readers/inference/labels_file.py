@@ -42,6 +42,8 @@ def read_labels(reading: Reading, content: Content) -> LabelsFile:
         frame = (content.table if isinstance(content, Annotated) else content).frame
     if frame.empty:
         raise reading.refuse("it has no labels. Give a file with one label for each point.")
+    if _is_map(frame) and not reading.options.labels:
+        return LabelsFile(reading.name, pd.DataFrame({"column 1": frame.to_numpy().ravel()}), "column 1", frame.shape)
     names = list(frame.columns)
     if reading.options.labels:
         return LabelsFile(reading.name, frame, find_column(reading, reading.options.labels, names), (len(frame),))
@@ -52,6 +54,12 @@ def read_labels(reading: Reading, content: Content) -> LabelsFile:
     repeating = [each for each in columns if each.n_distinct <= 0.9 * len(frame) and (each.is_whole or each.is_text)]
     label = named_labels(repeating, names) or max(reversed(repeating), key=lambda each: each.repeats, default=None)
     return LabelsFile(reading.name, frame, label.name if label else None, (len(frame),))
+
+
+def _is_map(frame: pd.DataFrame) -> bool:
+    """Whether it has a label for each pixel of a cube: many columns of the same few whole numbers."""
+    is_plain = all(is_unnamed(name) and dtype.kind == "i" for name, dtype in frame.dtypes.items())
+    return is_plain and frame.shape[1] > 4 and len(pd.unique(frame.to_numpy().ravel())) <= frame.size / 10
 
 
 def _is_text(cells: pd.Series) -> bool:

@@ -94,7 +94,8 @@ def find_start(reading: Reading, rows: Iterable[Row], layout: Layout) -> tuple[i
             break
         skipped.append(row)
     text = f"Skipped {counted(len(skipped), 'line')} above the table."
-    if doubtful := [row for row in skipped if row.has_numbers and row.could_be_point(layout)]:
+    # GEO marks what it says about the samples with "!".
+    if doubtful := [row for row in skipped if row.has_numbers and row.could_be_point(layout) and row.first[:1] != "!"]:
         reading.warn("skip_rows", f"{text} Line {doubtful[0].line} has numbers; set skip_rows to keep it.")
     elif skipped:
         reading.decide("skip_rows", text)
@@ -105,7 +106,7 @@ def find_start(reading: Reading, rows: Iterable[Row], layout: Layout) -> tuple[i
 
 def _disguised_header(row: Row, below: Row, layout: Layout) -> list[str] | None:
     """NumPy writes the header as a comment, and R writes no name above its row names."""
-    if row.has_numbers or below.is_comment(layout) or not below.has_numbers:
+    if row.has_numbers or row.first.startswith("!") or below.is_comment(layout) or not below.has_numbers:
         return None
     if row.is_marked:
         first = re.sub(r"^(#+|[%/`]+(?= |$)) *", "", row.first)

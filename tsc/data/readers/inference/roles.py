@@ -46,7 +46,7 @@ def guess_role(column: Column, is_first: bool, others: Floats) -> Guess:
     if column.unit is None and not column.is_numeric:
         return Guess("name" if column.cells.is_unique else "ignored", "numbers in several units", True)
     if not column.is_numeric:
-        return Guess("name" if column.cells.is_unique else "ignored", "text")
+        return Guess("name" if column.cells.is_unique else "ignored", "text", _hides_numbers(column))
     if _is_code(column):
         return Guess("name", "identifiers", True)
     numbers = column.numbers
@@ -55,6 +55,14 @@ def guess_role(column: Column, is_first: bool, others: Floats) -> Guess:
     if is_first and is_unnamed(column.name) and _is_serial_number(column, others):
         return Guess("name", "identifiers", True)
     return Guess("feature", "numbers")
+
+
+def _hides_numbers(column: Column) -> bool:
+    """Whether text may be measurements in a spelling that is not read, such as 1.5 ± 0.2, or many of them <LOD."""
+    if not column.is_text:
+        return False
+    starts_with_fraction = column.cells.head(20).str.match(r"(\w+\()?\W*[0-9]+\.[0-9]+([^.0-9]|$)")
+    return len(column.numbers) > column.n_filled / 5 or starts_with_fraction.sum() > len(starts_with_fraction) / 2
 
 
 def is_date(column: Column) -> bool:

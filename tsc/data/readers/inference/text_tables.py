@@ -12,6 +12,7 @@ from tsc.data.readers.inference.frames import to_table
 from tsc.data.readers.inference.grid import to_grid
 from tsc.data.readers.inference.margins import TOTAL, are_marked
 from tsc.data.readers.inference.turning import has_points_in_columns
+from tsc.data.readers.numerals import gaps
 from tsc.data.readers.reading import Reading
 
 
@@ -45,6 +46,9 @@ def _clean_table(reading: Reading, head: Rows, rest: Rest) -> Table | None:
     for name, dtype in first.dtypes.items():
         if dtype.kind == "O":
             frame[name] = frame[name].str.strip()
+            # A column that starts empty has not shown its kind.
+            if gaps(as_arrow(first[name])).all() and not gaps(as_arrow(frame[name])).all():
+                return None
         elif dtype.kind == "i" and frame[name].dtype.kind == "f" and (frame[name].dropna() % 1 == 0).all():
             frame[name] = frame[name].astype("Int64") if frame[name].abs().max() < 1e15 else frame[name]
     if _has_margins(frame):

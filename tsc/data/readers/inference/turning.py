@@ -16,7 +16,12 @@ from tsc.data.readers.numerals import is_word
 from tsc.data.readers.reading import Reading
 
 #: Identifiers of Ensembl, RefSeq and Affymetrix, and genes that nearly every table has.
-_GENE_NAME = re.compile(r"(?i)ENS[A-Z]*[GT][0-9]{9}.*|[NX][MR]_[0-9]+.*|.*_at|ACTB|GAPDH|A1BG|TP53|B2M|XKR4")
+_GENE_NAME = re.compile(
+    r"(?i)ENS[A-Z]*[GT][0-9]{9}.*|[NX][MR]_[0-9]+.*|.*_at|gene.?[0-9]+|ACTB|GAPDH|A1BG|TP53|B2M|XKR4"
+)
+#: A family of genes and a number in it, as in ABCA1 or Sox17.
+_SYMBOL = re.compile(r"([A-Z][A-Za-z]{1,5})[0-9][-A-Za-z0-9]{0,4}")
+NAMES_LOOKED_AT = 100
 _ABOUT_COLUMNS = re.compile(r"units?|types?|str(ing)?|text|char|name")
 
 
@@ -26,9 +31,6 @@ def has_points_in_columns(reading: Reading, grid: Grid) -> bool:
         return given == "columns"
     if why := _reason_to_turn(reading, grid):
         reading.decide("points_in", f"Took each column as a point, {why}.")
-    elif _has_genes_in_rows(grid):
-        text = "Took each row as a point, but the rows look like genes. To cluster the samples, turn the table."
-        reading.decide("points_in", text, suggestion="columns")
     else:
         reading.note("points_in", "Took each row as a point.")
     return bool(why)
@@ -64,11 +66,23 @@ def _has_annotation_rows(grid: Grid) -> bool:
     return False
 
 
-def _has_genes_in_rows(grid: Grid) -> bool:
-    if grid.width < 5 or grid.height < 10:
-        return False
-    first = grid.cells.take(np.arange(0, min(grid.height, 2_000) * grid.width, grid.width)).to_pylist()
-    return bool(GENE.fullmatch(words(first[0]))) or sum(bool(_GENE_NAME.fullmatch(name)) for name in first) > 1
+def suggest_turning(reading: Reading, points: Points) -> None:
+    """Where the rows of a table look like genes. They can be clustered too, so it is the user's choice."""
+    n_rows, n_columns = points.X.shape
+    if reading.options.points_in or reading.second or n_rows < 10 or n_columns < 4:
+        return
+    if any(map(_are_genes, points.name_columns())):
+        text = "Took each row as a point, but the rows look like genes. To cluster the samples, turn the table."
+        reading.decide("points_in", text, suggestion="columns")
+
+
+def _are_genes(column: pd.Series) -> bool:
+    names = [str(name) for name in column.iloc[:: len(column) // NAMES_LOOKED_AT + 1]]
+    if GENE.fullmatch(words(str(column.name))) or sum(bool(_GENE_NAME.fullmatch(name)) for name in names) > 1:
+        return True
+    # The names of samples share a few stems, and those of genes have many.
+    families = {symbol[1] for name in names if (symbol := _SYMBOL.fullmatch(name))}
+    return len(column) >= 200 and len(families) > len(names) / 3
 
 
 def point_axis(reading: Reading, shape: tuple[int, ...], n_labels: int | None, usual: str) -> str:

@@ -11,15 +11,9 @@ from tsc.core.types import Floats
 from tsc.data.readers.content import is_list
 from tsc.data.readers.inference.columns import as_arrow
 from tsc.data.readers.names import earlier_results, entry_names, unique_names
+from tsc.data.readers.numerals import WRAPPING, is_vector
 from tsc.data.readers.reading import Reading
 
-_NUMBER = r"(?:[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|nan|NaN)"
-_APART = r"[\s,;|]+"
-#: What Python, NumPy and PyTorch print around the numbers.
-_WRAPPING = r"(?:np\.)?(?:array|tensor|float[0-9]+)\(|, *dtype=[\w.]+|[\[\](){}]"
-_BARE = re.compile(rf"{_NUMBER}(?:{_APART}(?:{_NUMBER}|\.\.\.))++")
-#: Without brackets, a few whole numbers may be a telephone number.
-FEWEST_BARE = 8
 ROWS_AT_ONCE = 1_000
 
 
@@ -85,15 +79,7 @@ def _usual_length(lists: pa.Array) -> int:
 
 def _starts_with_vectors(cells: pa.Array) -> bool:
     sample = [cell for cell in cells[:20].to_pylist() if cell and cell.lower() not in ("na", "nan", "none", "null")]
-    return bool(sample) and all(map(_is_vector, sample[:5]))
-
-
-def _is_vector(cell: str) -> bool:
-    bare = re.sub(_WRAPPING, " ", cell).strip()
-    if not _BARE.fullmatch(bare):
-        return False
-    n_values = len(re.split(_APART, bare, maxsplit=FEWEST_BARE))
-    return cell.endswith(("]", ")", "}")) or n_values >= FEWEST_BARE or bare.count(".") > 2
+    return bool(sample) and all(map(is_vector, sample[:5]))
 
 
 def _parsed(reading: Reading, name: str, cells: pa.Array) -> pa.Array:
@@ -104,7 +90,7 @@ def _parsed(reading: Reading, name: str, cells: pa.Array) -> pa.Array:
         )
     parts, n_values = [], 0
     for start in range(0, len(cells), ROWS_AT_ONCE):
-        text = pc.replace_substring_regex(cells[start : start + ROWS_AT_ONCE], _WRAPPING, " ")
+        text = pc.replace_substring_regex(cells[start : start + ROWS_AT_ONCE], WRAPPING, " ")
         for mark in ",;|":
             text = pc.replace_substring(text, mark, " ")
         text = pc.ascii_trim_whitespace(text)
