@@ -219,7 +219,8 @@ def _matrix(cells: dict[str, Any], numbers: list[list[str]], xaxis: dict[str, An
         rows, columns = np.indices(cells["z"].shape).reshape(2, -1).tolist()
         text = {"text": [number for row in numbers for number in row], "textfont": {"size": 11}}
         traces.append({"type": "scatter", "mode": "text", "x": columns, "y": rows, "hoverinfo": "skip", **text})
-    return figure(traces, showlegend=False, xaxis=xaxis, yaxis=yaxis)
+    # A slanted name would pass the edge of a phone.
+    return figure(traces, showlegend=False, xaxis=xaxis | {"autotickangles": [0, 90]}, yaxis=yaxis)
 
 
 def _cluster_axis(clusters: Ints, colours: Ints, names: Sequence[str], downwards: bool = False) -> dict[str, Any]:
@@ -230,6 +231,11 @@ def _cluster_axis(clusters: Ints, colours: Ints, names: Sequence[str], downwards
 def _ticks(title: str, texts: list[str], downwards: bool) -> dict[str, Any]:
     """Ticks by position, since names may repeat once shortened. A figure grows downwards, but not across."""
     step = 1 if downwards else 1 + (len(texts) - 1) // 20
-    ticks = {"tickvals": list(range(0, len(texts), step)), "ticktext": texts[::step], "tickfont": {"size": 12}}
+    ticks: dict[str, Any] = {
+        "tickvals": list(range(0, len(texts), step)),
+        "ticktext": texts[::step],
+        "tickfont": {"size": 12},
+    }
+    ticks |= {"ticks": "", "ticklabeloverflow": "allow"}
     ends = [-0.5, len(texts) - 0.5]
     return axis(title, range=ends[::-1] if downwards else ends, showgrid=False, zeroline=False, **ticks)

@@ -28,16 +28,17 @@ def flow_figure(partitions: Mapping[int, Ints], chosen: int, colours: Ints, name
     strands, sizes = np.unique(np.stack([partitions[count] for count in counts]), axis=1, return_counts=True)
     places = _ordered(strands, sizes)
     home = counts.index(chosen)
-    # Clusters are parted by gaps that take this share of a column; finer columns take more, so that gaps stay visible.
-    gaps = [min(0.03 * place.max(), 0.4) for place in places]
-    widths = sizes / sizes.sum() * (1 - max(gaps))
+    # The share of each column that goes to the gaps between its clusters. The finest column decides the most.
+    most = min(0.04 * max(place.max() for place in places), 0.35)
+    gaps = [min(0.08 * place.max(), most) for place in places]
+    widths = sizes / sizes.sum() * (1 - most)
 
     def stacked(column: int, *keys: Ints) -> tuple[Floats, Floats, Ints]:
         """The top, height and one strand of each piece of a column, split by cluster, colour and these keys."""
         rows = np.stack([places[column], places[home], *keys])
         pieces, first, inverse = np.unique(rows, axis=1, return_index=True, return_inverse=True)
         heights = np.bincount(inverse.ravel(), widths).astype(np.float64)
-        spacing = pieces[0] * gaps[column] / max(places[column].max(), 1) + (max(gaps) - gaps[column]) / 2
+        spacing = pieces[0] * gaps[column] / max(places[column].max(), 1) + (most - gaps[column]) / 2
         return np.cumsum(heights) - heights + spacing, heights, first
 
     outlines: dict[str, list[Floats]] = defaultdict(list)

@@ -88,9 +88,9 @@ def _heat_map(view: View, columns: list[int]) -> None:
             ("heat map", view.key),
             lambda: plots.heat_map_figure(view.data.described, view.result.labels, columns, view.colours, view.names),
         )
-        height = _height(len(columns), 150)
+        height = _height(len(columns), 160)
         chart(figure, "heat_map", "The mean of each telling column in each cluster", height, on_click=_choose)
-        st.caption("Each cluster's mean: red is above that of all clusters, blue below. Click a cell for its column.")
+        st.caption("Red: the cluster's mean is above the overall mean. Blue: below. A click chooses the column.")
         if not view.description["notable"].any():
             st.caption("No single column stands out: these clusters differ in how the columns vary together.")
 
@@ -161,7 +161,7 @@ def _other_columns(view: View) -> None:
         )
         chosen = by_name[name]
         figure = plots.breakdown_figure(chosen, labels, view.colours, view.names)
-        chart(figure, "breakdown", "How a column falls across the clusters", _height(len(chosen.groups), 150))
+        chart(figure, "breakdown", "How a column falls across the clusters", _height(len(chosen.groups), 160))
         st.caption(
             f"How each cluster's points are shared out. The link is {chosen.association:.2f}, "
             "from 0 for none to 1 where one decides the other (Cramér's V)."
