@@ -80,7 +80,7 @@ def describe_clusters(X: Any, labels: Any, *, feature_names: Sequence[str] | Non
     >>> from tsc import describe_clusters
     >>> wine = load_wine(as_frame=True)
     >>> describe_clusters(wine.data, wine.target, top=1).feature.tolist()
-    ['proline', 'alcohol', 'flavanoids']
+    ['proline', 'color_intensity', 'od280/od315_of_diluted_wines']
     """
     if isinstance(top, bool) or not isinstance(top, Integral) or top < 1:
         raise InputError(f"top is {top!r}. Give the number of features per cluster, 1 or more.")

@@ -180,4 +180,4 @@ def _column_sums(block: Matrix, values: Floats | Bools) -> Floats:
     """`values` has an entry for each that `block` stores."""
     if sparse.issparse(block):
         values = sparse.csr_array((values, block.indices, block.indptr), block.shape)
-    return np.ones(block.shape[0]) @ values
+    return np.asarray(np.ones(block.shape[0]) @ values, np.float64)
