@@ -10,10 +10,10 @@ from tsc.ui.shell import page
 with page("Explore"):
     loaded, result = clustered_with_sidebar()
     colours = cluster_colours(loaded, result)
-    views.headline(loaded, result, with_alternatives=True)
+    views.headline(loaded, result, is_front=True)
     left, right = st.columns(2)
     with left.container(gap="xxsmall"):
-        views.pca_view(loaded, result, colours)
+        views.points_view(loaded, result, colours)
     with right.container(gap="xxsmall"):
         views.adjacency_view(loaded, result, colours)
     with left.container(gap="xxsmall"):

@@ -1,6 +1,7 @@
-"""The dashboard's examples, and the noise that it adds to them. Each function returns a dataset."""
+"""The dashboard's examples, its noise and its selections. Each function returns a dataset."""
 
 from tsc.data.scene import add_noise, handwritten_digits, wines
+from tsc.data.selection import select_rows
 from tsc.data.simulations import lit_objects, moving_objects
 
-__all__ = ["add_noise", "handwritten_digits", "lit_objects", "moving_objects", "wines"]
+__all__ = ["add_noise", "handwritten_digits", "lit_objects", "moving_objects", "select_rows", "wines"]

@@ -8,6 +8,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def percentage(share: float) -> str:
+    """In whole per cent, but never 0% for some or 100% for nearly all."""
+    return "under 1%" if 0 < share < 0.01 else "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
 def shorten(value: object, length: int = 40) -> str:
     """A value as one line of at most this many characters."""
     text = " ".join(str(value).split())

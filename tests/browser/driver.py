@@ -103,6 +103,17 @@ class App:
         assert not self.page.get_by_test_id("stException").count(), "the page raised an exception"
         return self
 
+    def finish(self):
+        """Wait for what the page computes in the background, such as the map."""
+        expect(self.settle().widget("background")).to_have_count(0)
+        return self.settle()
+
+    def enter(self, key, text):
+        field = self.widget(key).locator("input")
+        field.fill(text)
+        field.press("Enter")
+        return self.settle()
+
     def go_to(self, title):
         self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
         return self.settle()

@@ -1,4 +1,3 @@
-import io
 import json
 import re
 import subprocess
@@ -6,17 +5,10 @@ import sys
 
 import numpy as np
 import pandas as pd
-import pytest
 from playwright.sync_api import expect
-from scipy import sparse
-from streamlit.testing.v1 import AppTest
 
 from tests.browser.driver import ROOT
-from tests.samples import SAMPLES
-from tsc import make_subspaces, read_dataset
-from tsc.core.pipeline import cluster
-from tsc.core.settings import Settings
-from tsc.data.dataset import Dataset
+from tsc import make_subspaces
 from tsc.data.scene import Scene
 
 MARKUP = "<i>**x**</i></script><img src=x>"
@@ -70,11 +62,11 @@ def test_faces_go_from_upload_to_pictures_to_the_command_lines_labels(app, real_
     command = [sys.executable, "-m", "tsc", "cluster", faces, "--json"]
     expected = json.loads(subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout)
 
-    strips = upload(app, faces).page.locator(".tsc-strips img")
+    strips = upload(app, faces).page.locator(".tsc-card img")
     sizes = strips.evaluate_all("(all) => all.map((each) => [each.naturalWidth, each.naturalHeight])")
-    assert sizes == [[8 * 33 - 1, 32]] * expected["n_clusters"]
-    assert f"Cluster 1 · {expected['labels'].count(1)} points" in app.text()
-    app.click("Members", "clusters_section")
+    assert sizes == [[6 * 33 - 1, 32]] * expected["n_clusters"]
+    expect(app.widget("card_1")).to_contain_text(f"{expected['labels'].count(1)} points")
+    app.click("Details", "clusters_section").click("Members", "clusters_details")
     expect(app.page.get_by_alt_text("vector 1", exact=True)).to_be_visible()
 
     app.click("Download", "clusters_section")
@@ -88,7 +80,7 @@ def test_faces_go_from_upload_to_pictures_to_the_command_lines_labels(app, real_
 
 
 def test_points_and_pairs_are_chosen_by_clicking(app):
-    app.open("clusters?view=points&q=4&whitening=off&c=off")
+    app.open("clusters?view=points&q=4&whitening=off&c=off").click("PCA", "projection")
     row = int(hover_a_point(app)[0].removeprefix("row "))
     app.page.mouse.down()
     expect(app.widget("chosen")).to_contain_text(f"Row {row} is in cluster")
@@ -104,7 +96,7 @@ def test_points_and_pairs_are_chosen_by_clicking(app):
     app.settle().widget("found").locator(".dvn-scroller").click(position={"x": 30, "y": 48})
     expect(app.widget("chosen")).to_contain_text("Row 123 is")
 
-    plot = app.click("Angles", "clusters_section").plot("affinity")
+    plot = app.click("Details", "clusters_section").click("Angles", "clusters_details").plot("affinity")
     area = plot.locator(".nsewdrag").bounding_box()
     app.page.mouse.click(area["x"] + area["width"] / 10, area["y"] + area["height"] * 0.95)
     last = len(plot.evaluate("(plot) => plot.data[0].customdata")) - 1
@@ -119,7 +111,7 @@ def test_markup_in_a_file_stays_text_in_page_hover_and_report(app, tmp_path):
     frame.to_csv(tmp_path / "<u>a.csv", index=False)
     strays = 'img[src="x"], [data-testid="stMain"] :is(u, i, b), body > section :is(u, i, b), h1 u'
 
-    upload(app, tmp_path / "<u>a.csv").click("Points", "clusters_section")
+    upload(app, tmp_path / "<u>a.csv").click("Points", "clusters_section").click("PCA", "projection")
     assert f"True class: {MARKUP}" in app.text()
     lines = hover_a_point(app)
     point = int(lines[0].removeprefix("row ")) - 1
@@ -134,101 +126,10 @@ def test_markup_in_a_file_stays_text_in_page_hover_and_report(app, tmp_path):
     app.page.goto("about:blank")
     app.page.on("request", lambda request: requests.append(request.url))
     app.page.goto(report.as_uri())
-    expect(app.page.locator(".js-plotly-plot")).to_have_count(6)
+    app.page.locator("summary").click()
+    expect(app.page.locator(".js-plotly-plot")).to_have_count(7)
     expect(app.page.locator("h1")).to_have_text("Clusters of <u>a.csv")
     expect(app.page.get_by_role("cell", name=f"{MARKUP}0")).to_be_visible()
     expect(app.page.locator(".ytick text").last).to_have_text(MARKUP[:15] + "…")
     assert not app.page.locator(strays).count()
     assert [url for url in requests if not url.startswith("data:")] == [report.as_uri()]
-
-
-def every_section(data, result, views):
-    """A script for `AppTest`, which runs it without this module around it."""
-    from unittest.mock import patch
-
-    from tsc.ui import state
-    from tsc.ui.cache import DatasetCache, Store
-    from tsc.ui.clusters_page import angles, downloads, members, overview, points
-    from tsc.ui.compute import CachedDataset, cluster_colours
-
-    state.start()
-    state.views().update(views)
-    loaded = CachedDataset(data, DatasetCache(Store(10**8), ""))
-    # A chart needs a server to register with.
-    with patch("tsc.ui.chart._component", return_value=(lambda **_: None, "")):
-        for section in (overview, members, angles, points, downloads):
-            section.show(loaded, result, cluster_colours(loaded, result))
-
-
-def shown(data, result, **views):
-    """The text of all sections, and the script's run."""
-    run = AppTest.from_function(every_section, args=(data, result, views), default_timeout=120).run()
-    assert not run.exception
-    return " ".join(each.value for each in [*run.markdown, *run.caption, *run.info]), run
-
-
-@pytest.mark.parametrize(
-    ("n_points", "settings", "sentence"),
-    [
-        (2, Settings(), "Row 1 is in cluster 0"),
-        (60, Settings(1, 5), "There is only one cluster"),
-        (60, Settings(2, 5, affine=True, whitening=0.1), "after whitening"),
-        (300, Settings(200, 2).published(), "The 60 largest clusters are shown"),
-    ],
-)
-def test_every_section_copes_with_unusual_results(n_points, settings, sentence):
-    data = Dataset(np.random.default_rng(0).standard_normal((n_points, 16)), image_shape=(4, 4))
-    assert sentence in shown(data, cluster(data.X, settings), projection="Spectral")[0]
-
-
-@pytest.mark.parametrize("representation", SAMPLES)
-@pytest.mark.parametrize("c", [None, "auto"])
-def test_every_section_copes_with_each_representation_and_a_row_of_zeros(representation, c):
-    data = SAMPLES[representation]
-    X = sparse.vstack([np.zeros((1, data.X.shape[1])), sparse.csr_array(data.X)], "csr")
-    data = Dataset(X if sparse.issparse(data.X) else X.toarray())
-    result = cluster(data.X, Settings(3, c=c, representation=representation))
-    text, run = shown(data, result, row=1)
-    assert ("This row is all zeros" in text) == (representation == "counts")
-    assert ("Distance to each cluster's centre" in text) == (representation != "counts")
-    assert f"These clusters were found as {representation}" in text and "nan" not in text.split("**")
-    assert run.dataframe[0].value["Residual"].notna().all()
-
-
-def test_every_section_copes_with_one_cluster_whose_cut_has_more():
-    data = Dataset(np.random.default_rng(0).standard_normal((200, 6)))
-    result = cluster(data.X, Settings(representation="measurements"))
-    assert result.n_clusters == 1 < result.cut.n_clusters
-    assert "There is only one cluster" in shown(data, result, projection="Spectral")[0]
-
-
-def test_a_sparse_matrix_shows_only_its_entries(monkeypatch):
-    monkeypatch.setattr("tsc.core.steps.points.DENSE_ENTRIES", 0)
-    X = sparse.block_diag([np.random.default_rng(0).random((20, 3))] * 3, format="csr")
-    data = Dataset(sparse.csr_array(X), image_shape=(3, 3))
-    result = cluster(data.X, Settings(3, 5))
-    assert sparse.issparse(result.points)
-    run = shown(data, result, row=21, colour_points="Column: x4")[1]
-    assert run.dataframe[-1].value["Column"].tolist() == ["x4", "x5", "x6"]
-
-
-def test_rows_are_the_files_when_some_are_left_out_repeated_or_zero():
-    frame = pd.DataFrame(make_subspaces(2, 6, 2, 25, sigma=0.05).X).add_prefix("x")
-    frame.iloc[1, 0], frame.iloc[5], frame.iloc[9] = np.nan, 0, frame.iloc[3]
-    frame["Cluster"] = [f"item {number}" for number in range(1, 51)]
-    file = io.BytesIO(frame.to_csv(index=False).encode())
-    file.name = "items.csv"
-    data = read_dataset(file, False, missing="drop")
-    result = cluster(data.X, Settings(2, 4))
-
-    assert "Row 2 was left out" in shown(data, result, row=2)[0]
-    assert "This row is all zeros" in shown(data, result, row=6, colour_points="Residual")[0]
-    text, run = shown(data, result, row=10, colour_points="Column: Cluster")
-    assert "This row repeats row 4" in text
-    assert run.dataframe[-1].value.iloc[0].tolist() == ["Cluster", "item 10"]
-    lists = [each.value for each in run.dataframe if "Row" in each.value]
-    assert len(lists) == 4
-    for table in lists:
-        assert table["Cluster (file)"].tolist() == [f"item {row}" for row in table["Row"]]
-    found = run.text_input("search").set_value("ITEM 2").run().dataframe[-3].value
-    assert found["Row"].tolist() == list(range(20, 30))

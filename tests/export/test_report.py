@@ -12,7 +12,9 @@ from tsc.analysis.inspection import ranked_members
 from tsc.core.pipeline import cluster
 from tsc.core.settings import Settings
 from tsc.data.dataset import Dataset, Decision
-from tsc.export.report import cluster_table, report_html
+from tsc.datasets import wines
+from tsc.export.measures import cluster_table
+from tsc.export.report import report_html
 
 MARKUP = "</script></title>\"'><marquee>"
 
@@ -41,14 +43,21 @@ def test_the_report_links_to_nothing_and_keeps_text_as_text():
         decisions=(Decision("labels", f"Took {MARKUP}."),),
         image_shape=(4, 4),
     )
-    page = Page(report_html(data, cluster(data.X, Settings(2, 6))))
+    page = Page(report_html(data, cluster(data.X, Settings(2, 6)), given=[f"{MARKUP}!", ""]))
     tags = [tag for tag, _ in page.tags]
     assert "marquee" not in tags and tags.count("script") == 2
-    assert {f"Clusters of {MARKUP}", MARKUP, f"Took {MARKUP}.", "2 clusters and 0 outliers"} <= set(page.words)
+    assert {
+        f"Clusters of {MARKUP}",
+        MARKUP,
+        f"Took {MARKUP}.",
+        f"{MARKUP}!",
+        "Cluster 1",
+        "2 clusters and 0 outliers",
+    } <= set(page.words)
     assert not page.values("href")
     assert [source[:15] for source in page.values("src")] == ["data:image/png;"] * 2
     figures = [checked(go.Figure(json.loads(text))) for text in page.values("data-figure")]
-    assert len(figures) == 6
+    assert len(figures) == 7
     assert not any("<marquee" in str(figure.to_dict()) for figure in figures)
 
 
@@ -65,8 +74,19 @@ def test_the_table_of_clusters_counts_rows_as_the_file_does():
     rows, truth = np.array([0, 2, 3, 5, 6, 8, 9]), np.array([1, 1, 1, 0, 0, 0, 1])
     data = Dataset(X, truth, class_names=("cat", "dog"), rows=rows, n_left_out=3)
     result = cluster(X, Settings(2, 2).published())
-    table = cluster_table(data, result, ranked_members(result))
+    table = cluster_table(data, result, ranked_members(result), ["a", "b"])
     assert table.drop(columns=["Dimension", "Residual"]).to_numpy().tolist() == [
-        [0, 3, 3, 4, "dog", 1],
-        [1, 4, 7, 6, "cat", 0.75],
+        ["a", 3, 3, 4, "dog", 1],
+        ["b", 4, 7, 6, "cat", 0.75],
     ]
+
+
+def test_the_report_opens_with_the_cards_and_keeps_the_caveats_above_the_details():
+    data = replace(wines(), decisions=(Decision("missing", "Filled 3 gaps.", level="warning"),))
+    result = cluster(data.X, Settings(3))
+    text = " ".join(Page(report_html(data, result).split("<script>")[0]).words)
+    proline = data.table["proline"][result.labels == 0].mean()
+    parts = ["proline high", f"{proline:,.0f} against", "stable", "Map", "Filled 3 gaps.", "standardised", "Subspaces"]
+    places = [text.index(part, text.index("The clusters")) for part in parts]
+    assert places == sorted(places)
+    assert "dimension " not in text.partition("The clusters")[2].partition("Map")[0]

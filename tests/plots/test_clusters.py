@@ -48,7 +48,7 @@ def test_tiles_are_upright_stretched_and_without_the_affine_coordinate(form):
     picture = np.zeros((32, 20))
     picture[3, 5] = 0.1
     vector = np.append(picture.ravel("F"), 99)
-    sheet = pictures.tile(data, form(np.array([vector, -vector, 0 * vector])), columns=2)
+    sheet = pictures.tile(pictures.vector_pictures(data, form(np.array([vector, -vector, 0 * vector]))), columns=2)
     assert sheet.shape == (65, 41)
     assert np.array_equal(sheet[:32, :20], 2550 * picture)
     assert np.array_equal(sheet[:32, 21:], 255 - 2550 * picture)
@@ -57,9 +57,9 @@ def test_tiles_are_upright_stretched_and_without_the_affine_coordinate(form):
 
 def test_large_pictures_shrink_and_captions_are_text():
     data = Dataset(np.ones((1, 256 * 128)), image_shape=(256, 128))
-    assert pictures.tile(data, data.X).shape == (64, 32)
-    assert "<b>" not in pictures.captioned(data, data.X, ['"><b>'], [0])
-    assert pictures.tile(replace(data, image_shape=(2, 2), X=np.eye(4)), np.eye(4)[:1]).shape == (32, 32)
+    assert pictures.tile(pictures.vector_pictures(data, data.X)).shape == (64, 32)
+    assert "<b>" not in pictures.captioned(pictures.vector_pictures(data, data.X), ['"><b>'], [0])
+    assert pictures.vector_pictures(replace(data, image_shape=(2, 2), X=np.eye(4)), np.eye(4))[0].shape == (32, 32)
 
 
 def drawn(labels, paint, described=(), marked=(), coordinates=None):

@@ -20,6 +20,8 @@ from tsc.core.types import OUTLIER, Floats, Ints, Matrix
 
 #: The most eigenvectors from which the spectral embedding is drawn.
 MOST_EIGENVECTORS = 200
+#: The least ratio between the last singular value of a subspace and the next.
+CLEAR_DROP = 1.5
 
 
 def cluster_sizes(labels: Ints) -> Ints:
@@ -55,6 +57,17 @@ def ranked_members(result: Clustering) -> list[Ints]:
     return [
         own[np.argsort(-member_typicality(result, cluster, own), kind="stable")] for cluster, own in enumerate(members)
     ]
+
+
+def supported_dimension(result: Clustering, cluster: int) -> int | None:
+    """The dimension of a cluster's subspace, where its singular values drop clearly after that many."""
+    if result.representation != "directions":
+        return None
+    subspace = result.subspaces[cluster]
+    ambient_dim, dimension = subspace.basis.shape
+    last, following = np.append(subspace.singular_values, 0)[dimension - 1 : dimension + 1]
+    has_room = dimension < ambient_dim and np.count_nonzero(result.labels == cluster) > 2 * dimension
+    return dimension if has_room and last > CLEAR_DROP * following else None
 
 
 def mean_residual(result: Clustering, rows: Ints) -> float:

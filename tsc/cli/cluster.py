@@ -4,7 +4,9 @@ import argparse
 import json
 from pathlib import Path
 
+from tsc.analysis.inspection import ranked_members
 from tsc.analysis.metrics import clustering_error
+from tsc.analysis.names import given_names, shown_names
 from tsc.analysis.notes import explanation, notes
 from tsc.cli import sources
 from tsc.cli.reading import add_reading_arguments, errors_with_flags, printable, report_warnings
@@ -15,8 +17,9 @@ from tsc.core.types import InputError
 from tsc.data.dataset import Dataset
 from tsc.data.scene import Scene
 from tsc.export.atomic import writable_target, write_atomically
+from tsc.export.cards import cluster_cards, describe
 from tsc.export.settings_file import to_json
-from tsc.export.table import results_table, to_csv, to_parquet
+from tsc.export.table import clustering_table, to_csv, to_parquet
 from tsc.wording import against
 
 OUT_EXTENSIONS = (".csv", ".parquet", ".npz", ".html")
@@ -48,12 +51,15 @@ def run(arguments: argparse.Namespace) -> None:
         result = cluster(data.X, plan.settings, progress_lines())
     for sentence in [explanation(result), *notes(result)]:
         say(sentence)
+    given = given_names(plan.names, data.positions + 1, result.labels)
     if arguments.out:
-        write_atomically(arguments.out, _export(arguments.out.suffix.lower(), data, result), never=inputs)
+        write_atomically(arguments.out, _export(arguments.out.suffix.lower(), data, result, given), never=inputs)
     if arguments.save_settings:
-        text = to_json(plan.scene, plan.settings, plan.read_options | {"labels_file": arguments.labels_file})
+        text = to_json(
+            plan.scene, plan.settings, plan.read_options | {"labels_file": arguments.labels_file}, plan.names
+        )
         write_atomically(arguments.save_settings, text.encode(), never=inputs)
-    _print(data, result, arguments.json)
+    _print(data, result, given, arguments.json)
     report_warnings(data)
 
 
@@ -66,7 +72,7 @@ def _check_outputs(arguments: argparse.Namespace, inputs: list[Path]) -> None:
         raise InputError("--out and --save-settings name the same file. Choose two names.")
 
 
-def _export(extension: str, data: Dataset, result: Clustering) -> bytes:
+def _export(extension: str, data: Dataset, result: Clustering, given: list[str]) -> bytes:
     if extension == ".npz":
         from tsc.export.arrays import to_npz
 
@@ -75,12 +81,12 @@ def _export(extension: str, data: Dataset, result: Clustering) -> bytes:
         # Only the report needs Plotly, which is slow to import.
         from tsc.export.report import report_html
 
-        return report_html(data, result).encode()
-    table = results_table(data, result.labels, result.outlier_scores, result.residuals)
+        return report_html(data, result, given=given).encode()
+    table = clustering_table(data, result, given)
     return to_csv(table) if extension == ".csv" else to_parquet(table)
 
 
-def _print(data: Dataset, result: Clustering, as_json: bool) -> None:
+def _print(data: Dataset, result: Clustering, given: list[str], as_json: bool) -> None:
     n_points, n_features = data.X.shape
     error = None if data.labels is None else clustering_error(data.labels, result.labels)
     if not as_json:
@@ -91,6 +97,9 @@ def _print(data: Dataset, result: Clustering, as_json: bool) -> None:
             print(f"alternatives: {', '.join(map(str, result.partition.counts))}")
         measured = "unknown without true labels" if error is None else f"{error:.3f}{against(data.labels_from)}"
         print(printable(f"clustering error (CE): {measured}"))
+        cards = cluster_cards(data, result, describe(data, result.labels), ranked_members(result))
+        for name, card in zip(shown_names(given), cards, strict=True):
+            print(printable(" - ".join(filter(None, [f"{name}: {card.size}", card.line]))))
         return
     by_row = dict(zip(data.positions.tolist(), result.labels.tolist(), strict=True))
     summary = {

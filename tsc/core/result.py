@@ -96,14 +96,14 @@ class Clustering:
     @cached_property
     def alternatives(self) -> dict[int, Ints]:
         """Labels by number of clusters, from coarse to fine. Each is what giving that number would give."""
-        found = {}
-        for count in self.partition.counts or (self.n_clusters,):
-            partition = self.partition
-            if count != self.n_clusters:
-                with single_threaded_blas():
-                    partition = find_partition(self.prepared, self.nodes, replace(self.settings, n_clusters=count))
-            found[count] = self._point_labels(partition.labels)
-        return found
+        return {count: self.alternative(count) for count in self.partition.counts or (self.n_clusters,)}
+
+    def alternative(self, count: int) -> Ints:
+        if count == self.n_clusters:
+            return self.labels
+        with single_threaded_blas():
+            partition = find_partition(self.prepared, self.nodes, replace(self.settings, n_clusters=count))
+        return self._point_labels(partition.labels)
 
     def graph_points(self, points: Matrix) -> Matrix:
         """Prepared points, whitened as the graph's were."""

@@ -11,12 +11,14 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
-from tsc.core.types import Floats, InputError, Ints, Matrix
+from tsc.core.types import OUTLIER, Floats, InputError, Ints, Matrix
 
 Role: TypeAlias = Literal["feature", "label", "name", "ignored"]
 
 #: What exporting adds to the user's own columns. Readers know them again, and keep them out of the features.
 RESULT_COLUMNS = ("cluster", "outlier", "outlier_score", "residual")
+#: These may follow them, in this order.
+EXTRA_RESULT_COLUMNS = ("confidence", "cluster_name")
 #: Put before the name of an added column while the user has a column of that name.
 RESULT_PREFIX = "tsc_"
 
@@ -97,6 +99,9 @@ class Dataset:
     def warnings(self) -> tuple[str, ...]:
         """What the reader removed or made up by a guess."""
         return tuple(decision.text for decision in self.decisions if decision.level == "warning")
+
+    def class_name(self, label: int) -> str:
+        return "outlier" if label == OUTLIER else self.class_names[label] if self.class_names else str(label)
 
     def column_names(self, columns: Iterable[int]) -> list[str]:
         """The names of these columns of X, or x1, x2, … where the source has none."""

@@ -13,6 +13,7 @@ from tsc.core.settings import Parameter
 from tsc.core.types import InputError
 from tsc.data.dataset import Dataset, Role
 from tsc.data.generator import make_subspaces
+from tsc.data.selection import select_rows
 from tsc.data.simulations import lit_objects, moving_objects
 
 #: The sources of data, with their names for people.
@@ -72,7 +73,7 @@ PER_SUBSPACE = ("subspace_dim", "n_per_subspace")
 
 @dataclass(frozen=True)
 class Scene:
-    """The defaults are the dashboard's first screen. Fields from `n_subspaces` on are `make_subspaces`'."""
+    """The defaults are the dashboard's first screen. Fields from `n_subspaces` to the seed are `make_subspaces`'."""
 
     source: str = "generated"
     #: The σ that is added to an example or a file.
@@ -87,6 +88,8 @@ class Scene:
     affinity: float | None = None
     missing: float = 0.0
     random_state: int = 0
+    #: The rows to keep, as `select_rows` takes them, or "" for all. A link does not hold them.
+    rows: str = ""
 
     @property
     def noise(self) -> float:
@@ -100,10 +103,14 @@ class Scene:
         """The same data, with the fields that its source ignores at their defaults."""
         if self.source == "generated":
             return replace(self, added_noise=0.0)
-        return Scene(self.source, self.added_noise)
+        return Scene(self.source, self.added_noise, rows=self.rows)
 
     def load(self, file: Dataset | None = None) -> Dataset:
         """The scene's data. `file` is the user's own, for the source "file"."""
+        data = self._whole(file)
+        return select_rows(data, self.rows) if self.rows else data
+
+    def _whole(self, file: Dataset | None) -> Dataset:
         if self.source == "generated":
             return make_subspaces(
                 self.n_subspaces,

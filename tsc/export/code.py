@@ -35,6 +35,9 @@ def python_code(
     if scene.added_noise:
         from_datasets.insert(0, "add_noise")
         lines.append(_call("data = add_noise", ["data", *_keywords({"sigma": scene.added_noise})]))
+    if scene.rows:
+        from_datasets.append("select_rows")
+        lines.append(_call("data = select_rows", ["data", repr(scene.rows)]))
     imports = [f"from tsc import {', '.join(names)}"]
     if from_datasets:
         imports.append(f"from tsc.datasets import {', '.join(from_datasets)}")

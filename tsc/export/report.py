@@ -9,29 +9,28 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from tsc.analysis.inspection import affinities, agreement, confusion, largest_clusters, mean_residual, ranked_members
+from tsc.analysis.confidence import DOUBTFUL, confidence
+from tsc.analysis.inspection import affinities, confusion, largest_clusters, ranked_members
+from tsc.analysis.metrics import clustering_error
+from tsc.analysis.names import shown_names
+from tsc.analysis.neighbour_map import Map, neighbour_map
 from tsc.analysis.notes import explanation, notes
 from tsc.analysis.projection import graph_projection
-from tsc.analysis.quality import MEASURES, quality
+from tsc.analysis.stability import stability, stability_word
 from tsc.core.result import Clustering
-from tsc.core.types import OUTLIER, Ints
+from tsc.core.types import OUTLIER, Floats, Ints
 from tsc.data.dataset import Dataset
-from tsc.plots import pictures
+from tsc.export import card_html
+from tsc.export.cards import cluster_cards, describe
+from tsc.export.measures import TYPICAL, about_gap, about_subspaces, cluster_table, measures
 from tsc.plots.adjacency import adjacency_figure
 from tsc.plots.clusters import MOST_CLUSTERS, affinity_figure, confusion_figure
-from tsc.plots.points import class_name, pca_figure, row_numbers
+from tsc.plots.neighbour_map import about_map, map_figure
+from tsc.plots.points import pca_figure
 from tsc.plots.scores import scores_figure
 from tsc.plots.spectrum import spectrum_figure
-from tsc.plots.style import colour_numbers, sample_note
+from tsc.plots.style import colour, colour_numbers, sample_note
 from tsc.wording import against, counted
-
-#: A name and a line of explanation for each field of `Agreement`.
-AGREEMENT = {
-    "error": ("Clustering error", "The share of points in the wrong cluster, under the best matching. 0 is best."),
-    "ari": ("ARI", "Adjusted Rand index: agreement with the truth on pairs of points. 1 is perfect, 0 is chance."),
-    "nmi": ("NMI", "Normalised mutual information: how much a cluster tells of the class. 1 is all, 0 is nothing."),
-}
-TYPICAL = "A typical member is one that correlates strongly with its cluster as a whole."
 
 # The policy lets the browser fetch nothing. Plotly compiles its WebGL code as it runs, which takes eval.
 _HEAD = """<!doctype html>
@@ -49,94 +48,112 @@ table { border-collapse: collapse; }
 th, td { padding: 0.2rem 1.2rem 0.2rem 0; border-bottom: 1px solid #ddd; text-align: left; min-width: 4rem; }
 .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 28rem), 1fr)); gap: 0 2rem; }
 .plot { height: 24rem; overflow: hidden; }
+.map { height: min(36rem, 110vw); }
+.cards { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 19rem), 1fr)); gap: 0.8rem; }
+article { min-width: 0; padding: 0.6rem 0.8rem; border: 1px solid #ddd; border-left-width: 0.4rem; }
+h3 { margin: 0 0 0.3rem; overflow-wrap: anywhere; }
+summary { margin-top: 1.5rem; font-weight: 600; cursor: pointer; }
 """
 # Figures sit in attributes, so that no text of the user's is ever inside a script.
 _DRAW = """
-for (const plot of document.querySelectorAll(".plot")) {
+function draw(plot) {
   const { data, layout } = JSON.parse(plot.dataset.figure);
-  Plotly.newPlot(plot, data, layout, { displayModeBar: false, responsive: true, scrollZoom: false });
+  for (const tag of layout.annotations ?? []) tag.bgcolor = tag.name === "tag" ? "white" : tag.bgcolor;
+  Plotly.react(plot, data, layout, { displayModeBar: false, responsive: true, scrollZoom: false });
 }
+draw(document.querySelector(".map"));
+// Folded away, a plot has no size.
+const details = document.querySelector("details");
+details.addEventListener("toggle", () => details.open && details.querySelectorAll(".plot").forEach(draw));
 """
 
 
-def about_subspaces(result: Clustering) -> str:
-    """A caution for dimensions, residuals and angles, where subspaces had no part in the clustering."""
-    if result.representation == "directions":
-        return ""
-    return (
-        f"These clusters were found as {result.representation}. Dimensions, residuals and angles describe subspaces "
-        "fitted afterwards to the rows as they are, where the largest columns count most."
+def report_html(
+    dataset: Dataset,
+    result: Clustering,
+    colours: Ints | None = None,
+    given: Sequence[str] = (),
+    found: Map | None = None,
+    stabilities: Floats | None = None,
+) -> str:
+    """The whole page, with plotly.js inside it (about 5 MB).
+
+    `colours` are those of `colour_numbers`, and `given` the user's names. What is left out is computed.
+    """
+    title, labels = escape(f"Clusters of {dataset.name}"), result.labels
+    colours = (
+        colour_numbers(labels if dataset.labels is None else dataset.labels, labels) if colours is None else colours
     )
-
-
-def about_gap(result: Clustering) -> str:
-    if result.n_clusters == 1 < result.cut.n_clusters:
-        return "The marked gap is the best, but does not justify a split."
-    return "Each cluster gives one eigenvalue near zero; a gap follows."
-
-
-def measures(dataset: Dataset, result: Clustering) -> list[tuple[str, str, str]]:
-    """The name, value and meaning of each measure: against the true labels if there are any, then without."""
-    values = {} if dataset.labels is None else asdict(agreement(dataset.labels, result.labels))
-    about = {field: (name + against(dataset.labels_from), text) for field, (name, text) in AGREEMENT.items()} | MEASURES
-    return [
-        (about[field][0], "none" if value is None else f"{value:.3f}", about[field][1])
-        for field, value in (values | asdict(quality(result))).items()
+    given, found = given or [""] * result.n_clusters, found or neighbour_map(result)
+    stabilities = stability(result) if stabilities is None else stabilities
+    names, members = shown_names(given), ranked_members(result)
+    details = [
+        _section("Quality", "", _table(pd.DataFrame(measures(dataset, result), columns=["Measure", "Value", ""]))),
+        _section(
+            "Subspaces", f"{TYPICAL} {about_subspaces(result)}", _table(cluster_table(dataset, result, members, names))
+        ),
+        f'<div class="plots">{"".join(_plots(dataset, result, colours))}</div>',
+        _section("Settings", ", ".join(f"{name}={value!r}" for name, value in asdict(result.settings).items()), ""),
     ]
-
-
-def cluster_table(dataset: Dataset, result: Clustering, members: Sequence[Ints]) -> pd.DataFrame:
-    """A row for each cluster. `members` are those of `ranked_members`."""
-    rows = row_numbers(dataset)
-    table = pd.DataFrame(
-        {
-            "Cluster": range(result.n_clusters),
-            "Points": [len(own) for own in members],
-            "Dimension": [subspace.basis.shape[1] for subspace in result.subspaces],
-            "Residual": [mean_residual(result, own) for own in members],
-            "Most typical row": [rows[own[0]] for own in members],
-            "Least typical row": [rows[own[-1]] for own in members],
-        }
-    )
-    if dataset.labels is not None:
-        counts = [np.bincount(dataset.labels[own] - OUTLIER) for own in members]
-        table["Main class"] = [class_name(dataset, int(each.argmax()) + OUTLIER) for each in counts]
-        table["Its share"] = [each.max() / each.sum() for each in counts]
-    return table
-
-
-def report_html(dataset: Dataset, result: Clustering, colours: Ints | None = None) -> str:
-    """The whole page, with plotly.js inside it (about 5 MB). `colours` are those of `colour_numbers`."""
-    title = escape(f"Clusters of {dataset.name}")
-    if colours is None:
-        colours = colour_numbers(result.labels if dataset.labels is None else dataset.labels, result.labels)
     return "\n".join(
         [
-            f"{_HEAD}<title>{title}</title><style>{_STYLE}{pictures.STYLE}</style><h1>{title}</h1>",
-            *_findings(dataset, result, colours),
-            f'<div class="plots">{"".join(_plots(dataset, result, colours))}</div>',
-            *_provenance(dataset, result),
+            f"{_HEAD}<title>{title}</title><style>{_STYLE}{card_html.STYLE}</style><h1>{title}</h1>",
+            _summary(dataset, result),
+            _cards(dataset, result, members, colours, names, stabilities),
+            _plot("Map", about_map(found, labels), map_figure(found, dataset, labels, colours, given), "plot map"),
+            _section("Caveats", "", _list(_caveats(dataset, result, names, stabilities))),
+            _section("What was read and done", "", _list(_steps(dataset, result))),
+            f"<details><summary>Quality, subspaces and settings</summary>{''.join(details)}</details>",
             f"<script>{get_plotlyjs()}</script><script>{_DRAW}</script></html>",
         ]
     )
 
 
-def _findings(dataset: Dataset, result: Clustering, colours: Ints) -> Iterator[str]:
+def _summary(dataset: Dataset, result: Clustering) -> str:
     n_points, n_features = dataset.X.shape
     found = f"{counted(result.n_clusters, 'cluster')} and {counted(result.n_outliers, 'outlier')}"
-    yield f"<p><b>{found}</b> among {n_points:,} points in {counted(n_features, 'dimension')}.</p>"
-    yield f"<p>Representation: <b>{result.representation}</b>.</p>"
-    yield f"<p>{escape(' '.join([explanation(result), *notes(result)]))}</p>"
-    yield from (f"<p><b>Warning:</b> {escape(text)}</p>" for text in dataset.warnings)
-    yield _section("Quality", "", _table(pd.DataFrame(measures(dataset, result), columns=["Measure", "Value", ""])))
-    members = ranked_members(result)
-    if dataset.image_shape is not None:
-        shown = largest_clusters(result.labels, MOST_CLUSTERS)
-        about = f"Each strip runs from a cluster's most typical member to its least.{_only_largest(result)}"
-        yield _section("Pictures", about, pictures.strips(dataset, members, shown, colours))
-    yield _section(
-        "Clusters", f"{TYPICAL} {about_subspaces(result)}".strip(), _table(cluster_table(dataset, result, members))
+    text = f" among {n_points:,} points in {counted(n_features, 'dimension')}."
+    if dataset.n_left_out:
+        text += f" The source has {counted(dataset.n_left_out, 'other row')}."
+    if dataset.labels is not None:
+        error = clustering_error(dataset.labels, result.labels)
+        text += f" The clustering error{against(dataset.labels_from)} is {error:.3f}."
+    return f"<p><b>{found}</b>{escape(text)}</p>"
+
+
+def _cards(
+    dataset: Dataset, result: Clustering, members: list[Ints], colours: Ints, names: list[str], stabilities: Floats
+) -> str:
+    cards = cluster_cards(dataset, result, describe(dataset, result.labels), members)
+    images = card_html.card_images(dataset, result, members, colours)
+    body = "".join(
+        f'<article style="border-left-color: {colour(colours[cluster])}"><h3>{escape(names[cluster])}</h3>'
+        f"{card_html.card_html(cards[cluster], images[cluster], stabilities[cluster])}</article>"
+        for cluster in largest_clusters(result.labels, MOST_CLUSTERS)
     )
+    about = f"Each is compared with all the others. {card_html.ABOUT_STABILITY}{_only_largest(result)}"
+    return _section("The clusters", about, f'<div class="cards">{body}</div>')
+
+
+def _caveats(dataset: Dataset, result: Clustering, names: list[str], stabilities: Floats) -> Iterator[str]:
+    yield from dataset.warnings
+    yield from notes(result)
+    if unstable := [
+        name for name, value in zip(names, stabilities, strict=True) if stability_word(value) == "unstable"
+    ]:
+        yield f"These clusters change much when the points are resampled: {', '.join(unstable)}."
+    if n_doubtful := int(np.sum((confidence(result) < DOUBTFUL) & (result.labels != OUTLIER))):
+        yield f"{counted(n_doubtful, 'point')} could as well be in another cluster (confidence below {DOUBTFUL})."
+    yield "The clusters were found from the features that describe them, so their differences are no test of anything."
+
+
+def _steps(dataset: Dataset, result: Clustering) -> Iterator[str]:
+    yield from (decision.text for decision in dataset.decisions if decision.level != "warning")
+    yield f"Representation: {result.representation}. {explanation(result)}"
+
+
+def _list(items: Iterator[str]) -> str:
+    return f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>"
 
 
 def _plots(dataset: Dataset, result: Clustering, colours: Ints) -> Iterator[str]:
@@ -165,14 +182,6 @@ def _plots(dataset: Dataset, result: Clustering, colours: Ints) -> Iterator[str]
         )
 
 
-def _provenance(dataset: Dataset, result: Clustering) -> Iterator[str]:
-    if dataset.decisions:
-        items = "".join(f"<li>{escape(decision.text)}</li>" for decision in dataset.decisions)
-        yield _section("How the file was read", "", f"<ul>{items}</ul>")
-    arguments = ", ".join(f"{name}={value!r}" for name, value in asdict(result.settings).items())
-    yield _section("Settings", arguments, "")
-
-
 def _only_largest(result: Clustering) -> str:
     return f" Only the {MOST_CLUSTERS} largest clusters are shown." if result.n_clusters > MOST_CLUSTERS else ""
 
@@ -182,8 +191,10 @@ def _section(title: str, about: str, body: str) -> str:
 
 
 def _table(frame: pd.DataFrame) -> str:
-    return frame.to_html(index=False, border=0, escape=True, float_format="{:.3f}".format)
+    return frame.astype({name: "str" for name in frame.select_dtypes("Int64") if frame[name].hasnans}).to_html(
+        index=False, border=0, escape=True, na_rep="", float_format="{:.3f}".format
+    )
 
 
-def _plot(title: str, about: str, figure: go.Figure) -> str:
-    return _section(title, about, f'<div class="plot" data-figure="{escape(figure.to_json(validate=False))}"></div>')
+def _plot(title: str, about: str, figure: go.Figure, kind: str = "plot") -> str:
+    return _section(title, about, f'<div class="{kind}" data-figure="{escape(figure.to_json(validate=False))}"></div>')

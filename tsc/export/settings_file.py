@@ -2,14 +2,18 @@
 
 import json
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
+import numpy as np
+
+from tsc.analysis.names import LONGEST, N_ANCHORS, Name
 from tsc.core.settings import Settings
-from tsc.core.types import InputError
+from tsc.core.types import InputError, Ints
 from tsc.data.readers.options import OPTIONS, Options
 from tsc.data.scene import PER_SUBSPACE, SOURCES, Scene
+from tsc.data.selection import parse_rows, spell_rows
 
 FORMAT, VERSION = "tsc-explorer settings", 2
 MAX_BYTES = 2**20
@@ -24,19 +28,27 @@ class SettingsFile:
     read_options: dict[str, Any] = field(default_factory=dict)
     #: Whether the labels came in a second file, which can decide between rows and columns.
     needs_labels_file: bool = False
+    names: tuple[Name, ...] = ()
 
 
-def to_json(scene: Scene, settings: Settings, read_options: Mapping[str, Any] | None = None) -> str:
+def to_json(
+    scene: Scene, settings: Settings, read_options: Mapping[str, Any] | None = None, names: Sequence[Name] = ()
+) -> str:
     """Every value is spelled out, so that a later change of a default does not change what the file means."""
     data = asdict(scene.essential())
+    del data["rows"]
     content: dict[str, Any] = {"format": FORMAT, "version": VERSION}
     content["data"] = data if scene.source == "generated" else {key: data[key] for key in ("source", "added_noise")}
+    if scene.rows:
+        content["data"]["rows"] = scene.rows
     if scene.source == "file":
         given = {name: value for name, value in (read_options or {}).items() if value is not None}
         content["reading"] = {option.name: given[option.name] for option in OPTIONS if option.name in given}
         if "labels_file" in given:
             content["reading"]["labels_file"] = True
     content["method"] = asdict(settings)
+    if names:
+        content["names"] = [{"name": name.text, "rows": spell_rows(np.array(name.rows))} for name in names]
     return json.dumps(content, indent=2, default=lambda number: number.item()) + "\n"
 
 
@@ -45,7 +57,8 @@ def from_json(text: str | bytes) -> SettingsFile:
     try:
         content = _content(text)
         data, reading, method = (content.get(name, {}) for name in _SECTIONS)
-        return SettingsFile(_scene(data), _settings(method, content["version"]), *_reading(reading))
+        names = _names(content.get("names", []))
+        return SettingsFile(_scene(data), _settings(method, content["version"]), *_reading(reading), names)
     except InputError as error:
         raise InputError(f"The settings file cannot be used: {error}") from None
 
@@ -63,7 +76,7 @@ def _content(text: str | bytes) -> dict[str, Any]:
     _require("version", version, type(version) is int and version >= 1, "a whole number from 1 up")
     if content["version"] > VERSION:
         raise InputError(f"it has version {version}, and this program reads up to {VERSION}. Update TSC Explorer.")
-    _check_keys("the file", content, ("format", "version", *_SECTIONS))
+    _check_keys("the file", content, ("format", "version", *_SECTIONS, "names"))
     return content
 
 
@@ -77,6 +90,8 @@ def _scene(values: Any) -> Scene:
     for name, value in values.items():
         if name == "source":
             _require(name, value, value in list(SOURCES), f"one of {', '.join(SOURCES)}")
+        elif name == "rows":
+            _rows(value)
         elif name in PER_SUBSPACE:
             counts = value if isinstance(value, list) and value else [value]
             _require(name, value, all(map(_is_count, counts)), "a whole number, or a list with one per subspace")
@@ -102,6 +117,24 @@ def _reading(values: Any) -> tuple[dict[str, Any], bool]:
     _require("labels_file", needed, isinstance(needed, bool), "true or false")
     Options(**values)
     return {name: value for name, value in values.items() if value is not None}, needed
+
+
+def _names(values: Any) -> tuple[Name, ...]:
+    _require('"names"', values, isinstance(values, list) and len(values) <= 1_000, "a list of at most 1,000 names")
+    names = []
+    for each in values:
+        _check_keys("a name", each, ("name", "rows"))
+        text, ranges = each.get("name"), _rows(each.get("rows"))
+        is_text = isinstance(text, str) and 0 < len(text) <= LONGEST and text.encode(errors="replace").decode() == text
+        _require("name", text, is_text, f"text of at most {LONGEST} characters")
+        _require("rows", each["rows"], (np.diff(ranges) + 1).sum() <= N_ANCHORS, f"at most {N_ANCHORS} rows for a name")
+        names.append(Name(text, tuple(sorted({row for first, last in ranges for row in range(first, last + 1)}))))
+    return tuple(names)
+
+
+def _rows(value: Any) -> Ints:
+    _require("rows", value, isinstance(value, str), 'text such as "1-50,53"')
+    return parse_rows(value)
 
 
 def _is_count(value: Any) -> bool:

@@ -2,11 +2,16 @@
 
 import io
 import math
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from tsc.analysis.confidence import confidence
+from tsc.analysis.names import shown_names
+from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER, Floats, InputError, Ints
 from tsc.data.dataset import RESULT_COLUMNS, RESULT_PREFIX, Dataset
 from tsc.data.readers.names import unique_names
@@ -21,8 +26,18 @@ _FORMULA = r"[\t\r]|\s*[-=+@＝＋－＠]"
 _NUMBER = r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?|-+"
 
 
-def results_table(dataset: Dataset, labels: Ints, scores: Floats, residuals: Floats) -> pd.DataFrame:
-    """Every row of the source in its order: `row`, its own columns, then the results.
+def clustering_table(dataset: Dataset, result: Clustering, given: Sequence[str] = ()) -> pd.DataFrame:
+    """`results_table` with each point's confidence and, if the user has named any cluster, its cluster's name."""
+    extras: dict[str, Any] = {"confidence": confidence(result)}
+    if any(given):
+        extras["cluster_name"] = np.array([*shown_names(given), "outlier"], object)[result.labels]
+    return results_table(dataset, result.labels, result.outlier_scores, result.residuals, extras)
+
+
+def results_table(
+    dataset: Dataset, labels: Ints, scores: Floats, residuals: Floats, extras: Mapping[str, Any] = {}
+) -> pd.DataFrame:
+    """Every row of the source in its order: `row`, its own columns, then the results and the `extras`.
 
     `row` counts the data rows from 1. Rows that were left out have empty results. An added column whose
     name the user has taken gets the prefix `tsc_`.
@@ -38,8 +53,8 @@ def results_table(dataset: Dataset, labels: Ints, scores: Floats, residuals: Flo
         own = own.set_axis(rows).reindex(range(n_points + dataset.n_left_out))
 
     labels = np.asarray(labels)
-    values = pd.array(labels, "Int64"), pd.array(labels == OUTLIER, "boolean"), scores, residuals
-    names = [_free(name, own) for name in RESULT_COLUMNS]
+    values = pd.array(labels, "Int64"), pd.array(labels == OUTLIER, "boolean"), scores, residuals, *extras.values()
+    names = [_free(name, own) for name in (*RESULT_COLUMNS, *extras)]
     results = pd.DataFrame(dict(zip(names, values, strict=True))).set_axis(rows).reindex(own.index)
     numbers = pd.DataFrame({_free("row", own): np.arange(1, len(own) + 1)})
     return pd.concat([numbers, own, results], axis=1)

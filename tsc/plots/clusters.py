@@ -22,7 +22,7 @@ MOST_NUMBERED = 12
 _BLUES = [[0, "rgba(16,128,205,0.04)"], [1, "rgba(16,128,205,0.75)"]]
 
 
-def singular_values_figure(subspace: Subspace, colour_number: int) -> go.Figure:
+def singular_values_figure(subspace: Subspace, colour_number: int, is_clear: bool = True) -> go.Figure:
     """The leading singular values, with those that count as dimensions in the cluster's colour."""
     dimension = subspace.basis.shape[1]
     values = subspace.singular_values[: max(15, 2 * dimension)].astype(np.float32)
@@ -35,7 +35,11 @@ def singular_values_figure(subspace: Subspace, colour_number: int) -> go.Figure:
 
     return figure(
         [
-            bars(slice(dimension), f"the subspace, d = {dimension}", colour(colour_number)),
+            bars(
+                slice(dimension),
+                f"the subspace, d = {dimension}" if is_clear else "in the basis",
+                colour(colour_number),
+            ),
             bars(slice(dimension, None), "the rest", GREY),
         ],
         barmode="overlay",

@@ -1,8 +1,9 @@
-"""The points in any three coordinates, coloured by any column, with one of them marked."""
+"""The points in any two or three coordinates, coloured by any column, with one of them marked."""
 
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -11,13 +12,14 @@ import plotly.graph_objects as go
 
 from tsc.core.numerics.rows import stratified_sample
 from tsc.core.types import OUTLIER, Floats, Ints
-from tsc.plots.points import cluster_name, marker_size, scatter3d, space
+from tsc.data.dataset import Dataset
+from tsc.plots.points import class_name, cluster_name, marker_size, plane, scatter, space
 from tsc.plots.style import GREY, MAX_POINTS, PALETTE, WRONG, as_text, colour, coloured
 from tsc.wording import shorten
 
 #: Numbers with no more distinct values than this are taken as categories.
 FEW_VALUES = 10
-MOST_HOVER_COLUMNS = 5
+MOST_HOVER_COLUMNS, LINE = 5, 50
 #: Hover labels are cut shorter until together they take no more than this.
 HOVER_BYTES = 1_200_000
 #: Viridis without its ends, which vanish on a dark or a light page.
@@ -32,9 +34,13 @@ class Groups:
     names: dict[int, str]
 
 
-def cluster_groups(labels: Ints, colours: Ints) -> Groups:
+def cluster_groups(labels: Ints, colours: Ints, given: Sequence[str] = ()) -> Groups:
     present = sorted(np.unique(labels), key=lambda label: label == OUTLIER)
-    return Groups(colours[labels], {int(colours[label]): cluster_name(label) for label in present})
+    return Groups(colours[labels], {int(colours[label]): cluster_name(label, given) for label in present})
+
+
+def class_groups(data: Dataset, truth: Ints) -> Groups:
+    return Groups(truth, {label: class_name(data, label) for label in np.unique(truth).tolist()})
 
 
 def colouring(values: pd.Series) -> Groups | pd.Series:
@@ -54,6 +60,7 @@ def embedding_figure(
     paint: Groups | pd.Series,
     described: Sequence[pd.Series],
     marked: Ints,
+    given: Sequence[str] = (),
 ) -> go.Figure:
     """The points that have coordinates, or a sample of each cluster. A click on one reports its index.
 
@@ -62,15 +69,18 @@ def embedding_figure(
     """
     placed = ~np.isnan(coordinates[:, 0])
     marked = marked[placed[marked]] if len(marked) and placed[marked[0]] else marked[:0]
-    shown = np.union1d(stratified_sample(labels, MAX_POINTS), marked)
-    shown = shown[placed[shown]]
+    shown = np.flatnonzero(placed)
+    shown = np.union1d(shown[stratified_sample(labels[shown], MAX_POINTS)], marked)
     texts = np.empty(len(labels), object)
-    texts[shown] = _hover(rows[shown], labels[shown], [each.iloc[shown] for each in described[:MOST_HOVER_COLUMNS]])
-    size = marker_size(len(shown))
+    names = {label: as_text(cluster_name(label, given)) for label in np.unique(labels)}
+    heads = [f"row {row}<br>{names[label]}" for row, label in zip(rows[shown], labels[shown], strict=True)]
+    texts[shown] = _hover(heads, [each.iloc[shown] for each in described[:MOST_HOVER_COLUMNS]])
+    is_flat = coordinates.shape[1] == 2
+    size = marker_size(len(shown)) * (1.5 if is_flat else 1)
 
     def trace(points: Ints, marker: dict[str, Any], name: str | None = None, **options: Any) -> dict[str, Any]:
         legend = {"showlegend": False} if name is None else {"name": as_text(shorten(name, 16))}
-        return scatter3d(coordinates, points, texts[points].tolist(), {"size": size} | marker, **legend, **options)
+        return scatter(coordinates, points, texts[points].tolist(), {"size": size} | marker, **legend, **options)
 
     cross = {"size": size * 1.5, "color": GREY, "symbol": "cross"}
     if isinstance(paint, Groups):
@@ -92,17 +102,18 @@ def embedding_figure(
         traces = [trace(shown[known], scale), trace(shown[~known], cross)]
     if len(marked):
         spokes = np.column_stack([np.full(len(marked) - 1, marked[0]), marked[1:]]).ravel()
-        traces.append(trace(spokes, {}, mode="lines", line={"color": WRONG, "width": 3}))
-        traces.append(trace(marked[:1], {"size": 9, "color": WRONG, "symbol": "diamond"}))
+        traces.append(trace(spokes, {}, mode="lines", line={"color": WRONG, "width": 1.5 if is_flat else 3}))
+        traces.append(trace(marked[:1], {"size": 13 if is_flat else 9, "color": WRONG, "symbol": "diamond"}))
     legend = {"y": 0, "yanchor": "top", "maxheight": 90, "font": {"size": 12}}
+    if is_flat:
+        return plane(traces, titles, showlegend=True, legend=legend | {"y": -0.07})
     # The camera stands back, to keep the axes' titles in view on a phone.
     scene = {"camera": {"eye": {"x": 1.4, "y": 1.4, "z": 0.7}}}
     return space(traces, titles, showlegend=True, legend=legend).update_layout(scene=scene)
 
 
-def _hover(rows: Ints, labels: Ints, described: Sequence[pd.Series]) -> list[str]:
-    heads = [f"row {row}<br>{cluster_name(label)}" for row, label in zip(rows, labels, strict=True)]
-    for length, count in ((50, None), (20, None), (20, 2), (10, 1)):
+def _hover(heads: list[str], described: Sequence[pd.Series]) -> list[str]:
+    for length, count in ((200, None), (50, None), (20, None), (20, 2), (10, 1)):
         lines = [_lines(values, length) for values in described[:count]]
         texts = ["<br>".join(parts) for parts in zip(heads, *lines, strict=True)]
         # In a figure's JSON, each angle bracket takes six bytes.
@@ -113,7 +124,8 @@ def _hover(rows: Ints, labels: Ints, described: Sequence[pd.Series]) -> list[str
 
 
 def _lines(values: pd.Series, length: int) -> list[str]:
-    name = as_text(shorten(values.name, length))
+    name = as_text(shorten(values.name, min(length, LINE)))
     if pd.api.types.is_float_dtype(values):
         values = values.map("{:.6g}".format, na_action="ignore")
-    return [f"{name}: {as_text(shorten(value, length))}" for value in values.astype("str").fillna("")]
+    texts = (shorten(value, length) for value in values.astype("str").fillna(""))
+    return [f"{name}: {'<br>'.join(map(as_text, wrap(text, LINE) if len(text) > LINE else [text]))}" for text in texts]

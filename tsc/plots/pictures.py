@@ -1,10 +1,11 @@
-"""Points and basis vectors as grey pictures, for data whose rows are images."""
+"""Points and basis vectors as pictures, for data whose rows are images."""
 
 import base64
 import html
 import io
 import math
 from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,11 +18,14 @@ from tsc.data.dataset import Dataset
 from tsc.plots.style import colour
 from tsc.wording import counted
 
+Picture: TypeAlias = NDArray[np.uint8]
+
 #: Larger pictures are shrunk to this many pixels a side, which bounds the size of a page.
 LONGEST_SIDE = 64
 #: Smaller ones are enlarged towards this, or the line between two would pass for a part of them.
 LEAST_SIDE = 32
 STRIP_LENGTH = 8
+SPRITE_PIXELS = 5_000_000
 
 #: For the HTML of `strips` and `captioned`.
 STYLE = """
@@ -31,28 +35,45 @@ STYLE = """
 .tsc-strips figure, .tsc-tiles figure { margin: 0; min-width: 0; }
 .tsc-strips img, .tsc-tiles img { display: block; width: 100%; box-sizing: border-box; image-rendering: pixelated; }
 .tsc-strips img { border-left: 0.5rem solid var(--cluster); }
-.tsc-tiles img { border-bottom: 0.35rem solid var(--cluster); }
 .tsc-strips figcaption { font-size: 0.9rem; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
+.tsc-tiles img { border-bottom: 0.35rem solid var(--cluster); }
 .tsc-tiles figcaption { line-height: 1.25; text-align: center; white-space: pre-line; }
 """
 
 
-def tile(data: Dataset, vectors: Matrix, columns: int | None = None) -> NDArray[np.uint8]:
-    """The rows of `vectors` in one grey picture, `columns` abreast (by default all), a grey line between them.
+def point_pictures(data: Dataset, points: Ints) -> list[Picture]:
+    """In colour where the source has it."""
+    return vector_pictures(data, data.X[points]) if data.thumbnails is None else list(data.thumbnails[points])
 
-    Each is stretched to the full range of grey. The extra coordinate of an affine basis is left off.
-    """
-    tiles = [_grey(data.image(vector[: data.X.shape[1]])) for vector in dense(vectors)]
-    columns = columns or len(tiles)
-    height, width = np.add(tiles[0].shape, 1)
-    sheet = np.full((math.ceil(len(tiles) / columns) * height, columns * width), 128, np.uint8)
-    for place, picture in enumerate(tiles):
+
+def vector_pictures(data: Dataset, vectors: Matrix) -> list[Picture]:
+    """Each row stretched to the full range of grey. The extra coordinate of an affine basis is left off."""
+    return [_grey(data.image(vector[: data.X.shape[1]])) for vector in dense(vectors)]
+
+
+def tile(pictures: Sequence[Picture], columns: int | None = None) -> Picture:
+    """The pictures in one, `columns` abreast (by default all), with a grey line between them."""
+    columns = columns or len(pictures)
+    height, width = np.add(pictures[0].shape[:2], 1)
+    shape = math.ceil(len(pictures) / columns) * height, columns * width, *pictures[0].shape[2:]
+    sheet = np.full(shape, 128, np.uint8)
+    for place, picture in enumerate(pictures):
         top, left = place // columns * height, place % columns * width
         sheet[top : top + height - 1, left : left + width - 1] = picture
     return sheet[:-1, :-1]
 
 
-def _grey(values: Floats) -> NDArray[np.uint8]:
+def sprite(data: Dataset, points: Ints) -> dict[str, Any]:
+    """These points' pictures in one sheet, from which a chart shows the one under the pointer."""
+    pictures, columns = point_pictures(data, points), math.ceil(math.sqrt(len(points)))
+    step = math.ceil(math.sqrt(len(points) * math.prod(pictures[0].shape[:2]) / SPRITE_PIXELS))
+    pictures = [picture[::step, ::step] for picture in pictures]
+    height, width = pictures[0].shape[:2]
+    url = data_url(tile(pictures, columns), "JPEG")
+    return {"url": url, "points": points.tolist(), "columns": columns, "width": width, "height": height}
+
+
+def _grey(values: Floats) -> Picture:
     values = values.astype(np.float64)
     picture = Image.fromarray(np.round((values - values.min()) / (np.ptp(values) or 1) * 255).astype(np.uint8))
     picture.thumbnail((LONGEST_SIDE, LONGEST_SIDE))
@@ -60,33 +81,36 @@ def _grey(values: Floats) -> NDArray[np.uint8]:
     return np.asarray(picture).repeat(times, axis=0).repeat(times, axis=1)
 
 
-def data_url(picture: NDArray[np.uint8]) -> str:
+def data_url(picture: Picture, kind: str = "PNG") -> str:
     """A picture as the `src` of an image that needs no file."""
     buffer = io.BytesIO()
-    Image.fromarray(picture).save(buffer, "PNG")
-    return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
+    Image.fromarray(picture).save(buffer, kind)
+    return f"data:image/{kind.lower()};base64,{base64.b64encode(buffer.getvalue()).decode()}"
+
+
+def strip(data: Dataset, members: Ints, length: int = STRIP_LENGTH) -> Picture:
+    """Pictures at even steps from a cluster's first member to its last."""
+    return tile(point_pictures(data, evenly(members, length)), length)
 
 
 def strips(data: Dataset, members: Sequence[Ints], clusters: Iterable[int], colours: Ints) -> str:
-    """HTML with a strip for each of these clusters, spanning its `members` from the first to the last."""
+    """HTML with a strip for each of these clusters."""
     figures = []
     for cluster in clusters:
-        own = members[cluster]
-        caption = f"Cluster {cluster} · {counted(len(own), 'point')}"
-        image = _image(tile(data, data.X[evenly(own, STRIP_LENGTH)], STRIP_LENGTH), caption, colour(colours[cluster]))
+        caption = f"Cluster {cluster} · {counted(len(members[cluster]), 'point')}"
+        image = _image(strip(data, members[cluster]), caption, colour(colours[cluster]))
         figures.append(f"<figure><figcaption>{caption}</figcaption>{image}</figure>")
     return f'<div class="tsc-strips">{"".join(figures)}</div>'
 
 
-def captioned(data: Dataset, vectors: Matrix, captions: Sequence[str], colour_numbers: Iterable[int]) -> str:
-    """HTML with a picture of each row of `vectors`, underlined in its colour, over its caption."""
+def captioned(pictures: Sequence[Picture], captions: Sequence[str], colour_numbers: Iterable[int]) -> str:
+    """HTML with each picture underlined in its colour, over its caption."""
     figures = [
-        f"<figure>{_image(tile(data, vector[None]), caption, colour(number))}"
-        f"<figcaption>{html.escape(caption)}</figcaption></figure>"
-        for vector, caption, number in zip(dense(vectors), captions, colour_numbers, strict=True)
+        f"<figure>{_image(picture, caption, colour(number))}<figcaption>{html.escape(caption)}</figcaption></figure>"
+        for picture, caption, number in zip(pictures, captions, colour_numbers, strict=True)
     ]
     return f'<div class="tsc-tiles">{"".join(figures)}</div>'
 
 
-def _image(picture: NDArray[np.uint8], alt: str, shade: str) -> str:
+def _image(picture: Picture, alt: str, shade: str) -> str:
     return f'<img src="{data_url(picture)}" alt="{html.escape(alt)}" style="--cluster: {shade}">'

@@ -1,4 +1,4 @@
-"""Points in three dimensions."""
+"""Points in two or three dimensions."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -19,8 +19,9 @@ def row_numbers(data: Dataset) -> Ints:
     return data.positions.astype(np.int32) + 1
 
 
-def cluster_name(label: int) -> str:
-    return "outlier" if label == OUTLIER else f"cluster {label}"
+def cluster_name(label: int, given: Sequence[str] = ()) -> str:
+    """As it stands in a sentence. `given` has the user's name for each cluster, or ""."""
+    return "outlier" if label == OUTLIER else given[label] if given and given[label] else f"cluster {label}"
 
 
 def class_name(data: Dataset, label: int) -> str:
@@ -38,20 +39,20 @@ def hover_texts(data: Dataset, labels: Ints, shown: Ints) -> list[str]:
     return [f"{text}<br>truth: {names[label]}" for text, label in zip(texts, data.labels[shown], strict=True)]
 
 
-def scatter3d(
+def scatter(
     coordinates: Floats, shown: Ints, texts: Sequence[str], marker: dict[str, Any], **options: Any
 ) -> dict[str, Any]:
-    """A trace of the points `shown`. A click on one reports its index."""
-    x, y, z = np.ascontiguousarray(coordinates[shown].T, np.float32)
-    points = {"x": x, "y": y, "z": z, "customdata": shown.astype(np.int32), "text": list(texts)}
-    return {
-        "type": "scatter3d",
-        "mode": "markers",
-        "marker": marker,
-        "hoverinfo": "text",
-        **points,
-        **options,
-    }
+    """A trace of the points `shown`, in two or three dimensions. A click on one reports its index."""
+    axes = dict(zip("xyz", np.ascontiguousarray(coordinates[shown].T, np.float32), strict=False))
+    points = {**axes, "customdata": shown.astype(np.int32), "text": list(texts)}
+    kind = "scatter3d" if "z" in axes else "scatter"
+    return {"type": kind, "mode": "markers", "marker": marker, "hoverinfo": "text", **points, **options}
+
+
+def plane(traces: Sequence[dict[str, Any]], titles: Sequence[str], **layout: Any) -> go.Figure:
+    """A 2D figure whose axes have no scale."""
+    bare = {"showticklabels": False, "showgrid": False, "zeroline": False, "showline": True, "mirror": True}
+    return figure(traces, xaxis=axis(titles[0], **bare), yaxis=axis(titles[1], **bare), hovermode="closest", **layout)
 
 
 def space(traces: Sequence[dict[str, Any]], titles: Sequence[str], **layout: Any) -> go.Figure:
@@ -77,7 +78,7 @@ def pca_figure(projection: Projection, data: Dataset, labels: Ints, colours: Int
     size = marker_size(len(shown))
 
     def trace(chosen: Bools, marker: dict[str, Any]) -> dict[str, Any]:
-        return scatter3d(projection.coordinates, shown[chosen], texts[chosen].tolist(), marker)
+        return scatter(projection.coordinates, shown[chosen], texts[chosen].tolist(), marker)
 
     if colour_by == "Mistakes" and data.labels is not None:
         wrong = misclassified(data.labels, labels)[shown]

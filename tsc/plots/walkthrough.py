@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tsc.core.types import Floats, Ints
-from tsc.plots.points import scatter3d, space
+from tsc.plots.points import scatter, space
 from tsc.plots.style import BLUE, GREY, ORANGE, WRONG, axis, colour, coloured, figure
 
 Trace = dict[str, Any]
@@ -52,14 +52,14 @@ def point_trace(points: Floats, colour_numbers: Ints | None = None) -> Trace:
     """All points; grey where no colours are given."""
     marker = {"color": GREY} if colour_numbers is None else coloured(colour_numbers)
     shown = np.arange(len(points))
-    return scatter3d(points, shown, [f"point {index + 1}" for index in shown], {"size": 5, **marker})
+    return scatter(points, shown, [f"point {index + 1}" for index in shown], {"size": 5, **marker})
 
 
 def neighbour_traces(points: Floats, point: int, neighbours: Ints, truth: Ints) -> list[Trace]:
     """One point, enlarged, with an edge to each of its neighbours."""
     marker = {"size": 10, "color": ORANGE, "symbol": "diamond"}
     edges = edge_traces(points, np.full(len(neighbours), point), neighbours, truth, width=4)
-    return [*edges, scatter3d(points, np.array([point]), [f"point {point + 1}"], marker)]
+    return [*edges, scatter(points, np.array([point]), [f"point {point + 1}"], marker)]
 
 
 def recovered_traces(bases: Sequence[Floats], colours: Ints) -> list[Trace]:

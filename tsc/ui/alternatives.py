@@ -11,7 +11,7 @@ from tsc.ui.compute import CachedDataset
 
 def alternatives(loaded: CachedDataset, result: Clustering) -> None:
     """A button for each number, from coarse to fine. A click only sets L, so nothing is fitted before it."""
-    counts = _offered(loaded, result)
+    counts = offered_counts(loaded, result)
     if len(counts) < 2:
         return
     with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall", width="content", key="alternatives"):
@@ -34,7 +34,7 @@ def alternatives(loaded: CachedDataset, result: Clustering) -> None:
         )
 
 
-def _offered(loaded: CachedDataset, result: Clustering) -> tuple[int, ...]:
+def offered_counts(loaded: CachedDataset, result: Clustering) -> tuple[int, ...]:
     """Each fit proposes its own numbers, so those of one are kept while the user clicks through them."""
     settings = replace(result.settings, n_clusters="auto")
     problem = loaded.cache.digest, settings

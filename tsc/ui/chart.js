@@ -48,7 +48,24 @@ function themed(layout, element) {
   const grid = Number(style.color.match(/\d+/)[0]) > 128 ? "#4a4a4a" : "#d6d6d6";
   const axis = { gridcolor: grid, zerolinecolor: grid, linecolor: grid, showspikes: false, title: { font: { size: 13 } } };
   const scene = { xaxis: axis, yaxis: axis, zaxis: axis };
-  return { ...layout, template: { layout: { ...layout.template?.layout, font, modebar, hoverlabel, scene } } };
+  const annotations = layout.annotations?.map((each) => (each.name === "tag" ? { ...each, bgcolor: paper } : each));
+  return { ...layout, annotations, template: { layout: { ...layout.template?.layout, font, modebar, hoverlabel, scene } } };
+}
+
+// The picture of the point under the pointer, cut from one sheet of all, in the corner furthest from it.
+function showPictures(plot, { url, points, columns, width, height }) {
+  const sheet = Object.assign(new Image(), { src: url });
+  const canvas = plot.querySelector(".tsc-picture") ?? plot.appendChild(document.createElement("canvas"));
+  Object.assign(canvas, { className: "tsc-picture", width, height, hidden: true });
+  plot.on("plotly_hover", ({ points: [point] }) => {
+    const place = points.indexOf(point.customdata);
+    if (place < 0 || !sheet.complete) return;
+    const [left, top] = [(place % columns) * (width + 1), Math.floor(place / columns) * (height + 1)];
+    canvas.getContext("2d").drawImage(sheet, left, top, width, height, 0, 0, width, height);
+    canvas.classList.toggle("right", point.xaxis.l2p(point.x) < point.xaxis._length / 2);
+    canvas.hidden = false;
+  });
+  plot.on("plotly_unhover", () => (canvas.hidden = true));
 }
 
 async function draw(plot) {
@@ -62,12 +79,23 @@ async function draw(plot) {
   // Plotly's own record of the camera misses a drag that ends outside the plot, and a zoom still in motion.
   const camera = plot._fullLayout?.scene?._scene?.getCamera() ?? cameras.get(data.key);
   if (camera && layout.scene) layout.scene.camera = camera;
-  const config = { displaylogo: false, scrollZoom: false, modeBarButtonsToRemove: ["select2d", "lasso2d", "sendChartToCloud"] };
+  // On a touch screen a drag must scroll the page, so there the lasso waits in the toolbar.
+  if (data.lasso) layout.dragmode = matchMedia("(pointer: coarse)").matches ? false : "lasso";
+  const unwanted = ["select2d", "sendChartToCloud", ...(data.lasso ? [] : ["lasso2d"])];
+  const config = { displaylogo: false, scrollZoom: false, modeBarButtonsToRemove: unwanted };
   await Plotly.react(plot, figure.data, layout, config);
   plot.drawn = { figure: data.figure, look };
   plot.dataset.draws = Number(plot.dataset.draws ?? 0) + 1;
 
-  plot.removeAllListeners("plotly_click");
+  for (const event of ["click", "selected", "hover", "unhover"]) plot.removeAllListeners(`plotly_${event}`);
+  if (data.sprite) showPictures(plot, data.sprite);
+  if (data.lasso) {
+    plot.on("plotly_selected", (event) => {
+      if (!event?.points.length) return;
+      setTriggerValue("lasso", event.points.map((point) => point.customdata));
+      Plotly.update(plot, { selectedpoints: null }, { selections: [] });
+    });
+  }
   if (data.clickable) {
     plot.on("plotly_click", ({ points }) => {
       // A 3D plot reports a click in every frame for which the button is down.

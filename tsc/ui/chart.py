@@ -37,8 +37,13 @@ def chart(
     alt: str,
     height: int = 320,
     on_click: Callable[[Any], None] | None = None,
+    on_lasso: Callable[[Any], None] | None = None,
+    sprite: dict[str, Any] | None = None,
 ) -> None:
-    """Draw a figure. `on_click` is called, before the next run, with the `customdata` of a clicked point."""
+    """Draw a figure. `on_click` is called, before the next run, with the `customdata` of a clicked point.
+
+    `on_lasso` gets a list of those. With a `sprite`, the point under the pointer shows its picture.
+    """
     mount, library = _component()
     data = {
         "figure": figure if isinstance(figure, str) else as_json(figure),
@@ -47,11 +52,14 @@ def chart(
         "height": height,
         "alt": alt,
         "clickable": on_click is not None,
+        "lasso": on_lasso is not None,
+        "sprite": sprite,
     }
-    callbacks = {} if on_click is None else {"on_click_change": partial(_clicked, key, on_click)}
+    handlers = {"click": on_click, "lasso": on_lasso}
+    callbacks = {f"on_{event}_change": partial(_report, key, event, each) for event, each in handlers.items() if each}
     mount(key=key, data=data, height=height, **callbacks)
 
 
-def _clicked(key: str, on_click: Callable[[Any], None]) -> None:
-    if (value := st.session_state[key].get("click")) is not None:
-        on_click(value)
+def _report(key: str, event: str, handler: Callable[[Any], None]) -> None:
+    if (value := st.session_state[key].get(event)) is not None:
+        handler(value)

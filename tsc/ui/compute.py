@@ -1,10 +1,12 @@
 """The way from the user's choices to a result, through the cache."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cache
 
 import streamlit as st
 
+from tsc.analysis.names import given_names
 from tsc.core.result import Clustering
 from tsc.core.settings import Settings
 from tsc.core.types import Ints
@@ -81,6 +83,16 @@ def clustering(loaded: CachedDataset, settings: Settings | None = None) -> Clust
         return fit(loaded.data.X, settings, loaded.cache, loaded.largest_q + 1, user, progress)
 
 
+def preparation(result: Clustering) -> Hashable:
+    return result.representation, result.settings.columns, result.settings.affine
+
+
+def graph_space(result: Clustering) -> Hashable:
+    """What decides the space of the graph. Whitening is fitted to the nodes, so it changes with them."""
+    ridge = result.cut.ridge
+    return preparation(result), ridge, None if ridge is None else hash(result.nodes.rows.tobytes())
+
+
 def cluster_colours(loaded: CachedDataset, result: Clustering) -> Ints:
     """A colour number for each cluster: that of its true class, or else the one that it had last time."""
     reference = loaded.data.labels
@@ -90,3 +102,8 @@ def cluster_colours(loaded: CachedDataset, result: Clustering) -> Ints:
     numbers = colour_numbers(reference, result.labels)
     st.session_state["point_colours"] = numbers[result.labels]
     return numbers
+
+
+def cluster_names(loaded: CachedDataset, result: Clustering) -> list[str]:
+    """The user's name for each cluster, or ""."""
+    return given_names(state.names(), loaded.data.positions + 1, result.labels)

@@ -25,6 +25,10 @@ def _parameter(owner: Scene | Settings, field: str) -> str:
     return (SCENE_PARAMETERS if isinstance(owner, Scene) else PARAMETERS)[field].link or field
 
 
+def linked_fields(owner: Scene | Settings) -> list[str]:
+    return [field.name for field in fields(owner) if field.name in FIELDS]
+
+
 def spell(value: object) -> str:
     if isinstance(value, tuple):
         return ",".join(map(str, value))
@@ -69,9 +73,9 @@ def to_parameters(scene: Scene, settings: Settings) -> dict[str, str]:
     parameters = {"mode": "paper"} if settings.is_published else {}
     usual = FIRST_SETTINGS.published() if settings.is_published else FIRST_SETTINGS
     for owner, default in ((scene.essential(), Scene()), (settings, usual)):
-        for field in fields(owner):
-            if getattr(owner, field.name) != getattr(default, field.name):
-                parameters[_parameter(owner, field.name)] = spell(getattr(owner, field.name))
+        for field in linked_fields(owner):
+            if getattr(owner, field) != getattr(default, field):
+                parameters[_parameter(owner, field)] = spell(getattr(owner, field))
     return parameters
 
 
@@ -81,10 +85,10 @@ def from_parameters(parameters: Mapping[str, str]) -> Link:
 
     def read(default: Any) -> Any:
         changes = {}
-        for field in fields(default):
-            if (name := _parameter(default, field.name)) in parameters:
+        for field in linked_fields(default):
+            if (name := _parameter(default, field)) in parameters:
                 try:
-                    changes[field.name] = parse(field.name, parameters[name])
+                    changes[field] = parse(field, parameters[name])
                 except InputError as error:
                     notes.append(f"In the link, {name} = {error}, so the default is used.")
         return replace(default, **changes)

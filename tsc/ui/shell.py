@@ -10,6 +10,7 @@ import streamlit as st
 from tsc.core.types import InputError
 from tsc.ui import state
 from tsc.ui.data_page.served import welcome
+from tsc.ui.jobs import background
 from tsc.ui.jobs.progress import Cancelled
 from tsc.ui.server import keeping
 from tsc.ui.text import plain
@@ -24,6 +25,7 @@ PAGES = {
     "compare": "compare_arrows",
 }
 STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
+LOGO = Path(__file__).with_name("logo.svg").read_text(encoding="utf-8")
 
 
 def navigation() -> Any:
@@ -60,6 +62,7 @@ def page(title: str) -> Iterator[None]:
         st.rerun()
     st.set_page_config(page_title=f"{title} · TSC Explorer")
     st.session_state["page"] = title
+    st.logo(LOGO, size="large")
     st.html(STYLE)
     keeping.stay()
     state.start()
@@ -67,8 +70,17 @@ def page(title: str) -> Iterator[None]:
     with st.container(key="link_notes"):
         for note in state.link_notes():
             st.warning(plain(note), icon=":material/link_off:")
+        if state.scene().rows:
+            _way_back()
     with explained_errors():
         yield
+    background.watch()
+
+
+def _way_back() -> None:
+    with st.container(horizontal=True, vertical_alignment="center", key="subset"):
+        st.button("Back", icon=":material/arrow_back:", on_click=state.go_back, help="Return to the wider clustering.")
+        st.markdown("You are clustering **a selection** of the points.")
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from tsc.analysis.names import Name
 from tsc.core.settings import Auto, Settings
 from tsc.core.types import InputError
 from tsc.data.scene import Scene
@@ -23,6 +24,10 @@ class _State:
     views: dict[str, Any] = field(default_factory=dict)
     #: The URL parameters that belong to views, in the order in which they were drawn.
     linked: list[str] = field(default_factory=list)
+    #: The names that the user gave to clusters, by the points that were clustered.
+    names: dict[Scene, tuple[Name, ...]] = field(default_factory=dict)
+    #: The rows and settings to go back to from each selection that was clustered alone, the latest last.
+    parents: list[tuple[str, Settings]] = field(default_factory=list)
 
 
 def _state() -> _State:
@@ -64,11 +69,46 @@ def change_settings(**changes: Any) -> None:
 
 
 def change_scene(**changes: Any) -> None:
+    forget_rows()
     apply(scene=replace(scene(), **changes))
+
+
+def names() -> tuple[Name, ...]:
+    return _state().names.get(_points(), ())
+
+
+def set_names(names: tuple[Name, ...]) -> None:
+    _state().names[_points()] = names
+
+
+def _points() -> Scene:
+    """Noise moves the points, but they stay the same points."""
+    return scene().with_noise(0.0).essential()
+
+
+def cluster_alone(rows: str, n_points: int) -> None:
+    """Go on with these rows only, choosing their number of clusters afresh."""
+    before = settings()
+    _state().parents.append((scene().rows, before))
+    q: int | Auto = min(int(before.q), max(n_points // 2, 1)) if before.is_published else "auto"
+    apply(replace(scene(), rows=rows), replace(before, n_clusters="auto", q=q))
+
+
+def go_back() -> None:
+    rows, before = _state().parents.pop() if _state().parents else ("", settings())
+    apply(replace(scene(), rows=rows), before)
+
+
+def forget_rows() -> None:
+    """Drop the selections and the names, since their row numbers no longer mean the same points."""
+    _state().parents.clear()
+    _state().names.clear()
+    apply(replace(scene(), rows=""))
 
 
 def switch_source(source: str) -> None:
     """Show other data, with the representation, q and the number of clusters chosen afresh and no noise added."""
+    forget_rows()
     c: Auto | None = "auto" if source == "generated" else None
     fresh = replace(settings(), n_clusters="auto", q="auto", c=c, representation="auto")
     apply(

@@ -6,13 +6,16 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from tsc.analysis.metrics import clustering_error
+from tsc.analysis.metrics import clustering_error, misclassified
+from tsc.analysis.neighbour_map import Map
 from tsc.analysis.notes import explanation, notes
 from tsc.analysis.projection import Projection, graph_projection
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER, Ints
-from tsc.export.report import about_gap
+from tsc.export.measures import about_gap
 from tsc.plots.adjacency import MAX_CELLS, adjacency_figure
+from tsc.plots.embedding import Groups, class_groups
+from tsc.plots.neighbour_map import map_figure
 from tsc.plots.points import pca_figure
 from tsc.plots.scores import scores_figure
 from tsc.plots.spectrum import spectrum_figure
@@ -20,12 +23,14 @@ from tsc.plots.style import colour_numbers, sample_note
 from tsc.ui.alternatives import alternatives
 from tsc.ui.caveats import caveats
 from tsc.ui.chart import as_json, chart
-from tsc.ui.compute import CachedDataset
+from tsc.ui.compute import CachedDataset, cluster_names, graph_space, preparation
+from tsc.ui.map_view import map_view
 from tsc.ui.text import plain
 from tsc.ui.widgets import view_choice
 from tsc.wording import against
 
 LARGE, SMALL = 330, 190
+UPLOAD = "Cluster your own table, counts, texts or pictures."
 
 
 def cached_figure(loaded: CachedDataset, key: tuple[Hashable, ...], build: Callable[[], go.Figure]) -> str:
@@ -34,20 +39,10 @@ def cached_figure(loaded: CachedDataset, key: tuple[Hashable, ...], build: Calla
 
 
 def projection(loaded: CachedDataset, result: Clustering) -> Projection:
-    return loaded.cache.get(("pca", _graph_space(result)), lambda: graph_projection(result))
+    return loaded.cache.get(("pca", graph_space(result)), lambda: graph_projection(result))
 
 
-def _preparation(result: Clustering) -> Hashable:
-    return result.representation, result.settings.columns, result.settings.affine
-
-
-def _graph_space(result: Clustering) -> Hashable:
-    """What decides the space of the graph. Whitening is fitted to the nodes, so it changes with them."""
-    ridge = result.cut.ridge
-    return _preparation(result), ridge, None if ridge is None else hash(result.nodes.rows.tobytes())
-
-
-def headline(loaded: CachedDataset, result: Clustering, with_alternatives: bool = False) -> None:
+def headline(loaded: CachedDataset, result: Clustering, is_front: bool = False) -> None:
     """Clustering error, clusters and outliers, against the truth where it is known; then the reasons."""
     truth, (n_points, n_features) = loaded.data.labels, loaded.data.X.shape
     title, error, about_error, about_clusters, about_outliers = "Clustering error", "unknown", "no true labels", "", ""
@@ -64,16 +59,18 @@ def headline(loaded: CachedDataset, result: Clustering, with_alternatives: bool 
         ("Outliers found", f"{result.n_outliers:,}", about_outliers, None),
         ("Points", f"{n_points:,}", f"in {n_features:,} dimensions", None),
     )
-    with st.container(horizontal=True, gap="small", key="headline"):
+    with st.container(horizontal=True, gap="small", vertical_alignment="center", key="headline"):
         for label, value, detail, help_text in figures:
             st.metric(label, f"{value} :small[:gray[{detail}]]" if detail else value, help=help_text)
+        if is_front and st.button("Upload a file", type="primary", icon=":material/upload:", help=UPLOAD):
+            st.switch_page("pages/data.py")
     with st.container(gap="xsmall", key="notes"):
         with st.container(horizontal=True, vertical_alignment="center", key="explanation"):
             st.markdown(plain(explanation(result)), width="stretch")
-            if with_alternatives:
+            if is_front:
                 alternatives(loaded, result)
-        key = ("notes", result.settings, with_alternatives)
-        if warnings := loaded.cache.get(key, lambda: notes(result, runners_up=not with_alternatives)):
+        key = ("notes", result.settings, is_front)
+        if warnings := loaded.cache.get(key, lambda: notes(result, runners_up=not is_front)):
             st.info(plain(" ".join(warnings)), icon=":material/info:")
         caveats(loaded.data)
 
@@ -85,12 +82,34 @@ def _title(text: str, key: str = "", choices: tuple[str, ...] = ()) -> str:
         return view_choice(text, key, choices, label_visibility="collapsed") if choices else ""
 
 
-def pca_view(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
+def points_view(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
+    """The 3D PCA, or the map."""
+    choices = ("Cluster",) if loaded.data.labels is None else ("Cluster", "Truth", "Mistakes")
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute", gap="xsmall"):
+        kind = view_choice("Projection", "explore_projection", ("3D PCA", "Map"), label_visibility="collapsed")
+        by = view_choice("Colour by", "colour_by", choices, label_visibility="collapsed")
+    (_map_view if kind == "Map" else _pca_view)(loaded, result, colours, by)
+
+
+def _map_view(loaded: CachedDataset, result: Clustering, colours: Ints, by: str) -> None:
+    data, labels, given = loaded.data, result.labels, cluster_names(loaded, result)
+
+    def draw(found: Map) -> go.Figure:
+        paint = None
+        if data.labels is not None and by == "Truth":
+            paint = class_groups(data, data.labels)
+        elif data.labels is not None and by == "Mistakes":
+            paint = Groups(np.where(misclassified(data.labels, labels), 5, 4), {4: "right", 5: "mistake"})
+        return map_figure(found, data, labels, colours, given, paint)
+
+    map_view(loaded, result, draw, (hash(labels.tobytes()), colours.tobytes(), tuple(given), by), LARGE)
+
+
+def _pca_view(loaded: CachedDataset, result: Clustering, colours: Ints, by: str) -> None:
     data = loaded.data
-    by = _title("3D PCA", "colour_by", ("Cluster",) if data.labels is None else ("Cluster", "Truth", "Mistakes"))
     components = projection(loaded, result)
     # The labels, not the settings, decide this figure, and most moves of a slider leave them as they are.
-    key = ("pca", _graph_space(result), hash(result.labels.tobytes()), colours.tobytes(), by)
+    key = ("pca", graph_space(result), hash(result.labels.tobytes()), colours.tobytes(), by)
     figure = cached_figure(
         loaded, (*key, data.class_names), lambda: pca_figure(components, data, result.labels, colours, by)
     )
@@ -147,7 +166,7 @@ def scores_view(loaded: CachedDataset, result: Clustering) -> None:
     threshold, near_one = result.nodes.threshold, result.representation == "measurements"
     figure = cached_figure(
         loaded,
-        ("scores", _preparation(result), result.settings.search, threshold),
+        ("scores", preparation(result), result.settings.search, threshold),
         lambda: scores_figure(result.outlier_scores, threshold, loaded.data.labels, near_one),
     )
     chart(figure, "scores", "A histogram of each point's best correlation", SMALL)

@@ -5,17 +5,16 @@ import streamlit as st
 
 from tsc.analysis.inspection import affinities, largest_clusters
 from tsc.analysis.metrics import affinity, principal_angles
-from tsc.core.result import Clustering
-from tsc.core.types import Ints
 from tsc.plots.clusters import MOST_CLUSTERS, affinity_figure, angles_figure
 from tsc.ui import state
 from tsc.ui.chart import chart
 from tsc.ui.clusters_page.parts import cluster_choice, subspace_caution, titled
-from tsc.ui.compute import CachedDataset
+from tsc.ui.clusters_page.view import View
 from tsc.ui.views import cached_figure
 
 
-def show(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
+def show(view: View) -> None:
+    loaded, result = view.loaded, view.result
     if result.n_clusters == 1:
         st.info("There is only one cluster, so there are no angles between clusters. Raise L to split it.")
         return
@@ -35,20 +34,21 @@ def show(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     rows, columns = np.triu_indices(len(shown), 1)
     nearest = table[rows, columns].argmax()
     with right, titled("Principal angles"):
-        _pair(result, int(shown[rows[nearest]]), int(shown[columns[nearest]]))
+        _pair(view, int(shown[rows[nearest]]), int(shown[columns[nearest]]))
 
 
 def _choose(pair: list[int]) -> None:
     state.views().update(zip(("first_cluster", "second_cluster"), pair, strict=False))
 
 
-def _pair(result: Clustering, first: int, second: int) -> None:
-    clusters = range(result.n_clusters)
+def _pair(view: View, first: int, second: int) -> None:
     about = "One of the two clusters to compare. At first they are the pair with the highest affinity."
     with st.container(horizontal=True):
-        first = cluster_choice("Between", "first_cluster", clusters, default=first, help=about)
-        second = cluster_choice("And", "second_cluster", clusters, default=second, help=about)
-    bases = result.subspaces[first].basis, result.subspaces[second].basis
-    st.markdown(f"Affinity **{affinity(*bases):.3f}**, with dimensions {bases[0].shape[1]} and {bases[1].shape[1]}.")
+        first = cluster_choice(view, "Between", "first_cluster", default=first, help=about)
+        second = cluster_choice(view, "And", "second_cluster", default=second, help=about)
+    bases = view.result.subspaces[first].basis, view.result.subspaces[second].basis
+    st.markdown(
+        f"Affinity **{affinity(*bases):.3f}**, between bases of {bases[0].shape[1]} and {bases[1].shape[1]} vectors."
+    )
     chart(angles_figure(principal_angles(*bases)), "angles", "The principal angles between two subspaces", 345)
     st.caption("An angle near 0° is a direction that both share. Affinity is the root mean square of the cosines.")

@@ -5,55 +5,49 @@ import pandas as pd
 from scipy import sparse
 
 from tsc.core.numerics.rows import dense
-from tsc.core.result import Clustering
-from tsc.core.types import OUTLIER, Bools, Ints
+from tsc.core.types import Bools, Ints
 from tsc.data.dataset import Dataset
-from tsc.plots.points import class_name, row_numbers
+from tsc.plots.described import classes, describing_columns, table_column
+from tsc.plots.points import row_numbers
+from tsc.ui.clusters_page.view import View
 
 #: The most columns that a list offers or shows: a sparse matrix may have millions.
 MOST_COLUMNS = 5_000
-#: The most of the user's columns that stand beside the results.
-MOST_DESCRIBING = 8
 #: Headings that the tables of neighbours and members add.
-RESERVED = ("Correlation", "Whitened", "Typicality")
-
-
-def describing_columns(data: Dataset) -> list[str]:
-    """The columns that are neither features nor labels, names first."""
-    names = [name for role in ("name", "ignored") for name in data.roles if data.roles[name] == role]
-    return [] if data.table is None else [name for name in names if name in data.table][:MOST_DESCRIBING]
+RESERVED = ("Correlation", "Whitened", "Typicality", "Residual", "Outlier score")
+LONGEST_CELL = 500
 
 
 def column_names(data: Dataset) -> list[str]:
-    """The source's columns, features last. Those of a bare array are x1, x2, … as in the downloaded table."""
-    if data.table is not None:
-        return sorted(data.table.columns, key=lambda name: data.roles.get(name) == "feature")[:MOST_COLUMNS]
-    return [f"x{number}" for number in range(1, min(data.X.shape[1], MOST_COLUMNS) + 1)]
+    """The source's columns, features last, under the names that they have in the downloaded table."""
+    own = [] if data.table is None else sorted(data.roles, key=lambda name: data.roles[name] == "feature")
+    return [*own, *_matrix_columns(data)][:MOST_COLUMNS]
+
+
+def _matrix_columns(data: Dataset) -> dict[str, int]:
+    """The features that are not in the table, with their places."""
+    if "feature" in data.roles.values():
+        return {}
+    names = data.described.column_names(range(min(data.described.X.shape[1], MOST_COLUMNS)))
+    return {name: place for place, name in enumerate(names) if name not in data.roles}
 
 
 def column(data: Dataset, name: str) -> pd.Series:
     """The value of each point in one of `column_names`."""
-    if data.table is None:
-        return pd.Series(dense(data.X[:, [int(name[1:]) - 1]])[:, 0], name=name)
-    return data.table[name].iloc[row_numbers(data) - 1].reset_index(drop=True)
+    if name in data.roles:
+        return table_column(data, name)
+    return pd.Series(dense(data.described.X[:, [_matrix_columns(data)[name]]])[:, 0], name=name)
 
 
-def classes(data: Dataset, labels: Ints) -> pd.Series:
-    """These true labels as the source spells them."""
-    present, codes = np.unique(labels, return_inverse=True)
-    return (
-        pd.Series([class_name(data, label) for label in present], name="True class").iloc[codes].reset_index(drop=True)
-    )
-
-
-def point_table(data: Dataset, result: Clustering, points: Ints) -> pd.DataFrame:
+def point_table(view: View, points: Ints) -> pd.DataFrame:
     """The results for these points, then what describes them."""
+    data, result = view.data, view.result
+    clusters = np.array([name or str(number) for number, name in enumerate(view.given)] + ["outlier"], object)
     frame = pd.DataFrame(
         {
             "Row": row_numbers(data)[points],
-            "Cluster": ["outlier" if label == OUTLIER else str(label) for label in result.labels[points]],
-            "Residual": result.residuals[points],
-            "Outlier score": result.outlier_scores[points],
+            "Cluster": clusters[result.labels[points]],
+            "Confidence": view.confidence[points],
         }
     )
     if data.labels is not None:
@@ -62,7 +56,14 @@ def point_table(data: Dataset, result: Clustering, points: Ints) -> pd.DataFrame
         heading = name
         while heading in frame or heading in RESERVED:
             heading += " (file)"
-        frame[heading] = column(data, name).iloc[points].astype("str").to_numpy()
+        frame[heading] = table_column(data, name).iloc[points].astype("str").str[:LONGEST_CELL].to_numpy()
+    return frame
+
+
+def with_scores(view: View, points: Ints) -> pd.DataFrame:
+    frame = point_table(view, points)
+    frame.insert(3, "Residual", view.result.residuals[points])
+    frame.insert(4, "Outlier score", view.result.outlier_scores[points])
     return frame
 
 
@@ -77,11 +78,13 @@ def matching(data: Dataset, text: str) -> Bools:
 
 def source_row(data: Dataset, point: int) -> pd.DataFrame:
     """A point's cells, one to a line. Of a sparse row, only those that are not zero."""
+    names, values = [], []
     if data.table is not None:
-        names = column_names(data)
-        values = data.table.iloc[[row_numbers(data)[point] - 1]][names].astype(object).iloc[0]
-    else:
-        vector = dense(data.X[[point]])[0]
-        places = (np.flatnonzero(vector) if sparse.issparse(data.X) else np.arange(len(vector)))[:MOST_COLUMNS]
-        names, values = [f"x{place + 1}" for place in places], vector[places]
+        names = [name for name in column_names(data) if name in data.roles]
+        values = data.table.iloc[[data.positions[point]]][names].astype(object).iloc[0].tolist()
+    if "feature" not in data.roles.values():
+        source = data.described
+        vector = dense(source.X[[point]])[0]
+        places = (np.flatnonzero(vector) if sparse.issparse(source.X) else np.arange(len(vector)))[:MOST_COLUMNS]
+        names, values = names + source.column_names(places), [*values, *vector[places]]
     return pd.DataFrame({"Column": names, "Value": ["" if pd.isna(value) else str(value) for value in values]})

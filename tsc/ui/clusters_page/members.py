@@ -2,46 +2,50 @@
 
 import streamlit as st
 
-from tsc.analysis.inspection import mean_residual, member_typicality
-from tsc.core.result import Clustering
+from tsc.analysis.inspection import mean_residual, member_typicality, supported_dimension
 from tsc.core.types import Floats, Ints
 from tsc.data.dataset import Dataset
 from tsc.plots.clusters import singular_values_figure
-from tsc.plots.pictures import captioned
+from tsc.plots.pictures import captioned, vector_pictures
 from tsc.ui.chart import chart
-from tsc.ui.clusters_page.listing import point_table
+from tsc.ui.clusters_page.listing import with_scores
 from tsc.ui.clusters_page.parts import (
     DIMENSION,
     RESIDUAL,
     cluster_choice,
-    members_of,
-    point_pictures,
+    picture_row,
     subspace_caution,
     table,
     titled,
 )
-from tsc.ui.compute import CachedDataset
+from tsc.ui.clusters_page.view import View
 
 N_MEMBERS = 7
 MOST_BASIS_PICTURES = 14
 
 
-def show(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
-    data = loaded.data
+def show(view: View) -> None:
+    data, result, colours = view.data, view.result, view.colours
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         about = "The cluster to look at, by its number in the downloaded table."
-        cluster = cluster_choice("Cluster", "cluster", range(result.n_clusters), help=about, width=200)
-        members, subspace = members_of(loaded, result)[cluster], result.subspaces[cluster]
+        cluster = cluster_choice(view, "Cluster", "cluster", help=about, width=200)
+        members, subspace = view.members[cluster], result.subspaces[cluster]
         st.metric("Points", f"{len(members):,}", width="content")
-        st.metric("Dimension d", subspace.basis.shape[1], help=DIMENSION, width="content")
+        dimension = supported_dimension(result, cluster)
+        st.metric("Dimension d", dimension or "unclear", help=DIMENSION, width="content")
         st.metric("Mean residual", f"{mean_residual(result, members):.3f}", help=RESIDUAL, width="content")
 
     subspace_caution(result)
 
     left, right = (st.container(), None) if data.image_shape is None else st.columns(2, gap="medium")
     with left, titled("Singular values"):
-        chart(singular_values_figure(subspace, colours[cluster]), "singular", "The cluster's singular values", 220)
-        st.caption("Those that stand out from the noise count as dimensions. A square is a share of the energy.")
+        chart(
+            singular_values_figure(subspace, colours[cluster], bool(dimension)),
+            "singular",
+            "The cluster's singular values",
+            220,
+        )
+        st.caption("Those before a clear drop count as dimensions. A square is a share of the energy.")
     if right is not None:
         with right, titled("Basis of the subspace"):
             _basis(data, subspace.basis, colours[cluster])
@@ -52,14 +56,14 @@ def show(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     for column, (title, points) in zip(st.columns(2, gap="medium"), ends.items(), strict=True):
         if len(points):
             with column, titled(f"{title} members"):
-                _members(data, result, colours, points, member_typicality(result, cluster, points))
+                _members(view, points, member_typicality(result, cluster, points))
     st.caption("Typicality is a member's correlation with all of its cluster (root mean square), from 0 to 1.")
 
 
-def _members(data: Dataset, result: Clustering, colours: Ints, points: Ints, values: Floats) -> None:
-    if data.image_shape is not None:
-        point_pictures(data, points, colours[result.labels[points]], values.tolist())
-    frame = point_table(data, result, points).drop(columns=["Cluster", "Outlier score"])
+def _members(view: View, points: Ints, values: Floats) -> None:
+    if view.data.has_pictures:
+        picture_row(view.data, points, view.colours[view.result.labels[points]], values.tolist())
+    frame = with_scores(view, points).drop(columns=["Cluster", "Outlier score"])
     frame.insert(1, "Typicality", values)
     table(frame, row_height=28)
 
@@ -69,6 +73,6 @@ def _basis(data: Dataset, basis: Floats, colour_number: int) -> None:
     # A vector's sign is arbitrary, and the first would otherwise often be a negative of the members.
     vectors[vectors.sum(axis=1) < 0] *= -1
     captions = [f"vector {number}" for number in range(1, len(vectors) + 1)]
-    st.html(captioned(data, vectors, captions, [colour_number] * len(vectors)))
+    st.html(captioned(vector_pictures(data, vectors), captions, [colour_number] * len(vectors)))
     part = f" The first {len(vectors)} of {basis.shape[1]} are shown." if len(vectors) < basis.shape[1] else ""
     st.caption(f"Each member is close to a weighted sum of these.{part}")

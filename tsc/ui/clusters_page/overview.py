@@ -1,78 +1,111 @@
-"""All clusters at a glance, and how good they are."""
+"""What the clusters are and whether to believe them: cards, the map, the alternatives and the doubtful points."""
 
-from urllib.parse import quote
+from dataclasses import replace
+from functools import partial
 
+import numpy as np
+import plotly.graph_objects as go
 import streamlit as st
 
-from tsc.analysis.inspection import confusion
-from tsc.core.result import Clustering
-from tsc.core.types import Ints
-from tsc.export.report import TYPICAL, cluster_table, measures
-from tsc.plots.clusters import MOST_CLUSTERS, confusion_figure
-from tsc.plots.pictures import strips
-from tsc.plots.style import colour
+from tsc.analysis.confidence import DOUBTFUL
+from tsc.analysis.neighbour_map import Map
+from tsc.core.types import OUTLIER, Ints
+from tsc.plots.flow import flow_figure
+from tsc.plots.neighbour_map import map_figure
+from tsc.ui import state
+from tsc.ui.alternatives import offered_counts
 from tsc.ui.chart import chart
-from tsc.ui.clusters_page.parts import DIMENSION, RESIDUAL, members_of, subspace_caution, table, titled
-from tsc.ui.compute import CachedDataset
-from tsc.ui.text import plain
+from tsc.ui.clusters_page.cards import cards
+from tsc.ui.clusters_page.listing import point_table
+from tsc.ui.clusters_page.parts import table, titled
+from tsc.ui.clusters_page.selection import select, select_lasso
+from tsc.ui.clusters_page.view import View
+from tsc.ui.jobs.background import when_ready
+from tsc.ui.map_view import map_view
 from tsc.ui.views import cached_figure, headline
-from tsc.ui.widgets import view_choice
+from tsc.wording import counted
 
-STRIPS_AT_ONCE = 30
-
-
-def show(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
-    headline(loaded, result)
-    if loaded.data.image_shape is not None:
-        with titled("Each cluster, from its most typical member (left) to its least"):
-            _strips(loaded, result, colours)
-    with titled("Clusters"):
-        _clusters(loaded, result, colours)
-    truth = loaded.data.labels
-    left, right = (st.container(), None) if truth is None else st.columns(2, gap="medium")
-    with left, titled("Quality"):
-        found = loaded.cache.get(("measures", result.settings), lambda: measures(loaded.data, result))
-        for name, value, meaning in found:
-            st.markdown(f"{plain(name)}: **{value}**  \n:small[:gray[{meaning}]]")
-    if right is not None and truth is not None:
-        with right, titled("Confusion matrix"):
-            _confusion(loaded, result, truth)
+#: Each alternative takes a fit, so with more points than this they wait to be asked for.
+MOST_UNASKED = 10_000
+MOST_DOUBTFUL = 200
 
 
-def _strips(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
-    clusters = range(result.n_clusters)
-    if len(clusters) > STRIPS_AT_ONCE:
-        parts = [clusters[start : start + STRIPS_AT_ONCE] for start in clusters[::STRIPS_AT_ONCE]]
-        named = {f"{part[0]} to {part[-1]}": part for part in parts}
-        about = f"Pictures are shown for {STRIPS_AT_ONCE} clusters at a time."
-        clusters = named[view_choice("Clusters shown", "strips", list(named), st.selectbox, help=about, width=200)]
-    key = ("strips", result.settings, colours.tobytes(), clusters)
-    st.html(loaded.cache.get(key, lambda: strips(loaded.data, members_of(loaded, result), clusters, colours)))
+def show(view: View) -> None:
+    headline(view.loaded, view.result)
+    left, right = st.columns([6, 5], gap="medium")
+    with right.container(gap="xxsmall", key="overview_map"):
+        _map(view)
+    with left:
+        cards(view)
+    left, right = st.columns([6, 5], gap="medium")
+    with left, titled("From coarse to fine"):
+        _flow(view)
+    with right, titled("Doubtful points"):
+        _doubtful(view)
 
 
-def _clusters(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
-    frame = cluster_table(loaded.data, result, members_of(loaded, result))
-    frame.insert(0, "Colour", [_swatch(number) for number in colours[:-1]])
-    number = st.column_config.NumberColumn
-    columns = {
-        "Colour": st.column_config.ImageColumn("", width=44),
-        "Dimension": number(help=DIMENSION),
-        "Residual": number(format="%.3f", help=f"The mean over the cluster. {RESIDUAL}"),
-        "Its share": number(format="percent", step=0.001, help="The share of the cluster that is of its main class."),
-    }
-    table(frame, columns, row_height=28, height="content" if len(frame) <= 20 else "auto")
-    st.caption(f"{TYPICAL} Click a heading to sort.")
-    subspace_caution(result)
+def _map(view: View) -> None:
+    def draw(found: Map) -> go.Figure:
+        return map_figure(found, view.data, view.result.labels, view.colours, view.given)
+
+    def inspect(point: int) -> None:
+        if 0 <= point < len(view.result.labels):
+            state.views().update(row=int(view.data.positions[point]) + 1, clusters_view="points")
+
+    hint = "Drag a lasso to select points, or click one."
+    map_view(view.loaded, view.result, draw, view.key, 420, hint, inspect, partial(select_lasso, view.digest))
 
 
-def _swatch(colour_number: int) -> str:
-    dot = f'<circle cx="12" cy="12" r="8" fill="{colour(colour_number)}"/>'
-    return "data:image/svg+xml," + quote(f'<svg xmlns="http://www.w3.org/2000/svg" width="24" height="24">{dot}</svg>')
+def _flow(view: View) -> None:
+    result = view.result
+    counts = sorted({*offered_counts(view.loaded, result), result.n_clusters})
+    if len(counts) < 2:
+        st.caption("No other number of clusters is on offer. The slider for L gives any.")
+        return
+    is_asked = len(result.labels) <= MOST_UNASKED or state.views().get("flow") == view.digest
+    if not is_asked:
+        label = f"Compare {', '.join(map(str, counts))} clusters"
+        st.button(label, on_click=state.views().update, args=({"flow": view.digest},))
+        st.caption("Each takes about as long as the fit did.")
+        return
+    found = {count: _alternative(view, count) for count in counts}
+    partitions = {count: labels for count, labels in found.items() if labels is not None}
+    if len(partitions) < len(counts):
+        st.caption("The alternatives are being fitted…")
+        return
+
+    def choose(count: int) -> None:
+        if count in counts:
+            state.change_settings(n_clusters=int(count))
+
+    key = "flow", view.key, result.settings, tuple(counts)
+    figure = cached_figure(
+        view.loaded, key, lambda: flow_figure(partitions, result.n_clusters, view.colours, view.names)
+    )
+    chart(figure, "flow", "How the points flow between the alternative partitions", 300, choose)
+    st.caption("Each column is one way to cluster the points, and the bands follow them. Click a column to choose it.")
 
 
-def _confusion(loaded: CachedDataset, result: Clustering, truth: Ints) -> None:
-    counts = loaded.cache.get(("confusion", result.settings), lambda: confusion(truth, result.labels, MOST_CLUSTERS))
-    figure = cached_figure(loaded, ("confusion", result.settings), lambda: confusion_figure(counts, loaded.data))
-    chart(figure, "confusion", "The number of points of each true class in each cluster", 380)
-    part = "" if counts.is_whole else f" Only the {MOST_CLUSTERS} largest classes and clusters are shown."
-    st.caption(f"Matching classes and clusters meet on the diagonal; points off it are mistakes.{part}")
+def _alternative(view: View, count: int) -> Ints | None:
+    result = view.result
+    if count == result.n_clusters:
+        return result.labels
+    key = "alternative", replace(result.settings, n_clusters=count)
+    return when_ready(view.loaded.cache, key, lambda _: result.alternative(count))
+
+
+def _doubtful(view: View) -> None:
+    points = np.flatnonzero((view.confidence < DOUBTFUL) & (view.result.labels != OUTLIER))
+    about = "Confidence runs from 0 to 1, and falls as a point's neighbours and distances speak for another cluster."
+    if not len(points):
+        st.caption(f"None: every point has a confidence of {DOUBTFUL} or more. {about}")
+        return
+    listed = points[np.argsort(view.confidence[points], kind="stable")[:MOST_DOUBTFUL]]
+    with st.container(key="doubtful"):
+        table(point_table(view, listed), row_height=28, height=min(38 + 28 * len(listed), 246))
+    st.button(
+        f"Select {counted(len(points), 'doubtful point')}",
+        on_click=select,
+        args=(view.digest, points, "Doubtful points"),
+    )
+    st.caption(f"These are below {DOUBTFUL}, the least sure first. {about}")

@@ -6,26 +6,20 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from tsc.analysis.inspection import ranked_members
 from tsc.core.result import Clustering
 from tsc.core.types import Ints
 from tsc.data.dataset import Dataset
-from tsc.export.report import about_subspaces
-from tsc.plots.pictures import captioned
+from tsc.export.measures import about_subspaces
+from tsc.plots.pictures import captioned, point_pictures
 from tsc.plots.points import row_numbers
-from tsc.ui.compute import CachedDataset
+from tsc.ui.clusters_page.view import View
 from tsc.ui.widgets import view_choice
 from tsc.wording import decimals
 
 RESIDUAL = "The distance from a point, scaled to length 1, to its cluster's subspace: 0 is in it, 1 is orthogonal."
-DIMENSION = "The number of singular values that stand out from the noise."
+DIMENSION = "The number of singular values before a clear drop. Without one, no dimension is given."
 #: The columns that may lie very close to 1.
 CORRELATIONS = ("Correlation", "Outlier score", "Typicality")
-
-
-def members_of(loaded: CachedDataset, result: Clustering) -> list[Ints]:
-    """Each cluster's points, the most typical first."""
-    return loaded.cache.get(("members", result.settings), lambda: ranked_members(result))
 
 
 def titled(title: str) -> Any:
@@ -40,8 +34,9 @@ def subspace_caution(result: Clustering) -> None:
         st.caption(caution)
 
 
-def cluster_choice(label: str, key: str, clusters: Sequence[int], **options: Any) -> int:
-    return view_choice(label, key, clusters, st.selectbox, format_func="Cluster {}".format, **options)
+def cluster_choice(view: View, label: str, key: str, **options: Any) -> int:
+    names = [f"{name} ({number})" if name else f"Cluster {number}" for number, name in enumerate(view.given)]
+    return view_choice(label, key, range(len(names)), st.selectbox, format_func=names.__getitem__, **options)
 
 
 def table(frame: pd.DataFrame, columns: dict[str, Any] | None = None, **options: Any) -> None:
@@ -53,7 +48,7 @@ def table(frame: pd.DataFrame, columns: dict[str, Any] | None = None, **options:
     st.dataframe(frame, hide_index=True, column_config=measures | (columns or {}), placeholder="", **options)
 
 
-def point_pictures(data: Dataset, points: Ints, colour_numbers: Ints, values: Sequence[float]) -> None:
+def picture_row(data: Dataset, points: Ints, colour_numbers: Ints, values: Sequence[float]) -> None:
     """Pictures of these points, each over its row number and a value."""
     captions = [f"row {row}\n{value:.3f}" for row, value in zip(row_numbers(data)[points], values, strict=True)]
-    st.html(captioned(data, data.X[points], captions, colour_numbers))
+    st.html(captioned(point_pictures(data, points), captions, colour_numbers))

@@ -6,15 +6,14 @@ from scipy import sparse
 
 from tsc.analysis.inspection import Neighbourhood, cluster_distances
 from tsc.core.numerics.rows import zero_rows
-from tsc.core.result import Clustering
-from tsc.core.types import OUTLIER, Ints
-from tsc.data.dataset import Dataset
+from tsc.core.types import OUTLIER
 from tsc.plots.clusters import MOST_BARS, distances_figure
-from tsc.plots.pictures import captioned
-from tsc.plots.points import class_name, row_numbers
+from tsc.plots.pictures import captioned, point_pictures
+from tsc.plots.points import class_name, cluster_name, row_numbers
 from tsc.ui.chart import chart
 from tsc.ui.clusters_page.listing import MOST_COLUMNS, point_table, source_row
-from tsc.ui.clusters_page.parts import point_pictures, table, titled
+from tsc.ui.clusters_page.parts import picture_row, table, titled
+from tsc.ui.clusters_page.view import View
 from tsc.ui.text import plain
 from tsc.wording import correlation_text
 
@@ -22,16 +21,17 @@ MOST_PICTURES = 12
 TABLE_ROWS = 6
 
 
-def show(data: Dataset, result: Clustering, colours: Ints, point: int, near: Neighbourhood) -> None:
+def show(view: View, point: int, near: Neighbourhood) -> None:
+    data, result, colours = view.data, view.result, view.colours
     with st.container(horizontal=True, vertical_alignment="center", key="chosen", wrap=False):
-        if data.image_shape is not None:
-            st.html(captioned(data, data.X[[point]], [""], [colours[result.labels[point]]]), width=84)
-        st.markdown(_summary(data, result, point), width="stretch")
+        if data.has_pictures:
+            st.html(captioned(point_pictures(data, np.array([point])), [""], [colours[result.labels[point]]]), width=84)
+        st.markdown(_summary(view, point), width="stretch")
     if zero_rows(result.prepared.points[[point]])[0]:
         st.info("This row is all zeros. It has no direction, and so no neighbours and no distances.")
     else:
         with titled(f"Its {'best matches' if near.stand_in is None else f'q = {len(near.points)} neighbours'}"):
-            _neighbours(data, result, colours, point, near)
+            _neighbours(view, point, near)
         target = "subspace" if result.representation == "directions" else "cluster's centre"
         with titled(f"Distance to each {target}"):
             distances = cluster_distances(result, np.array([point]))[0]
@@ -41,31 +41,33 @@ def show(data: Dataset, result: Clustering, colours: Ints, point: int, near: Nei
     with titled("Source row"):
         cells = source_row(data, point)
         table(cells, row_height=28, height=_height(len(cells)))
-        if sparse.issparse(data.X):
+        if sparse.issparse(data.described.X):
             st.caption("Zeros are left out.")
-        if len(cells) == MOST_COLUMNS:
+        if len(cells) >= MOST_COLUMNS:
             st.caption(f"The first {MOST_COLUMNS:,} columns are listed.")
 
 
-def _summary(data: Dataset, result: Clustering, point: int) -> str:
+def _summary(view: View, point: int) -> str:
+    data, result = view.data, view.result
     label = result.labels[point]
-    place = "an outlier" if label == OUTLIER else f"in cluster {label}"
-    truth = ""
+    place = "an outlier" if label == OUTLIER else f"in {plain(cluster_name(label, view.given))}"
+    truth, sure = "", "" if label == OUTLIER else f" Confidence {view.confidence[point]:.2f}."
     if data.labels is not None:
         truth = "  \nTrue class: " + plain(" ".join(class_name(data, data.labels[point]).split())[:200])
     rule = "" if result.nodes.threshold is None else f"; the threshold is {correlation_text(result.nodes.threshold)}"
     score = f"Outlier score **{correlation_text(result.outlier_scores[point])}** (its best correlation{rule})."
-    return f"**Row {row_numbers(data)[point]} is {place}.**  \n{score}{truth}"
+    return f"**Row {row_numbers(data)[point]} is {place}.**{sure}  \n{score}{truth}"
 
 
-def _neighbours(data: Dataset, result: Clustering, colours: Ints, point: int, near: Neighbourhood) -> None:
+def _neighbours(view: View, point: int, near: Neighbourhood) -> None:
+    data, result, colours = view.data, view.result, view.colours
     if not len(near.points):
         st.caption("It has none: it is orthogonal to every other point.")
         return
-    if data.image_shape is not None:
+    if data.has_pictures:
         first = near.points[:MOST_PICTURES]
-        point_pictures(data, first, colours[result.labels[first]], near.correlations[:MOST_PICTURES].tolist())
-    frame = point_table(data, result, near.points).drop(columns=["Residual", "Outlier score"])
+        picture_row(data, first, colours[result.labels[first]], near.correlations[:MOST_PICTURES].tolist())
+    frame = point_table(view, near.points).drop(columns="Confidence")
     frame.insert(2, "Correlation", near.correlations)
     about = "A correlation is |cos| of the angle between two points."
     if result.representation != "directions":

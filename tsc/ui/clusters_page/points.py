@@ -1,21 +1,28 @@
 """Choosing a point: in a projection, in a table, or by its row number."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
+import plotly.graph_objects as go
 import streamlit as st
 
 from tsc.analysis.inspection import neighbourhood, spectral_embedding
-from tsc.core.result import Clustering
-from tsc.core.types import OUTLIER, Ints
-from tsc.data.dataset import Dataset
-from tsc.plots.embedding import Groups, cluster_groups, colouring, embedding_figure
-from tsc.plots.points import cluster_name, component_titles, row_numbers
+from tsc.analysis.neighbour_map import Map
+from tsc.analysis.projection import Projection
+from tsc.core.types import OUTLIER, Floats
+from tsc.plots.described import hover_columns
+from tsc.plots.embedding import Groups, class_groups, cluster_groups, colouring, embedding_figure
+from tsc.plots.neighbour_map import map_figure
+from tsc.plots.points import component_titles, row_numbers
 from tsc.plots.style import sample_note
 from tsc.ui import state
 from tsc.ui.chart import chart
 from tsc.ui.clusters_page import listing, point
 from tsc.ui.clusters_page.parts import table, titled
-from tsc.ui.compute import CachedDataset
+from tsc.ui.clusters_page.selection import select_lasso
+from tsc.ui.clusters_page.view import View
+from tsc.ui.map_view import map_view
 from tsc.ui.views import projection
 from tsc.ui.widgets import bound, view_choice
 
@@ -24,8 +31,8 @@ MOST_ROWS = 1_000
 COLUMN = "Column: "
 
 
-def show(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
-    data = loaded.data
+def show(view: View) -> None:
+    data, result = view.data, view.result
     rows = row_numbers(data)
     n_rows = len(rows) + data.n_left_out
     row = state.views().get("row", 0)
@@ -36,82 +43,106 @@ def show(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     left, right = st.columns([6, 5], gap="medium")
     with left:
         with st.container(gap="xsmall"):
-            _projection(loaded, result, colours, [] if chosen is None or near is None else [chosen, *near.points])
+            _projection(view, [] if chosen is None or near is None else [chosen, *near.points])
         with titled("Find a point"):
-            _search(data, result)
+            _search(view)
     with right:
         about = "The point to look at, by its row in the data, counting from 1."
         bound(st.number_input, "Row", "row", row, _choose_row, min_value=1, max_value=n_rows, help=about)
         if chosen is None or near is None:
-            st.info(f"Row {row} was left out for its missing values. To fill them instead, see the Data page.")
+            st.info(f"Row {row} was left out: it has missing values (see the Data page), or is not in the selection.")
         else:
-            point.show(data, result, colours, chosen, near)
+            point.show(view, chosen, near)
 
 
 def _choose_row(row: int) -> None:
     state.views()["row"] = int(row)
 
 
-def _projection(loaded: CachedDataset, result: Clustering, colours: Ints, marked: list[int]) -> None:
-    data, rows = loaded.data, row_numbers(loaded.data)
-    results = ["Cluster", *([] if data.labels is None else ["True class"]), "Residual", "Outlier score"]
+def _projection(view: View, marked: list[int]) -> None:
+    data, result, rows = view.data, view.result, row_numbers(view.data)
+    results = ["Cluster", *([] if data.labels is None else ["True class"]), "Confidence", "Residual", "Outlier score"]
     with st.container(horizontal=True):
-        about = "PCA shows the space in which the graph was built; the spectral embedding, the one in which it is cut."
-        kind = view_choice("Projection", "projection", ("PCA", "Spectral"), help=about)
+        about = "The map keeps neighbours together. PCA shows the space of the graph, and Spectral the one of its cut."
+        kind = view_choice("Projection", "projection", ("Map", "PCA", "Spectral"), help=about)
         choices = results + [COLUMN + name for name in listing.column_names(data)]
         about = "A result, or a column of the data. Type to search."
         by = view_choice("Colour by", "colour_points", choices, st.selectbox, help=about)
-    if kind == "PCA":
-        space = projection(loaded, result)
-        titles, reading = component_titles(space), f"Three axes hold {space.explained.sum():.0%} of the variance."
-    else:
-        space = loaded.cache.get(("spectral", result.settings), lambda: spectral_embedding(result))
-        titles = [f"spectral {number}" for number in (1, 2, 3)]
-        reading = "A cluster that the graph sets apart shrinks to a spot."
-        if result.cut.n_clusters < 4:
-            reading += " With under four clusters, spare axes spread out one of them."
-        if result.n_outliers:
-            reading += " Outliers are not in the graph."
-
-    described = [listing.column(data, name) for name in listing.describing_columns(data)]
-    if data.labels is not None:
-        described.insert(0, listing.classes(data, data.labels))
-    paint, values = _paint(data, result, colours, by)
+    described, (paint, values) = hover_columns(data), _paint(view, by)
     if values is not None:
         described = [values, *(each for each in described if not each.equals(values))]
-    figure = embedding_figure(space.coordinates, titles, rows, result.labels, paint, described, np.array(marked, int))
+    hint = "Click a point: a diamond marks it, and lines lead to its neighbours."
 
     def choose(index: int) -> None:
         if 0 <= index < len(rows):
             _choose_row(rows[index])
 
+    def draw(found: Map) -> go.Figure:
+        shades = None if by == "Cluster" else paint
+        return map_figure(found, data, result.labels, view.colours, view.given, shades, described, marked)
+
+    if kind == "Map":
+        looks = view.key, result.settings, by, tuple(marked)
+        map_view(view.loaded, result, draw, looks, 400, hint, choose, partial(select_lasso, view.digest))
+        return
+    space, titles, reading = _space(view, kind)
+    figure = embedding_figure(
+        space.coordinates, titles, rows, result.labels, paint, described, np.array(marked, int), view.given
+    )
     chart(figure, "embedding", "The points in three dimensions", 400, on_click=choose)
-    sample = sample_note(len(rows))
-    st.caption(f"Click a point: a diamond marks it, and lines lead to its neighbours. {reading}{sample}")
+    st.caption(f"{hint} {reading}{sample_note(len(rows))}")
 
 
-def _paint(data: Dataset, result: Clustering, colours: Ints, by: str) -> tuple[Groups | pd.Series, pd.Series | None]:
+def _space(view: View, kind: str) -> tuple[Projection, list[str], str]:
+    """Three coordinates, their titles and how to read them."""
+    result = view.result
+    if kind == "PCA":
+        space = projection(view.loaded, result)
+        return space, component_titles(space), f"Three axes hold {space.explained.sum():.0%} of the variance."
+    reading = "A cluster that the graph sets apart shrinks to a spot."
+    if result.cut.n_clusters < 4:
+        reading += " With under four clusters, spare axes spread out one of them."
+    if result.n_outliers:
+        reading += " Outliers are not in the graph."
+    space = view.loaded.cache.get(("spectral", result.settings), lambda: spectral_embedding(result))
+    return space, [f"spectral {number}" for number in (1, 2, 3)], reading
+
+
+def _paint(view: View, by: str) -> tuple[Groups | pd.Series, pd.Series | None]:
     """How to colour the points, and the values behind that unless the hover has them anyway."""
+    data, result = view.data, view.result
     if by == "Cluster":
-        return cluster_groups(result.labels, colours), None
+        return cluster_groups(result.labels, view.colours, view.given), None
     if by == "True class" and data.labels is not None:
-        present = np.unique(data.labels)
-        return Groups(data.labels, dict(zip(present.tolist(), listing.classes(data, present), strict=True))), None
+        return class_groups(data, data.labels), None
     if by.startswith(COLUMN):
         values = listing.column(data, by.removeprefix(COLUMN))
         return colouring(values), values
-    values = pd.Series(result.residuals if by == "Residual" else result.outlier_scores, name=by)
+    values = pd.Series(_scores(view, by), name=by)
     return values, values
 
 
-def _search(data: Dataset, result: Clustering) -> None:
-    orders = {"Row": None, "Largest residual": -result.residuals, "Lowest score": result.outlier_scores}
+def _scores(view: View, name: str) -> Floats:
+    if name == "Confidence":
+        return view.confidence
+    return view.result.residuals if name == "Residual" else view.result.outlier_scores
+
+
+def _search(view: View) -> None:
+    data, result = view.data, view.result
+    orders = {
+        "Row": None,
+        "Lowest confidence": view.confidence,
+        "Largest residual": -result.residuals,
+        "Lowest score": result.outlier_scores,
+    }
     with st.container(horizontal=True):
         about = "A row number, or part of a name, a class or other text. Press Enter."
         text = st.text_input("Search", key="search", max_chars=200, help=about).strip()
-        groups = {cluster_name(label).capitalize(): label for label in np.unique(result.labels)}
+        groups = {name if name not in view.names[:k] else f"{name} ({k})": k for k, name in enumerate(view.names)}
+        groups |= {"Outlier": OUTLIER} if result.n_outliers else {}
         group = view_choice("In", "search_in", ["All", *groups], st.selectbox, help="List only this cluster's points.")
-        about = "The oddest points have the largest residuals and the lowest outlier scores."
+        about = "Doubtful points have a low confidence; odd ones, a large residual or a low outlier score."
         order = orders[view_choice("Order", "search_order", list(orders), st.selectbox, help=about)]
     wanted = result.labels >= OUTLIER if group == "All" else result.labels == groups[group]
     found = np.flatnonzero(wanted & listing.matching(data, text) if text else wanted)
@@ -127,7 +158,7 @@ def _search(data: Dataset, result: Clustering) -> None:
             _choose_row(row_numbers(data)[listed[position]])
 
     with st.container(key="found"):
-        frame = listing.point_table(data, result, listed)
+        frame = listing.with_scores(view, listed)
         table(frame, key=key, on_select=choose, selection_mode="single-cell", row_height=28, height=275)
     part = f" The first {MOST_ROWS:,} of {len(found):,} are listed." if len(found) > MOST_ROWS else ""
     st.caption(f"Click a row to choose its point.{part}")

@@ -7,12 +7,12 @@ from functools import cached_property
 import pandas as pd
 
 from tsc.analysis.confidence import confidence
-from tsc.analysis.descriptions import describe_clusters
 from tsc.analysis.inspection import ranked_members
 from tsc.analysis.names import shown_names
 from tsc.core.result import Clustering
 from tsc.core.types import Floats, Ints
 from tsc.data.dataset import Dataset
+from tsc.export.cards import describe
 from tsc.ui.compute import CachedDataset
 
 
@@ -27,6 +27,10 @@ class View:
     @property
     def data(self) -> Dataset:
         return self.loaded.data
+
+    @property
+    def digest(self) -> str:
+        return self.loaded.cache.digest
 
     @cached_property
     def names(self) -> list[str]:
@@ -43,11 +47,7 @@ class View:
 
     @cached_property
     def description(self) -> pd.DataFrame:
-        source = self.data.described
-        return self.loaded.cache.get(
-            ("description", self.partition),
-            lambda: describe_clusters(source.X, self.result.labels, feature_names=source.feature_names, top=8),
-        )
+        return self.loaded.cache.get(("description", self.partition), lambda: describe(self.data, self.result.labels))
 
     @cached_property
     def members(self) -> list[Ints]:
@@ -57,3 +57,7 @@ class View:
     @cached_property
     def confidence(self) -> Floats:
         return self.loaded.cache.get(("confidence", self.result.settings), lambda: confidence(self.result))
+
+    @property
+    def stability_key(self) -> Hashable:
+        return "stability", self.result.settings

@@ -1,7 +1,7 @@
 """What opening a file, closing it or loading settings does to the user's state."""
 
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -12,7 +12,7 @@ from tsc.data.scene import Scene
 from tsc.export.settings_file import SettingsFile, from_json
 from tsc.ui import compute, files, state
 from tsc.ui.files import Request, Upload
-from tsc.ui.links import parse, spell
+from tsc.ui.links import linked_fields, parse, spell
 
 Choices = TypeVar("Choices", Scene, Settings)
 
@@ -47,11 +47,17 @@ def finish_reading() -> None:
             st.session_state.pop("awaited_options", None)
             if not awaited and (before is None or before.request.source is not request.source):
                 state.switch_source("file")
+            elif before is not None and _n_rows(before) != _n_rows(files.open_file()):
+                state.forget_rows()
         elif before is not None and before.request.source is request.source:
             # The control that was changed may be far below the message.
             st.toast("That did not work, so nothing changed. The reason is at the top.", icon=":material/error:")
         del st.session_state["asked_read"]
     state.write_link()
+
+
+def _n_rows(file: files.OpenFile | None) -> int:
+    return file.data.X.shape[0] + file.data.n_left_out if file else 0
 
 
 def read_again(change: Callable[[Request], Request], failed: bool = False) -> None:
@@ -88,6 +94,7 @@ def load_settings(upload: Upload) -> str:
     else:
         compute.load(scene)
     state.apply(scene, settings)
+    state.set_names(saved.names)
     return f"Loaded {upload.name}.{advice}"
 
 
@@ -112,12 +119,12 @@ def _apply_read_options(saved: SettingsFile) -> str:
 def _within_limits(choices: Choices) -> Choices:
     """A settings file may ask for what a link may."""
     values = {}
-    for field in fields(choices):
+    for field in linked_fields(choices):
         try:
-            values[field.name] = parse(field.name, spell(getattr(choices, field.name)))
+            values[field] = parse(field, spell(getattr(choices, field)))
         except InputError as error:
             raise InputError(
-                f"The settings file asks for more than the dashboard allows: {field.name} = {error}. "
+                f"The settings file asks for more than the dashboard allows: {field} = {error}. "
                 "Change that, or use it with tsc-explorer cluster."
             ) from None
     return replace(choices, **values)

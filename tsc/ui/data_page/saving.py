@@ -17,7 +17,7 @@ def settings_menu() -> None:
         st.caption("The choice of data, how it is read and the method's settings. It holds no data.")
         st.download_button(
             "Save settings",
-            to_json(state.scene(), state.settings(), files.current_options()),
+            to_json(state.scene(), state.settings(), files.current_options(), state.names()),
             "tsc-settings.json",
             "application/json",
             on_click="ignore",

@@ -45,7 +45,7 @@ POLL_SECONDS = 0.05
 QUEUED = "Waiting for other fits to finish"
 
 
-def _lower_priority() -> None:
+def lower_priority() -> None:
     # Only on Linux does a thread have a priority of its own.
     if sys.platform == "linux":
         with suppress(OSError):
@@ -57,7 +57,7 @@ N_LARGE = max(2, n_cores() // 4)
 _N_WORKERS = min(n_cores() + 1, 4)
 _WORKERS = Pool(_N_WORKERS, idle_seconds=None, niceness=0)
 _SMALL = ThreadPoolExecutor(2 * _N_WORKERS, "tsc-small-fit")
-_LARGE = ThreadPoolExecutor(N_LARGE, "tsc-large-fit", _lower_priority)
+_LARGE = ThreadPoolExecutor(N_LARGE, "tsc-large-fit", lower_priority)
 
 
 class _Abandoned(Exception):

@@ -110,7 +110,7 @@ def _images(loaded: CachedDataset, result: Clustering) -> None:
     given, clustered = st.columns(2, gap="medium")
     with given.container(gap="xsmall", key="learn_given"):
         st.markdown("**The images, as given**")
-        sheet = pictures.data_url(pictures.tile(data, data.X[: SHEET_SIDE**2], SHEET_SIDE))
+        sheet = pictures.data_url(pictures.tile(pictures.vector_pictures(data, data.X[: SHEET_SIDE**2]), SHEET_SIDE))
         st.html(f'<img src="{sheet}" alt="Images in mixed order" style="width: 100%; image-rendering: pixelated">')
         st.caption(f"The first {SHEET_SIDE**2} of {len(result.labels)}. Each image is one point.")
     with clustered.container(gap="xsmall", key="learn_clustered"):

@@ -1,0 +1,90 @@
+"""What there is to say about each cluster, as plain text for a page, the report or the command."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tsc.analysis.descriptions import Trait, describe_clusters, summary, traits
+from tsc.analysis.inspection import supported_dimension
+from tsc.core.result import Clustering
+from tsc.core.types import OUTLIER, Ints
+from tsc.data.dataset import Dataset
+from tsc.wording import counted, percentage, shorten
+
+N_MARKERS, N_TRAITS, N_EXAMPLES = 8, 3, 3
+
+
+@dataclass(frozen=True)
+class Card:
+    n_points: int
+    #: Its share of all points.
+    share: float
+    traits: list[Trait]
+    #: The names or texts of its most typical members.
+    examples: list[str]
+    #: Only where the singular values support one.
+    dimension: int | None
+    #: The true class of most of its points with their share, as in "96% Adelie", or "".
+    main_class: str
+
+    @property
+    def size(self) -> str:
+        return f"{counted(self.n_points, 'point')} ({percentage(self.share)})"
+
+    @property
+    def line(self) -> str:
+        """The most telling of what is known."""
+        subspace = f"a subspace of dimension {self.dimension}" if self.dimension else ""
+        typical = f"typical: {'; '.join(self.examples)}" if self.examples else ""
+        return summary(self.traits) or subspace or typical
+
+
+def describe(data: Dataset, labels: Ints) -> pd.DataFrame:
+    source = data.described
+    return describe_clusters(source.X, labels, feature_names=source.feature_names, top=N_MARKERS)
+
+
+def telling_traits(data: Dataset, description: pd.DataFrame, cluster: int) -> list[Trait]:
+    """A single pixel or entry of a vector tells nobody anything."""
+    found = [] if data.has_pictures else traits(description, cluster, data.units)
+    found = [trait for trait in found if trait.is_marker or not re.search(r"\[\d+\] (high|low)$", trait.heading)]
+    return found if found and found[0].is_marker else found[:N_TRAITS]
+
+
+def cluster_cards(data: Dataset, result: Clustering, description: pd.DataFrame, members: Sequence[Ints]) -> list[Card]:
+    """`members` are those of `ranked_members`."""
+    are_unnamed_samples = result.prepared.verdict.reason == "ordered" and data.described.feature_names is None
+    return [
+        Card(
+            len(own),
+            len(own) / len(result.labels),
+            [] if are_unnamed_samples else telling_traits(data, description, cluster),
+            _examples(data, own),
+            supported_dimension(result, cluster),
+            _main_class(data, own),
+        )
+        for cluster, own in enumerate(members)
+    ]
+
+
+def _examples(data: Dataset, members: Ints) -> list[str]:
+    if data.table is None or data.has_pictures:
+        return []
+    names = [name for role in ("text", "name") for name in data.roles if data.roles[name] == role]
+    for name in names:
+        if (cells := data.table[name]).dtype.kind == "O":
+            return [
+                shorten(cell, 90) for cell in cells.iloc[data.positions[members[:20]]].dropna().unique()[:N_EXAMPLES]
+            ]
+    return []
+
+
+def _main_class(data: Dataset, members: Ints) -> str:
+    if data.labels is None:
+        return ""
+    counts = np.bincount(data.labels[members] - OUTLIER)
+    name = shorten(data.class_name(int(counts.argmax()) + OUTLIER), 30)
+    return f"{percentage(counts.max() / len(members))} {'class ' if name.isdecimal() else ''}{name}"
