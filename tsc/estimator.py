@@ -9,6 +9,7 @@ from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from tsc.analysis.confidence import confidence
 from tsc.analysis.notes import explanation, notes
 from tsc.core.pipeline import cluster
 from tsc.core.settings import PAPER, PAPER_Q, Auto, Settings
@@ -76,6 +77,8 @@ class TSC(ClusterMixin, BaseEstimator):
         The graph, in input order. Outliers' rows are empty.
     eigenvalues_ : array
         The smallest eigenvalues of its normalised Laplacian, ascending.
+    confidence_ : array of shape (N,)
+        Roughly the probability that each point is in the right cluster, from 0 to 1. Outliers have 0.
     outlier_scores_ : array of shape (N,)
         Each point's largest absolute correlation with another, in the representation used.
     bases_ : list of arrays of shape (m, d_l)
@@ -158,6 +161,7 @@ class TSC(ClusterMixin, BaseEstimator):
             arguments["random_state"] = check_random_state(self.random_state).randint(2**31 - 1)
         settings = Settings(**arguments)
         self._result = result = cluster(self._checked(X, reset=True), settings, progress)
+        self._confidence: Floats | None = None
         self.labels_ = result.labels
         self.n_clusters_ = result.n_clusters
         self.representation_ = result.representation
@@ -185,6 +189,13 @@ class TSC(ClusterMixin, BaseEstimator):
     def alternatives_(self) -> dict[int, Ints]:
         check_is_fitted(self)
         return self._result.alternatives
+
+    @property
+    def confidence_(self) -> Floats:
+        check_is_fitted(self)
+        if self._confidence is None:
+            self._confidence = confidence(self._result)
+        return self._confidence
 
     @property
     def outlier_scores_(self) -> Floats:

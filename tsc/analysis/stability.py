@@ -1,37 +1,100 @@
-"""How well each cluster is found again when the points are resampled."""
+"""How well each cluster is found again when the points are resampled, after Hennig's cluster-wise stability."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
-from tsc.core.pipeline import cluster
+from tsc.core.automatic.candidates import compare_graphs
+from tsc.core.automatic.criteria import Flatness, Modularity
+from tsc.core.automatic.partition import _join_pieces
+from tsc.core.automatic.refinement import refine
+from tsc.core.numerics.axes import principal_axes
+from tsc.core.numerics.neighbours import find_neighbours
+from tsc.core.numerics.threads import single_threaded_blas
 from tsc.core.result import Clustering
-from tsc.core.types import Floats, Progress, silent
+from tsc.core.stage import report, running
+from tsc.core.types import Floats, Ints, Progress, silent
+
+ACTIVITY = "Reclustering samples of the points"
+#: The least stability that earns each word.
+STABLE, FAIRLY_STABLE = 0.9, 0.7
+#: A sample holds half of the points, but at most this many per cluster, within these limits.
+PER_CLUSTER, SAMPLE_POINTS = 100, (1_500, 3_000)
+#: A small cluster keeps this many points, or four fifths, since fewer might not span its subspace.
+FEWEST_POINTS = 20
+#: The number of samples lies within these limits, and their work, in points times eigenvectors, within this budget.
+FEWEST_ROUNDS, MOST_ROUNDS, BUDGET = 2, 12, 300_000
 
 
 def stability(result: Clustering, progress: Progress = silent) -> Floats:
-    """Per cluster, from 0 to 1: its mean Jaccard index with the best match in subsamples. NaN for one cluster."""
-    count, labels, rng = result.n_clusters, result.labels[result.nodes.rows], np.random.default_rng(0)
-    if count == 1:
+    """Per cluster, from 0 to 1: its mean Jaccard index with the best match in samples that are clustered afresh.
+
+    A single cluster has NaN, since it is always found again.
+    """
+    if result.n_clusters == 1:
         return np.full(1, np.nan)
-    size, total = min(1_000, max(count, math.ceil(0.8 * len(labels)))), np.zeros(count)
-    settings = replace(
-        result.settings, n_clusters=count, q=min(result.cut.q, size - 1), c=None, representation="directions",
-        whitening=None, columns=None, affine=False,
-    )  # fmt: skip
-    for done in range(5):
-        progress("Resampling", done / 5)
-        sample = rng.permutation(len(labels))[:size]
-        found = cluster(result.graph_points(result.nodes.points[sample]), settings).labels
-        shared = np.zeros((count, count + 1))
-        np.add.at(shared, (labels[sample], found), 1)
-        total += (shared / np.maximum(shared.sum(0) + shared.sum(1)[:, None] - shared, 1)).max(axis=1)
-    return total / 5
+    labels, rng = result.labels[result.nodes.rows], np.random.default_rng(result.settings.random_state)
+    sizes = np.bincount(labels)
+    members, quotas = np.split(np.argsort(labels, kind="stable"), np.cumsum(sizes)[:-1]), _quotas(sizes)
+    n_rounds, indices = _n_rounds(result, int(quotas.sum())), list[Floats]()
+    with running(lambda *_: progress(ACTIVITY, len(indices) / n_rounds)), single_threaded_blas():
+        for _ in range(n_rounds):
+            report(ACTIVITY)
+            drawn = [rng.choice(own, quota, replace=False) for own, quota in zip(members, quotas, strict=True)]
+            # In cluster order, ties between neighbours would give the clusters away.
+            sample = rng.permutation(np.concatenate(drawn))
+            indices.append(_best_jaccard(labels[sample], _recluster(result, sample)))
+        report(ACTIVITY)
+    return np.mean(indices, axis=0)
 
 
 def stability_word(value: float) -> str:
     """A stability in words; empty for NaN."""
     if math.isnan(value):
         return ""
-    return "stable" if value >= 0.85 else "fairly stable" if value >= 0.6 else "unstable"
+    return "stable" if value >= STABLE else "fairly stable" if value >= FAIRLY_STABLE else "unstable"
+
+
+def _quotas(sizes: Ints) -> Ints:
+    """How many points each cluster gives to a sample."""
+    share = min(0.5, np.clip(PER_CLUSTER * len(sizes), *SAMPLE_POINTS) / sizes.sum())
+    fewest = np.minimum(4 * sizes // 5, min(FEWEST_POINTS, SAMPLE_POINTS[1] // len(sizes)))
+    return np.ceil(np.maximum(share * sizes, fewest)).astype(int)
+
+
+def _n_rounds(result: Clustering, n_points: int) -> int:
+    """As many as the budget allows. It counts work, not seconds, so that every machine gives the same answer."""
+    points = result.nodes.points
+    # Searching 200 columns takes about as long as one eigenvector, and a refined round as long as four others.
+    work = n_points * (result.n_clusters + 10 + points.size / points.shape[0] / 200)
+    affordable = min(BUDGET / work, MOST_ROUNDS) / (1 if result.partition.refinement is None else 4)
+    return max(int(affordable), FEWEST_ROUNDS)
+
+
+def _recluster(result: Clustering, sample: Ints) -> Ints:
+    """Cluster these nodes with the choices that were made for all."""
+    count, settings = result.n_clusters, replace(result.settings, n_clusters=result.n_clusters)
+    # Among half of the points, half of q reaches as far. Under five neighbours a cluster falls to pieces.
+    q = min(result.cut.q, max(result.cut.q // 2, 5), len(sample) - 1)
+    points = result.nodes.points[sample]
+    neighbours = find_neighbours(result.graph_points(points), q + 1)
+    # With one graph and a given number of clusters, the rank decides nothing.
+    criterion = Flatness(rank=1) if result.representation == "directions" else Modularity()
+    cut = compare_graphs([(neighbours, result.cut.ridge, q)], settings, criterion, [])[0]
+    is_refined, axes = result.partition.refinement is not None, result.partition.axes
+    if result.representation == "directions":
+        # A sample can need the refinement that a clear gap spared the whole.
+        needs_model = is_refined or result.cut.has_gap(200, 0.05)
+        return refine(points, axes, [cut], settings)[0] if needs_model and axes is not None else cut.labels
+    if is_refined:
+        lifted = result.prepared.scored[result.nodes.rows[sample]]
+        return refine(lifted, principal_axes(lifted), [cut], settings, True)[0]
+    return _join_pieces(points, cut.spectrum.pieces, count) if cut.spectrum.n_pieces > count else cut.labels
+
+
+def _best_jaccard(labels: Ints, found: Ints) -> Floats:
+    """For each cluster of `labels`, the largest |A ∩ B| / |A ∪ B| with a `found` one."""
+    shared = sparse.coo_array((np.ones(len(labels)), (labels, found))).toarray()
+    return (shared / (shared.sum(axis=0) + shared.sum(axis=1)[:, None] - shared)).max(axis=1)
