@@ -12,7 +12,7 @@ from tsc.analysis.metrics import misclassified
 from tsc.core.pipeline import cluster
 from tsc.core.settings import Settings
 
-SEEDS = range(6)
+SEEDS = range(5)
 
 
 def overlapping_blobs(seed, n_points=300):

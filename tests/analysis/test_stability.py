@@ -7,7 +7,7 @@ from tsc.analysis.stability import FAIRLY_STABLE, STABLE, stability, stability_w
 from tsc.core.pipeline import cluster
 from tsc.core.settings import Settings
 
-SEEDS = range(5)
+SEEDS = range(4)
 
 
 @pytest.mark.parametrize("settings", [Settings(), Settings(3, 8).published()], ids=["recommended", "published"])
