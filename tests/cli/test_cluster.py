@@ -2,12 +2,14 @@ import json
 import shlex
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from tests.data.readers.files import h5ad, ten_x
 from tsc import TSC, clustering_error, make_subspaces
 from tsc.cli import main
 from tsc.core.settings import Settings
@@ -46,6 +48,32 @@ def test_results_go_to_standard_output_and_decisions_to_standard_error(run):
     assert clustering_error(DATA.labels, result["labels"]) == 0
     assert "column 'label', by its name. [--labels]" in output.err
     assert "clustering error (CE): unknown" in run("points.csv", "--no-labels").out
+
+
+def test_routine_decisions_are_printed_only_on_request(run):
+    quiet = run("points.csv").err
+    assert "Split the cells" not in quiet and "Warning" not in quiet
+    assert "Split the cells at each ','. [--delimiter]" in run("points.csv", "--verbose").err
+
+
+def test_a_warning_is_printed_last_and_the_error_names_its_column(points, capsys, monkeypatch):
+    points.iloc[4, 1] = np.nan
+    points.drop(columns="label").assign(sex=["female", "male"] * 30).to_csv("points.csv", index=False)
+    monkeypatch.setattr(sys, "stderr", sys.stdout)
+    assert main(["cluster", "points.csv"]) == 0
+    *lines, last = capsys.readouterr().out.splitlines()
+    (error,) = (line for line in lines if line.startswith("clustering error (CE): 0."))
+    assert "against" in error and "sex" in error
+    assert last.startswith("Warning: Filled 1 missing value") and last.endswith("[--missing]")
+
+
+@pytest.mark.parametrize(("write", "column"), [(partial(h5ad, words=["T"] * 60), "cell"), (ten_x, "barcode")])
+def test_results_of_cells_carry_their_names(run, write, column):
+    names = [f"AAAC-{number}" for number in range(60)]
+    Path("cells.h5").write_bytes(write(DATA.X, names))
+    run("cells.h5", "--out", "out.csv")
+    table = pd.read_csv("out.csv")
+    assert table[column].tolist() == names and clustering_error(DATA.labels, table["cluster"].to_numpy()) == 0
 
 
 @pytest.mark.parametrize(("name", "read"), [("out.csv", pd.read_csv), ("OUT.PARQUET", pd.read_parquet)])

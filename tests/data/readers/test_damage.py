@@ -72,6 +72,14 @@ def test_an_unknown_type_in_a_mat_file_does_not_reach_scipy():
         read_dataset(upload(content.replace(doubles, b"\xee" + doubles[1:])))
 
 
+def test_a_damaged_heap_of_strings_does_not_reach_hdf5():
+    content = bytearray(SAMPLES["dense.h5ad"])
+    first_entry = content.index(b"GCOL") + 16
+    content[first_entry : first_entry + 16] = bytes(16)
+    with pytest.raises(InputError, match="impossible size"):
+        read_dataset(upload(content))
+
+
 @pytest.mark.parametrize("name", SAMPLES)
 def test_both_limits_hold_for_every_format(name):
     with pytest.raises(InputError, match="max_values"):

@@ -88,7 +88,8 @@ def split(block: str, delimiter: str) -> tuple[Rows, str]:
     # Between tabs or spaces, a quotation mark is often just a character, and must not swallow the next lines.
     if len(rows.lengths) < n_all and delimiter in "\t |":
         literal = _split(block, delimiter, False)[0]
-        if len(set(literal.lengths[1:])) == 1 and literal.lengths[-1] > 1:
+        is_cut_up = len(rows.lengths) > 0 and rows.lengths.min() > literal.lengths[-1]
+        if len(set(literal.lengths[1:])) == 1 and literal.lengths[-1] > 1 and not is_cut_up:
             return literal, ""
     return rows, "" if n_lines == n_all else block.split("\n", n_lines)[-1]
 

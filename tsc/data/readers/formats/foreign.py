@@ -35,7 +35,7 @@ FOREIGN = (
     Foreign("a DuckDB, Access or dBASE database", _EXPORT, rb".{8}DUCK.\0", (".duckdb", ".mdb", ".accdb", ".dbf")),
     Foreign("R data (RDS or RData)", "Export it with write.csv.", rb"RD[AX][23]\n|X\n\0\0", (".rds", ".rda", ".rdata")),
     Foreign("an SPSS file", _EXPORT, rb"\$FL[23]@", (".sav", ".zsav")),
-    Foreign("a Stata file", _EXPORT, rb"<stata_dta>", (".dta",)),
+    Foreign("a Stata file", _EXPORT, rb"<stata_dta>|[q-s][\x01\x02]\x01\0", (".dta",)),
     Foreign("a SAS file", _EXPORT, rb"HEADER RECORD\*{7}", (".sas7bdat", ".xpt")),
     Foreign("an OpenDocument file", "Save it as XLSX or CSV.", rb"PK.{28}mimetypeapplication/vnd\.oasis", (".ods",)),
     Foreign("a binary Excel workbook (XLSB)", "Save it as XLSX or CSV.", member="xl/workbook.bin"),

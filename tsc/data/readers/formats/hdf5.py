@@ -1,8 +1,10 @@
 """Reading HDF5 within the limits, and without ever reaching another file."""
 
+import io
 import math
+import struct
 from collections.abc import Iterator
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -10,12 +12,49 @@ from tsc.data.readers.reading import Reading
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 KIND = "an HDF5 file"
+HEAP = b"GCOL\1\0\0\0"
+#: The header of an entry in a heap, with its index and size. The heap's own has its size in the same place.
+_ENTRY = struct.Struct("<H6xQ")
 
 
 def open_hdf5(reading: Reading) -> Any:
     import h5py
 
-    return reading.resources.enter_context(h5py.File(reading.file, "r"))
+    return reading.resources.enter_context(h5py.File(_CheckedFile(reading.file), "r"))
+
+
+class _CheckedFile(io.RawIOBase):
+    """HDF5 loops for ever over a heap of strings in which an entry has no size, so each is checked as it is read."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+
+    def seek(self, offset: int, whence: int = 0, /) -> int:
+        return self._file.seek(offset, whence)
+
+    def tell(self) -> int:
+        return self._file.tell()
+
+    def readinto(self, buffer: Any, /) -> int:
+        start, n_bytes = self.tell(), self._file.readinto(buffer)  # type: ignore[attr-defined]
+        if bytes(buffer[:8]) == HEAP:
+            self._check_heap(start)
+            self.seek(start + n_bytes)
+        return n_bytes
+
+    def _check_heap(self, start: int) -> None:
+        at, end = start + _ENTRY.size, start + self._entry(start)[1]
+        while at + _ENTRY.size <= end:
+            index, size = self._entry(at)
+            # Entry 0 is the free space, whose size includes its header.
+            step = _ENTRY.size + size + -size % 8 if index else size
+            if not 0 < step <= end - at:
+                raise ValueError("an entry in a heap of strings has an impossible size")
+            at += step
+
+    def _entry(self, at: int) -> tuple[int, ...]:
+        self.seek(at)
+        return _ENTRY.unpack(self._file.read(_ENTRY.size))
 
 
 def is_group(node: Any) -> bool:

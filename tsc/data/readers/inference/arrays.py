@@ -104,7 +104,10 @@ def _data_name(reading: Reading, variables: Mapping[str, Variable]) -> str:
     if n_views := sum(each.startswith(views) for each in matrices):
         text += f" Its {n_views} views stand side by side; set variable to choose one."
     rivals = [each for each in matrices if each != name and not each.startswith(views)]
+    shape = variables[name].shape
+    maps = (shape[:2], shape[1:]) if len(shape) == 3 else ()
     rivals = [each for each in rivals if variables[each].size > variables[name].size / 20]
+    rivals = [each for each in rivals if not (variables[each].shape in maps and _is_map(each, variables[each]))]
     if rivals and reading.options.variable is None and _stem(name) not in DATA_NAMES:
         reading.warn("variable", f"{text} Did not read {listing(rivals)}.", matrices)
     elif len(variables) > 1:

@@ -40,6 +40,7 @@ def read_labels(reading: Reading, content: Content) -> LabelsFile:
         frame = _from_grid(reading, to_grid(reading, content.whole()))
     else:
         frame = (content.table if isinstance(content, Annotated) else content).frame
+        frame = frame.loc[:, [cells.dtype.kind != "O" or _is_text(cells) for _, cells in frame.items()]]
     if frame.empty:
         raise reading.refuse("it has no labels. Give a file with one label for each point.")
     if _is_map(frame) and not reading.options.labels:
@@ -47,9 +48,7 @@ def read_labels(reading: Reading, content: Content) -> LabelsFile:
     names = list(frame.columns)
     if reading.options.labels:
         return LabelsFile(reading.name, frame, find_column(reading, reading.options.labels, names), (len(frame),))
-    columns = [
-        to_column(name, cells, ".") for name, cells in frame.items() if cells.dtype.kind != "O" or _is_text(cells)
-    ]
+    columns = [to_column(name, cells, ".") for name, cells in frame.items()]
     # Values that hardly repeat are names, as in the metadata of the TensorBoard projector.
     repeating = [each for each in columns if each.n_distinct <= 0.9 * len(frame) and (each.is_whole or each.is_text)]
     label = named_labels(repeating, names) or max(reversed(repeating), key=lambda each: each.repeats, default=None)
@@ -104,7 +103,7 @@ def attach(reading: Reading, points: Points, given: LabelsFile) -> Points:
     if given.column is not None:
         labels = frame[given.column].rename(given.name if is_unnamed(given.column) else given.column)
     frame = frame.drop(columns=[name for name in (key, given.column) if name is not None])
-    if points.table is None and frame.empty:
+    if points.table is None and not frame.shape[1]:
         return replace(points, labels=labels)
 
     roles: dict[str, Role] = {name: "ignored" if role == "label" else role for name, role in points.roles.items()}
