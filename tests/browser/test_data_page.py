@@ -21,6 +21,9 @@ def csv(table, **options):
 
 def enter(app, key, text):
     field = app.widget(key).locator("input")
+    # A menu closes when the page scrolls.
+    field.scroll_into_view_if_needed()
+    app.settle()
     field.fill(text)
     field.press("Enter")
     app.settle()
@@ -80,8 +83,14 @@ def test_a_messy_table_from_upload_to_the_command_line(app, tmp_path, capsys):
     messy.iloc[4, 1] = np.nan
     (path := tmp_path / "messy.csv").write_bytes(csv(messy, sep=";", decimal=","))
     app.open("data").upload(path)
+    shows(app, "summary", "60 points · 9 features · 3 classes")
+    shows(app, "caveats", "Filled 1 missing value")
+    expect(app.widget("decisions")).not_to_contain_text("Split the cells")
+    app.click("More reading options")
+    assert "Split the cells at each ';'" in app.text()
+    app.select("read_missing", "error")
     shows(app, "failure", "row 5 (line 6), column 'x1'")
-    shows(app, "summary", "Generated subspaces")
+    shows(app, "summary", "60 points")
     app.select("mend_missing", "drop")
     shows(app, "summary", "59 points · 9 features · 3 classes · 1 row left out")
     shows(app, "decisions", "Took the labels from column 'label'")
@@ -115,6 +124,27 @@ def test_a_messy_table_from_upload_to_the_command_line(app, tmp_path, capsys):
     load_settings(app, saved)
     assert "These settings are for a file, and none is open" in app.text()
     assert app.upload(path).click("Cluster it").metric("Clustering error") == error
+
+
+def test_what_was_guessed_is_shown_beside_the_result(app):
+    table = TABLE.drop(columns="label").assign(sex=["female", "male"] * 30, note="=1+0")
+    table.iloc[4, 1] = np.nan
+    app.open("data").upload("gap.csv", csv(table))
+    preview = app.page.get_by_test_id("stDataFrame")
+    preview.hover()
+    expect(preview.get_by_role("button", name="Search")).to_be_visible()
+    expect(preview.get_by_role("button", name="Download")).to_have_count(0)
+    app.click("Cluster it")
+    shows(app, "caveats", "Filled 1 missing value")
+    expect(app.page.get_by_test_id("stMetricLabel").filter(has_text="Clustering error")).to_contain_text("sex")
+
+
+def test_a_table_of_genes_can_be_turned(app):
+    genes = pd.DataFrame(DATA.X.T.repeat(2, axis=0)).add_prefix("sample ").add_prefix("g", axis=0)
+    app.open("data").upload("genes.tsv", genes.to_csv(sep="\t", index_label="gene").encode())
+    shows(app, "summary", "16 points · 60 features")
+    shows(app.click("Turn the table"), "summary", "60 points · 16 features")
+    assert "Turn the table" not in app.text()
 
 
 def test_names_stay_text_and_labels_may_come_in_a_second_file(app):
