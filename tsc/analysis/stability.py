@@ -8,7 +8,7 @@ from scipy import sparse
 
 from tsc.core.automatic.candidates import compare_graphs
 from tsc.core.automatic.criteria import Flatness, Modularity
-from tsc.core.automatic.partition import _join_pieces
+from tsc.core.automatic.partition import join_pieces
 from tsc.core.automatic.refinement import refine
 from tsc.core.numerics.axes import principal_axes
 from tsc.core.numerics.neighbours import find_neighbours
@@ -91,7 +91,7 @@ def _recluster(result: Clustering, sample: Ints) -> Ints:
     if is_refined:
         lifted = result.prepared.scored[result.nodes.rows[sample]]
         return refine(lifted, principal_axes(lifted), [cut], settings, True)[0]
-    return _join_pieces(points, cut.spectrum.pieces, count) if cut.spectrum.n_pieces > count else cut.labels
+    return join_pieces(points, cut.spectrum.pieces, count) if cut.spectrum.n_pieces > count else cut.labels
 
 
 def _best_jaccard(labels: Ints, found: Ints) -> Floats:

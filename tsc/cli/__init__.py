@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from tsc.cli import app, cluster, sweep
+from tsc.cli.reading import recover_file
 from tsc.core.types import InputError
 
 COMMANDS = {"app": app, "cluster": cluster, "sweep": sweep}
@@ -23,6 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         module.add_arguments(command)
         command.set_defaults(run=module.run)
     arguments = parser.parse_args(list(sys.argv[1:] if argv is None else argv) or ["app"])
+    recover_file(arguments)
     try:
         arguments.run(arguments)
     except InputError as error:

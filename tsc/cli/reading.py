@@ -34,7 +34,8 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
 def _form(option: Option) -> dict[str, Any]:
     forms: dict[str, dict[str, Any]] = {
         "choice": {"choices": option.choices, "metavar": "|".join(option.choices)},
-        "text": {"metavar": "COLUMN" if option.name == "labels" else "TEXT"},
+        "text": {"metavar": "COLUMN" if option.name in ("labels", "text") else "TEXT"},
+        "model": {"nargs": "?", "const": True, "metavar": "MODEL"},
         "flag": {"action": argparse.BooleanOptionalAction},
         "count": {"type": int, "metavar": "N"},
         "roles": {"type": _role, "action": "append", "metavar": "COLUMN=" + "|".join(option.choices)},
@@ -53,6 +54,12 @@ def given(arguments: argparse.Namespace, options: tuple[Option, ...]) -> dict[st
     """Those of these keywords of `read_dataset` that the user's flags set."""
     values = {option.name: getattr(arguments, option.name) for option in options}
     return {name: dict(value) if name == "roles" else value for name, value in values.items() if value is not None}
+
+
+def recover_file(arguments: argparse.Namespace) -> None:
+    """In `--embed FILE`, the parser takes the file for a model."""
+    if isinstance(model := getattr(arguments, "embed", None), str) and not arguments.file and Path(model).is_file():
+        arguments.file, arguments.embed = Path(model), True
 
 
 def refuse_flags_without_file(arguments: argparse.Namespace) -> None:

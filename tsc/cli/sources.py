@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from tsc.cli.reading import given, refuse_flags_without_file, report_decisions
-from tsc.cli.shared import method_settings, say
+from tsc.cli.shared import method_settings, progress_lines, say
 from tsc.core.settings import Settings
 from tsc.core.types import InputError
 from tsc.data.dataset import Dataset
@@ -47,7 +47,7 @@ def read_file(arguments: argparse.Namespace, planned: SettingsFile) -> Dataset |
     if arguments.file is None:
         return None
     options = planned.read_options | given(arguments, LIMITS)
-    file = read_quietly(arguments.file, arguments.labels_file, **options)
+    file = read_quietly(arguments.file, arguments.labels_file, progress_lines(), **options)
     report_decisions(file, arguments.verbose)
     return file
 

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from tsc.core.types import OUTLIER, Floats, InputError, Ints, Matrix
 
-Role: TypeAlias = Literal["feature", "label", "name", "ignored"]
+Role: TypeAlias = Literal["feature", "label", "name", "text", "ignored"]
 
 #: What exporting adds to the user's own columns. Readers know them again, and keep them out of the features.
 RESULT_COLUMNS = ("cluster", "outlier", "outlier_score", "residual")
@@ -76,6 +76,8 @@ class Dataset:
     thumbnails: NDArray[np.uint8] | None = None
     #: The word counts or pixels, where X is what a pretrained model made of the same points.
     original: "Dataset | None" = None
+    #: The name or folder of the model, where the reader ran one.
+    model: str | None = None
 
     def __repr__(self) -> str:
         known = "no labels" if self.labels is None else f"{self.labels.max() + 1} classes"
@@ -90,6 +92,11 @@ class Dataset:
     def described(self) -> "Dataset":
         """The same points in the terms that their owner knows."""
         return self.original or self
+
+    @property
+    def embeddable(self) -> Literal["texts", "photos"] | None:
+        """What a pretrained model could take of these points."""
+        return "photos" if self.thumbnails is not None else "texts" if "text" in self.roles.values() else None
 
     @property
     def has_pictures(self) -> bool:

@@ -16,17 +16,13 @@ def select_rows(data: Dataset, rows: str) -> Dataset:
     chosen = np.flatnonzero(in_rows(data.positions + 1, rows))
     if len(chosen) < 2:
         raise InputError("Fewer than two points lie in the selected rows. Select more, or use all the points.")
-    return _part(data, chosen)
-
-
-def _part(data: Dataset, chosen: Ints) -> Dataset:
     part = replace(
         data,
         X=data.X[chosen],
         rows=data.positions[chosen],
         n_left_out=data.n_left_out + data.X.shape[0] - len(chosen),
         thumbnails=None if data.thumbnails is None else data.thumbnails[chosen],
-        original=data.original and _part(data.original, chosen),
+        original=data.original and replace(data.original, X=data.original.X[chosen]),
     )
     if data.labels is None:
         return part

@@ -18,6 +18,7 @@ def to_npz(dataset: Dataset, result: Clustering) -> bytes:
         arrays["rows"]          # each point's row in the source, counting from 1
         arrays["eigenvalues"]   # the smallest of the normalised Laplacian, ascending
         arrays["basis_0"]       # m×d, orthonormal, one per cluster; m + 1 rows with affine subspaces
+        arrays["vectors"]       # N×m, where a pretrained model made them
 
     The other keys (`data`, `indices`, `indptr`, `shape`, `format`, `_is_array`) are SciPy's own for the adjacency.
     """
@@ -28,6 +29,7 @@ def to_npz(dataset: Dataset, result: Clustering) -> bytes:
         "eigenvalues": result.cut.spectrum.eigenvalues,
         **{f"basis_{cluster}": subspace.basis for cluster, subspace in enumerate(result.subspaces)},
         **{name: getattr(adjacency, name) for name in ("data", "indices", "indptr", "shape")},
+        **({"vectors": dataset.X} if dataset.model else {}),
         "format": b"csr",
         "_is_array": True,
     }

@@ -118,7 +118,7 @@ def _summary(dataset: Dataset, result: Clustering) -> str:
     if dataset.labels is not None:
         error = clustering_error(dataset.labels, result.labels)
         text += f" The clustering error{against(dataset.labels_from)} is {error:.3f}."
-    return f"<p><b>{found}</b>{escape(text)}</p>"
+    return f"<p><b>{found}</b>{escape(text)} Representation: <b>{result.representation}</b>.</p>"
 
 
 def _cards(
@@ -149,7 +149,7 @@ def _caveats(dataset: Dataset, result: Clustering, names: list[str], stabilities
 
 def _steps(dataset: Dataset, result: Clustering) -> Iterator[str]:
     yield from (decision.text for decision in dataset.decisions if decision.level != "warning")
-    yield f"Representation: {result.representation}. {explanation(result)}"
+    yield explanation(result)
 
 
 def _list(items: Iterator[str]) -> str:

@@ -121,3 +121,10 @@ def to_parquet(frame: pd.DataFrame) -> bytes:
     buffer = io.BytesIO()
     frame.to_parquet(buffer, index=False)
     return buffer.getvalue()
+
+
+def vectors_parquet(dataset: Dataset) -> bytes:
+    """The source's rows with a column `embedding`. Read again, it is clustered without the model."""
+    assert dataset.table is not None
+    table = dataset.table.iloc[dataset.positions]
+    return to_parquet(table.assign(**{_free("embedding", table): list(dataset.X)}))

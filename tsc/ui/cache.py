@@ -49,11 +49,11 @@ class Store:
             return self._entries[key][0]
 
     def _add(self, key: Hashable, value: Any) -> None:
-        buffers = dict(_buffers(value))
+        held = dict(buffers(value))
         with self._lock:
-            self._entries[key] = value, buffers
-            self.n_bytes += OVERHEAD + sum(size for name, size in buffers.items() if name not in self._holders)
-            self._holders.update(buffers.keys())
+            self._entries[key] = value, held
+            self.n_bytes += OVERHEAD + sum(size for name, size in held.items() if name not in self._holders)
+            self._holders.update(held.keys())
             while self.n_bytes > self.max_bytes and len(self._entries) > 1:
                 self.n_bytes -= OVERHEAD
                 for name, size in self._entries.popitem(last=False)[1][1].items():
@@ -77,7 +77,7 @@ class DatasetCache:
         return self.store.peek((self.digest, key))
 
 
-def _buffers(value: Any) -> Iterator[tuple[int, int]]:
+def buffers(value: Any) -> Iterator[tuple[int, int]]:
     """The identity and size of each block of memory that a value keeps alive."""
     if isinstance(value, np.ndarray):
         owner = value.base if isinstance(value.base, np.ndarray) else value
@@ -85,9 +85,9 @@ def _buffers(value: Any) -> Iterator[tuple[int, int]]:
     elif isinstance(value, str | bytes):
         yield id(value), len(value)
     elif sparse.issparse(value) or is_dataclass(value):
-        yield from _buffers(list(vars(value).values()))
+        yield from buffers(list(vars(value).values()))
     elif isinstance(value, dict):
-        yield from _buffers(list(value.values()))
+        yield from buffers(list(value.values()))
     elif isinstance(value, list | tuple):
         for item in value:
-            yield from _buffers(item)
+            yield from buffers(item)

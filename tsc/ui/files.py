@@ -2,16 +2,18 @@
 
 import gc
 import io
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
-from scipy import sparse
 
-from tsc.core.types import InputError
+from tsc.core.types import InputError, Progress, silent
 from tsc.data.dataset import Dataset
+from tsc.data.pretrained import Memo
 from tsc.data.readers import OptionError, read_quietly
+from tsc.ui.cache import buffers
 from tsc.ui.server import keeping
 
 
@@ -34,16 +36,18 @@ class Request:
     labels_source: Upload | Path | None = None
     options: dict[str, Any] = field(default_factory=dict)
     limits: dict[str, Any] = field(default_factory=dict)
+    #: Shared by every read of this file, so that it is embedded once.
+    memo: Memo = field(default_factory=dict, repr=False)
 
     def with_options(self, **changes: Any) -> "Request":
         """None hands an option back to the reader."""
         options = {name: value for name, value in (self.options | changes).items() if value is not None}
         return replace(self, options=options)
 
-    def read(self) -> Dataset:
+    def read(self, progress: Progress = silent) -> Dataset:
         source = self.source.open() if isinstance(self.source, Upload) else self.source
         labels = self.labels_source.open() if isinstance(self.labels_source, Upload) else self.labels_source
-        return read_quietly(source, labels, **self.options | self.limits)
+        return read_quietly(source, labels, progress, self.memo, **self.options | self.limits)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,12 +58,12 @@ class OpenFile:
     @property
     def n_bytes(self) -> int:
         """The memory that the uploads, the points and the table take."""
-        X, table, sources = self.data.X, self.data.table, (self.request.source, self.request.labels_source)
-        arrays = (X.data, X.indices, X.indptr) if sparse.issparse(X) else (X,)
+        data, sources = self.data, (self.request.source, self.request.labels_source)
+        arrays = data.X, data.original and data.original.X, data.thumbnails, list(self.request.memo.values())
         return (
             sum(len(source.content) for source in sources if isinstance(source, Upload))
-            + sum(array.nbytes for array in arrays)
-            + (0 if table is None else int(table.memory_usage().sum()))
+            + sum(dict(buffers(arrays)).values())
+            + (0 if data.table is None else int(data.table.memory_usage().sum()))
         )
 
 
@@ -99,11 +103,11 @@ def failure() -> Failure | None:
     return st.session_state.get("file_failure")
 
 
-def attempt(request: Request) -> bool:
+def attempt(request: Request, read: Callable[[Request], Dataset] = Request.read) -> bool:
     """Make this the open file if it can be read. If not, the open file stays, and `failure` says why."""
     dismiss_failure()
     try:
-        data = request.read()
+        data = read(request)
     except OptionError as error:
         st.session_state["file_failure"] = Failure(str(error), request, error.option, error.choices)
     except InputError as error:

@@ -73,6 +73,11 @@ def headline(loaded: CachedDataset, result: Clustering, is_front: bool = False) 
         if warnings := loaded.cache.get(key, lambda: notes(result, runners_up=not is_front)):
             st.info(plain(" ".join(warnings)), icon=":material/info:")
         caveats(loaded.data)
+        if loaded.data.embeddable and not loaded.data.model:
+            label = (
+                f"A pretrained model usually clusters {loaded.data.embeddable} much better. Use one on the Data page."
+            )
+            st.page_link("pages/data.py", label=label, icon=":material/lightbulb:")
 
 
 def _title(text: str, key: str = "", choices: tuple[str, ...] = ()) -> str:

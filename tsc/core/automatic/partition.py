@@ -63,7 +63,7 @@ def find_partition(prepared: Prepared, nodes: Nodes, settings: Settings, depth: 
         if representation == "measurements":
             labels, refinement = refine_flats(take_rows(prepared.scored, nodes.rows), choice.cuts, settings)
         if refinement is None and cut.spectrum.n_pieces > cut.n_clusters:
-            labels = _join_pieces(points, cut.spectrum.pieces, cut.n_clusters)
+            labels = join_pieces(points, cut.spectrum.pieces, cut.n_clusters)
         if refinement is not None:
             strength, others = "clear", ()
         elif strength == "none" and settings.n_clusters == "auto":
@@ -72,7 +72,7 @@ def find_partition(prepared: Prepared, nodes: Nodes, settings: Settings, depth: 
     return Partition(choice.neighbours, cut, labels, choice.axes, refinement, strength, others, tuple(counts))
 
 
-def _join_pieces(points: Matrix, pieces: Ints, n_clusters: int) -> Ints:
+def join_pieces(points: Matrix, pieces: Ints, n_clusters: int) -> Ints:
     """The graph cannot say which of its pieces belong together, but the distances between their centres can."""
     members = sparse.csr_array((1 / np.bincount(pieces)[pieces], (pieces, np.arange(len(pieces)))))
     return cut_tree(linkage(members @ points, "average"), n_clusters)[pieces, 0]

@@ -1,16 +1,21 @@
 """One reader for every file, shared by the dashboard, the command line and the library."""
 
+import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
+from tsc.core.types import Progress, silent
 from tsc.data.dataset import Dataset, Role
+from tsc.data.pretrained import Memo
+from tsc.data.readers.embedding import embedded, with_offer
 from tsc.data.readers.formats import EXTENSIONS, FORMATS, parse
 from tsc.data.readers.inference import find_points, to_dataset
 from tsc.data.readers.inference.labels_file import attach, read_labels
+from tsc.data.readers.inference.points import Points
 from tsc.data.readers.options import LIMITS, OPTIONS, Option, OptionError, Options, upload_limit
-from tsc.data.readers.reading import Source, opened
+from tsc.data.readers.reading import Reading, Source, opened
 
 __all__ = [
     "EXTENSIONS",
@@ -35,6 +40,8 @@ def read_dataset(
     *,
     labels_file: Source | None = None,
     roles: Mapping[str, Role] | None = None,
+    text: str | None = None,
+    embed: bool | str | None = None,
     missing: str | None = None,
     points_in: str | None = None,
     member: str | None = None,
@@ -51,7 +58,7 @@ def read_dataset(
     max_bytes: int | None = None,
     max_values: int | None = None,
 ) -> Dataset:
-    """Read points from a table, an array, a single-cell matrix or pictures.
+    """Read points from a table, an array, a single-cell matrix, texts or pictures.
 
     Parameters
     ----------
@@ -76,6 +83,8 @@ def read_dataset(
         labels_file,
         labels=labels,
         roles=roles,
+        text=text,
+        embed=os.fspath(embed) if isinstance(embed, os.PathLike) else embed,
         missing=missing,
         points_in=points_in,
         member=member,
@@ -92,22 +101,36 @@ def read_dataset(
         max_bytes=max_bytes,
         max_values=max_values,
     )
-    for text in data.warnings:
-        warnings.warn(f"{data.name}: {text}", ReadWarning, stacklevel=2)
+    for warning in data.warnings:
+        warnings.warn(f"{data.name}: {warning}", ReadWarning, stacklevel=2)
     return data
 
 
-def read_quietly(source: Source, labels_file: Source | None = None, **values: Any) -> Dataset:
-    """`read_dataset` for callers that show the warnings themselves."""
-    options = Options(**values)
-    with opened(source, options) as reading:
-        if labels_file is None or options.labels is False:
-            return to_dataset(reading, find_points(reading, parse(reading)))
-        limits = {limit.name: getattr(options, limit.name) for limit in LIMITS}
-        with opened(labels_file, Options(options.labels, **limits)) as second:
-            given = read_labels(second, parse(second))
-        reading.options, reading.second = replace(options, labels=None), given.clues()
-        reading.decisions += [
-            replace(each, option="labels", choices=()) for each in second.decisions if each.level == "warning"
-        ]
-        return to_dataset(reading, attach(reading, find_points(reading, parse(reading)), given))
+def read_quietly(
+    source: Source,
+    labels_file: Source | None = None,
+    progress: Progress = silent,
+    memo: Memo | None = None,
+    **values: Any,
+) -> Dataset:
+    """`read_dataset` for callers that show the warnings themselves. `progress` and `memo` are for embedding."""
+    with opened(source, Options(**values)) as reading:
+        points = _points(reading, labels_file)
+        data = to_dataset(reading, points)
+        if not reading.options.embed:
+            return with_offer(data)
+        return embedded(reading, data, points.photos, {} if memo is None else memo, progress)
+
+
+def _points(reading: Reading, labels_file: Source | None) -> Points:
+    options = reading.options
+    if labels_file is None or options.labels is False:
+        return find_points(reading, parse(reading))
+    limits = {limit.name: getattr(options, limit.name) for limit in LIMITS}
+    with opened(labels_file, Options(options.labels, **limits)) as second:
+        given = read_labels(second, parse(second))
+    reading.options, reading.second = replace(options, labels=None), given.clues()
+    reading.decisions += [
+        replace(each, option="labels", choices=()) for each in second.decisions if each.level == "warning"
+    ]
+    return attach(reading, find_points(reading, parse(reading)), given)

@@ -1,12 +1,14 @@
 """What a file holds, as `formats` hands it to `inference`. It is one of four things."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from tsc.core.types import Ints, Matrix
 
@@ -51,6 +53,8 @@ class Table:
     index: Sequence[str] = ()
     #: The column that the format marks as the classes.
     labels: str | None = None
+    #: The column of texts, in a format that holds nothing else.
+    text: str | None = None
     units: Mapping[str, str] = field(default_factory=dict)
     #: Numeric columns that the layout marks as describing the points.
     annotations: Sequence[str] = ()
@@ -94,6 +98,16 @@ class Arrays:
 
 
 @dataclass(frozen=True)
+class Photos:
+    """Picture files, beside their grey pixels."""
+
+    shape: tuple[int, int]
+    thumbnails: NDArray[np.uint8]
+    #: Decodes them again one by one, upright and in RGB, at no less than this many pixels a side where they have them.
+    in_colour: Callable[[int], Iterator[Any]]
+
+
+@dataclass(frozen=True)
 class Annotated:
     """A matrix with a point per row, and a table about the points that holds no feature."""
 
@@ -102,7 +116,7 @@ class Annotated:
     feature_names: Sequence[str] | None = None
     #: Where the file has the points.
     points_in: str = "rows"
-    image_shape: tuple[int, int] | None = None
+    photos: Photos | None = None
 
 
 Content: TypeAlias = Rows | Table | Arrays | Annotated

@@ -3,12 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from tsc.core.types import Bools
-from tsc.data.dataset import RESULT_COLUMNS, RESULT_PREFIX
+from tsc.data.dataset import EXTRA_RESULT_COLUMNS, RESULT_COLUMNS, RESULT_PREFIX
 
 #: Names of a column or a variable of labels, the surest first.
 LABEL_NAMES = (
@@ -83,10 +84,16 @@ def earlier_results(names: Sequence[str]) -> set[str]:
     """The columns that exporting results added. Where one clashed with the user's own, it got a prefix."""
     if "outlier_score" not in names:
         return set()
-    names = sorted((name for name in names if name.endswith(RESULT_COLUMNS)), key=len)
-    spellings = {
-        result: [name for name in names if re.fullmatch(f"({RESULT_PREFIX})*{result}", name)]
-        for result in RESULT_COLUMNS
-    }
+    candidates = sorted((name for name in names if name.endswith(RESULT_COLUMNS)), key=len)
+    spellings = {result: [name for name in candidates if _spells(name, result)] for result in RESULT_COLUMNS}
     n_exports = min(len(spellings["cluster"]), len(spellings["outlier_score"]))
-    return {name for found in spellings.values() for name in found[::-1][:n_exports]}
+    added = {name for found in spellings.values() for name in found[::-1][:n_exports]}
+    # Not every export has these, so only their place tells them from the user's own.
+    for before, name in pairwise(names):
+        if before in added and any(_spells(name, result) for result in EXTRA_RESULT_COLUMNS):
+            added.add(name)
+    return added
+
+
+def _spells(name: str, result: str) -> bool:
+    return re.fullmatch(f"({RESULT_PREFIX})*{result}", name) is not None

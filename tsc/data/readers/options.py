@@ -32,7 +32,8 @@ class Option:
     label: str
     #: choice: one of `choices`. text: any string, of which `choices` are the usual ones.
     #: flag: True or False. count: a whole number. roles: a mapping from column names to `choices`.
-    kind: Literal["choice", "text", "flag", "count", "roles"]
+    #: model: True, False, or a model's name or folder.
+    kind: Literal["choice", "text", "flag", "count", "roles", "model"]
     help: str
     choices: tuple[str, ...] = ()
 
@@ -48,6 +49,8 @@ class Option:
                 valid, wanted = isinstance(value, bool), "true or false"
             case "count":
                 valid, wanted = isinstance(value, Integral) and int(value) >= 0, "a whole number from 0 up"
+            case "model":
+                valid, wanted = isinstance(value, bool | str), "true, false, or a model's name or folder"
             case "roles":
                 valid = isinstance(value, Mapping) and all(role in ROLES for role in value.values())
                 wanted = f"a mapping from column names to one of {listed}"
@@ -59,7 +62,10 @@ class Option:
 OPTIONS = (
     Option("labels", "Labels", "text", "The column or variable that holds the true classes."),
     Option("roles", "Column roles", "roles",
-           "What each column is for; only features are clustered, text as categories.", ROLES),
+           "What each column is for; only features or one text are clustered.", ROLES),
+    Option("text", "Text", "text", "The column of free text to cluster, by its words or with embed."),
+    Option("embed", "Model", "model",
+           "Turn texts or photos into vectors with a pretrained model: the default, or one by name or folder."),
     Option("missing", "Missing values", "choice",
            "Fill gaps with zero or the column's mean, leave their rows out, or stop with an error. "
            "By default they are filled from the most similar rows.", ("zero", "mean", "drop", "error")),
@@ -99,6 +105,8 @@ class Options:
 
     labels: str | Literal[False] | None = None
     roles: Mapping[str, Role] | None = None
+    text: str | None = None
+    embed: bool | str | None = None
     missing: str | None = None
     points_in: str | None = None
     member: str | None = None

@@ -2,16 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from tsc.core.settings import Settings
 from tsc.core.types import InputError
+from tsc.data.pretrained import models
 from tsc.data.scene import Scene
 from tsc.export.settings_file import SettingsFile, from_json
 from tsc.ui import compute, files, state
 from tsc.ui.files import Request, Upload
+from tsc.ui.jobs.embedding import read_aside
 from tsc.ui.links import linked_fields, parse, spell
 
 Choices = TypeVar("Choices", Scene, Settings)
@@ -42,8 +45,9 @@ def finish_reading() -> None:
     if (request := st.session_state.get("asked_read")) is None:
         return
     before, awaited = files.open_file(), awaits_file()
-    with st.spinner("Reading the file…"):
-        if files.attempt(request):
+    embeds = bool(request.options.get("embed"))
+    with st.spinner("Embedding…" if embeds else "Reading the file…"):
+        if files.attempt(request, partial(read_aside, _cancel_reading) if embeds else Request.read):
             st.session_state.pop("awaited_options", None)
             if not awaited and (before is None or before.request.source is not request.source):
                 state.switch_source("file")
@@ -54,6 +58,17 @@ def finish_reading() -> None:
             st.toast("That did not work, so nothing changed. The reason is at the top.", icon=":material/error:")
         del st.session_state["asked_read"]
     state.write_link()
+
+
+def _cancel_reading() -> None:
+    st.session_state.pop("asked_read", None)
+
+
+def set_model(name: str | None) -> None:
+    """Cluster this model's vectors, or with None the counts or pixels."""
+    if not state.settings().is_published:
+        state.change_settings(representation="auto")
+    set_option("embed", name)
 
 
 def _n_rows(file: files.OpenFile | None) -> int:
@@ -104,16 +119,27 @@ def _apply_read_options(saved: SettingsFile) -> str:
     column = None
     if saved.needs_labels_file and labels_source is None:
         column, advice = options.pop("labels", None), " Its labels came in a second file: add that as the labels file."
+    if (model := options.pop("embed", None)) and not _is_at_hand(model):
+        model, advice = None, f"{advice} It used a pretrained model that is not on this server: choose one below."
     if file is None:
-        st.session_state["awaited_options"] = options
+        st.session_state["awaited_options"] = options | ({"embed": model} if model else {})
     else:
         request = replace(file.request, labels_source=labels_source, options=options)
         try:
             files.keep(files.OpenFile(request, request.read()))
         except InputError as error:
             raise InputError(f"These settings do not fit the open file, so nothing changed. {error}") from None
+        if model:
+            read(request.with_options(embed=model))
     st.session_state["awaited_labels"] = column
     return advice
+
+
+def _is_at_hand(model: bool | str) -> bool:
+    """A visitor's settings name no folder and no other model, and start no download."""
+    defaults = [models.built_in(kind)[0].name for kind in ("texts", "photos")]
+    names = defaults if model is True else [each.name for each in models.MODELS if each.name == model]
+    return bool(names) and models.is_installed() and all(map(models.local_folder, names))
 
 
 def _within_limits(choices: Choices) -> Choices:

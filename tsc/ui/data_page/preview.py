@@ -13,11 +13,12 @@ from tsc.core.types import OUTLIER, Ints
 from tsc.data.dataset import Dataset
 from tsc.data.readers.names import unique_names
 from tsc.export.table import dataset_table, to_csv
-from tsc.plots.points import class_name, component_titles, marker_size, row_numbers, scatter3d, space
+from tsc.plots.points import class_name, component_titles, marker_size, row_numbers, scatter, space
 from tsc.plots.style import GREY, MAX_POINTS, coloured
 from tsc.ui import compute, state
 from tsc.ui.caveats import caveats
 from tsc.ui.chart import chart
+from tsc.ui.data_page.pretrained import model_panel
 from tsc.ui.text import plain
 from tsc.ui.views import cached_figure
 from tsc.wording import counted, shorten
@@ -31,7 +32,8 @@ def preview() -> None:
     data = loaded.data
     _summary(data, downloadable=source != "file")
     caveats(data)
-    if data.image_shape is not None:
+    model_panel(data)
+    if data.has_pictures:
         _pictures(data)
     if source == "file" or data.table is not None:
         _table(data)
@@ -84,7 +86,7 @@ def _truth_figure(data: Dataset, truth: Ints) -> go.Figure:
     inliers, outliers, size = shown[truth[shown] != OUTLIER], shown[truth[shown] == OUTLIER], marker_size(len(shown))
     markers = {"size": size, **coloured(truth[inliers])}, {"size": size * 1.5, "color": GREY, "symbol": "cross"}
     traces = [
-        scatter3d(projection.coordinates, points, [f"truth: {class_name(data, k)}" for k in truth[points]], marker)
+        scatter(projection.coordinates, points, [f"truth: {class_name(data, k)}" for k in truth[points]], marker)
         for points, marker in zip((inliers, outliers), markers, strict=True)
     ]
     return space(traces, component_titles(projection))
@@ -102,6 +104,8 @@ def _pictures(data: Dataset) -> None:
 
 
 def _thumbnail(data: Dataset, point: int) -> Image.Image:
+    if data.thumbnails is not None:
+        return Image.fromarray(data.thumbnails[point])
     pixels = data.image(data.X[[point]]).astype(np.float64)
     grey = np.interp(pixels, (pixels.min(), pixels.max()), (0, 255)).astype(np.uint8)
     height, width = (max(1, round(PICTURE_SIDE * side / max(grey.shape))) for side in grey.shape)
@@ -110,7 +114,7 @@ def _thumbnail(data: Dataset, point: int) -> Image.Image:
 
 def _table(data: Dataset) -> None:
     table, (n_rows, n_columns) = _corner(data) if data.table is None else _table_corner(data, data.table)
-    st.dataframe(table, height=min(35 * len(table) + 38, 283 if data.image_shape else 423), key="preview_table")
+    st.dataframe(table, height=min(35 * len(table) + 38, 283 if data.has_pictures else 423), key="preview_table")
     shown = f"{len(table):,} of {counted(n_rows, 'row')} and {table.shape[1]:,} of {counted(n_columns, 'column')}"
     all_features = {*data.roles.values()} <= {"feature"}
     order = "" if all_features else " Columns that are not clustered come first, with their role."

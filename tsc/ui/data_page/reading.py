@@ -18,6 +18,8 @@ from tsc.ui.widgets import bound, view_choice
 
 #: A menu lists this many names at most. The others can be typed.
 MOST_CHOICES = 1_000
+#: The model has a panel of its own, which offers only the built-in ones.
+CONTROLLED = [option for option in OPTIONS if option.kind != "model"]
 #: How menus spell the values that are not text.
 _WORDS = {"labels": {"(no labels)": False}, "header": {"yes": True, "no": False}}
 
@@ -34,11 +36,13 @@ def failure_panel() -> None:
                 if option.name == failure.option and option.kind != "roles":
                     with st.container(width=300):
                         _option_control(option, request, failure.choices, "mend")
+            if request.options.get("embed"):
+                st.button("Go on without the model", on_click=actions.set_option, args=("embed", None, True))
             if "roles" in request.options:
                 st.button("Forget column roles", on_click=actions.set_option, args=("roles", None, True))
             with st.popover("Reading options", help="Tell the reader more about this file, and it tries again."):
                 for option in OPTIONS:
-                    if option.name != failure.option and option.kind != "roles":
+                    if option.name != failure.option and option.kind not in ("roles", "model"):
                         _option_control(option, request, (), "mend")
             st.button("Dismiss", on_click=files.dismiss_failure, type="tertiary", help="Give up on this read.")
         st.caption("The data below is unchanged.")
@@ -53,14 +57,14 @@ def file_controls(file: OpenFile) -> None:
         st.button("Close file", icon=":material/close:", on_click=actions.close_file, help="Drop it from the server.")
     with st.container(key="decisions"):
         wide, narrow = st.container(), st.container(horizontal=True, wrap=True)
-        for option in OPTIONS:
+        for option in CONTROLLED:
             if option.name in decided:
-                with wide if option.name in ("labels", "roles") else narrow.container(width=200):
+                with wide if option.name in ("labels", "roles", "text") else narrow.container(width=200):
                     _decision(option, request, data)
     with st.expander("Labels from a second file", expanded=request.labels_source is not None):
         _labels_file(request)
     with st.expander("More reading options"):
-        for option in OPTIONS:
+        for option in CONTROLLED:
             if option.name not in decided:
                 _decision(option, request, data)
         st.button(

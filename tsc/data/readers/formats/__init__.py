@@ -13,6 +13,7 @@ from tsc.data.readers.formats.foreign import refuse_if_foreign
 from tsc.data.readers.formats.hdf5 import SIGNATURE
 from tsc.data.readers.formats.parquet import read_parquet
 from tsc.data.readers.formats.pictures import is_tiff, read_tiff
+from tsc.data.readers.formats.prose import are_lines, read_lines
 from tsc.data.readers.formats.single_cell import read_hdf5
 from tsc.data.readers.reading import Reading
 
@@ -56,6 +57,7 @@ FORMATS = (
     Format("ARFF", (".arff",), arff.matches, arff.read_arff, streams=True),
     Format("libsvm", (".libsvm", ".svm", ".svmlight"), libsvm.matches, libsvm.read_libsvm, streams=True),
     Format("word vectors", (".vec",), word_vectors.matches, word_vectors.read_word_vectors, streams=True),
+    Format("lines of text", (".txt",), are_lines, read_lines, streams=True),
     TEXT,
 )
 EXTENSIONS = tuple(dict.fromkeys(extension for each in FORMATS for extension in each.extensions))

@@ -13,12 +13,15 @@ from typing import IO, Any
 from tsc.data.readers.content import Content
 from tsc.data.readers.formats import pictures
 from tsc.data.readers.formats.clues import Clues
+from tsc.data.readers.formats.folders import Opener
 from tsc.data.readers.formats.matrix_market import read_matrix_market, with_names
+from tsc.data.readers.formats.prose import are_documents, read_documents
 from tsc.data.readers.reading import Reading, listing
 
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh[1-9]1AY": bz2.open, b"\xfd7zXZ": lzma.open}
 _HIDDEN = re.compile(r"(^|/)(\.[^./]|__MACOSX/|Thumbs\.db$|desktop\.ini$)|/$")
 _ABOUT = re.compile(r"(?i)(^|/)(read_?me|licen[sc]e|citation|index$)[^/]*$|\.(md|pdf|docx?|html?|names|info)$")
+_TEXT = re.compile(r"(?i)(^|/)(?!read_?me|licen[sc]e)([^/.]*|[^/]*\.(txt|text|md|rst|eml))$")
 
 
 def is_compressed(file: Clues) -> bool:
@@ -37,7 +40,7 @@ def _unpacked(file: IO[bytes]) -> IO[bytes]:
 
 
 def read_zip(reading: Reading) -> Content | None:
-    """Pictures or a 10x folder are read together. Otherwise one file is opened."""
+    """Pictures, texts or a 10x folder are read together. Otherwise one file is opened."""
     with reading.decoding("a ZIP file"):
         archive = reading.open_zip()
     if any(member.flag_bits & 1 for member in archive.infolist()):
@@ -49,6 +52,11 @@ def read_zip(reading: Reading) -> Content | None:
         if others:
             reading.warn("member", f"Read the pictures, and passed over {listing(others, 3)}.", others)
         return pictures.read_pictures(reading, {name: _loader(archive, member) for name, member in shown.items()})
+    texts = {name: _loader(archive, members[name]) for name in members if _TEXT.search(name)}
+    if len(texts) > max(2, len(others) / 2) and reading.options.member is None and are_documents(reading, texts):
+        if rest := [name for name in others if name not in texts]:
+            reading.warn("member", f"Read the texts, and passed over {listing(rest, 3)}.", rest)
+        return read_documents(reading, texts)
 
     name = _choose(reading, {name: members[name].file_size for name in others})
     beside = {kind: _beside(name, kind, others) for kind in ("barcodes", "features|genes")}
@@ -75,7 +83,7 @@ def _name(member: zipfile.ZipInfo) -> str:
     return name.replace("\\", "/")
 
 
-def _loader(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> pictures.Opener:
+def _loader(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Opener:
     return lambda: archive.open(member)
 
 

@@ -1,27 +1,24 @@
 """Pictures in a ZIP, whose folders are their labels, or the pages of a TIFF file."""
 
 import io
-import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
-from pathlib import PurePosixPath
-from typing import IO, Any, TypeAlias
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from tsc.data.readers.content import Annotated, Table
+from tsc.data.readers.content import Annotated, Photos
 from tsc.data.readers.formats.clues import Clues
+from tsc.data.readers.formats.folders import Opener, file_table, in_natural_order
 from tsc.data.readers.reading import Reading, listing
 from tsc.wording import counted
-
-Opener: TypeAlias = Callable[[], IO[bytes]]
 
 SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".gif", ".tif", ".tiff", ".webp", ".pgm", ".ppm", ".pbm")
 #: Named so that Pillow tries no other decoder: some of them start programs.
 DECODERS = ("PNG", "JPEG", "BMP", "GIF", "TIFF", "WEBP", "PPM")
 #: Larger pictures are scaled down unless a size is given.
 LONGEST_SIDE = 128
+THUMBNAIL_SIDE = 64
 #: EXIF's tag for how the camera was held. From 5 on, height and width are swapped.
 ORIENTATION = 0x0112
 
@@ -36,7 +33,9 @@ def read_tiff(reading: Reading) -> Annotated:
 
 
 def read_pictures(reading: Reading, files: Mapping[str, Opener]) -> Annotated:
-    files = {name: files[name] for name in sorted(files, key=_natural_order)}
+    from PIL import ImageOps
+
+    files = in_natural_order(files)
     names, sizes, animated, n_pixels = [], Counter[tuple[int, int]](), [], 0
     for name, picture in _pages(reading, files):
         names.append(name)
@@ -52,18 +51,25 @@ def read_pictures(reading: Reading, files: Mapping[str, Opener]) -> Annotated:
     height, width = reading.options.picture_size or _capped(*usual)
     reading.check_values(len(names) * height * width)
     X = np.empty((len(names), height * width), np.float32)
-    for row, (name, picture) in zip(X, _pages(reading, files), strict=True):
+    side = min(THUMBNAIL_SIDE, max(height, width, 32))
+    reading.check_unpacked(3 * len(names) * side**2)
+    thumbnails = np.empty((len(names), side, side, 3), np.uint8)
+    for at, (name, picture) in enumerate(_pages(reading, files)):
         with reading.decoding(f"a picture, at {name!r}"):
-            row[:] = _grey_pixels(upright(picture, 4 * max(height, width)), usual, height, width)
+            picture = upright(picture, 4 * max(height, width, THUMBNAIL_SIDE))
+            X[at], thumbnails[at] = (
+                _grey_pixels(picture, usual, height, width),
+                np.asarray(ImageOps.fit(_rgb(picture), (side, side))),
+            )
+
+    def in_colour(least_side: int) -> Iterator[Any]:
+        return (_rgb(upright(picture, least_side)) for _, picture in _pages(reading, files))
 
     scaled = f" Scaled {n_scaled:,} to that size." if (n_scaled := len(names) - sizes[height, width]) else ""
     reading.decide("image_shape", f"Read {counted(len(names), 'picture')} in grey at {height}×{width} pixels.{scaled}")
     if animated:
         reading.warn("image_shape", f"Read only the first frame of {listing(animated, 3)}.")
-    # The folder that holds each file directly, so that train/cat and test/cat are one class.
-    table = pd.DataFrame({"file": names, "folder": [PurePosixPath(name).parent.name for name in names]})
-    labels = "folder" if table["folder"].nunique() > 1 else None
-    return Annotated(X, Table(table, ["file"], labels), image_shape=(height, width))
+    return Annotated(X, file_table(names), photos=Photos((height, width), thumbnails, in_colour))
 
 
 def _pages(reading: Reading, files: Mapping[str, Opener]) -> Iterator[tuple[str, Any]]:
@@ -78,11 +84,6 @@ def _pages(reading: Reading, files: Mapping[str, Opener]) -> Iterator[tuple[str,
             with reading.decoding(f"a picture, at {name!r}"):
                 picture.seek(page)
             yield f"{name}, page {page + 1}" if n_pages > 1 else name, picture
-
-
-def _natural_order(name: str) -> list[str]:
-    """2.png comes before 10.png."""
-    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
 
 
 def _upright_size(picture: Any) -> tuple[int, int]:
@@ -108,6 +109,16 @@ def upright(picture: Any, least_side: int) -> Any:
     ink = ImageStat.Stat(picture.convert("L"), picture.getchannel("A"))
     paper = "black" if ink.count[0] and ink.mean[0] > 230 else "white"
     return Image.alpha_composite(Image.new("RGBA", picture.size, paper), picture).convert("RGB")
+
+
+def _rgb(picture: Any) -> Any:
+    """Pillow would clip a picture of 16 or 32 bits to white."""
+    from PIL import Image
+
+    if picture.mode[0] in "IF":
+        values = np.nan_to_num(np.asarray(picture, np.float32))
+        picture = Image.fromarray(((values - values.min()) * (255 / (np.ptp(values) or 1))).astype(np.uint8))
+    return picture.convert("RGB")
 
 
 def _grey_pixels(picture: Any, usual: tuple[int, int], height: int, width: int) -> np.ndarray:

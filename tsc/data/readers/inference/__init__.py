@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse
 
+from tsc.core.types import Ints
 from tsc.data.dataset import Dataset
 from tsc.data.readers.content import Annotated, Arrays, Content, Rows
 from tsc.data.readers.inference.arrays import array_points
@@ -17,6 +18,8 @@ from tsc.data.readers.reading import Reading
 
 
 def find_points(reading: Reading, content: Content) -> Points:
+    if reading.options.text is not None and isinstance(content, Arrays | Annotated):
+        raise reading.ask("text", "it is not a table, so it has no column of text. Leave text out.")
     if isinstance(content, Arrays):
         return array_points(reading, content)
     if reading.options.points_in == "pixels":
@@ -61,4 +64,10 @@ def to_dataset(reading: Reading, points: Points) -> Dataset:
         feature_names=None if points.feature_names is None else tuple(points.feature_names),
         units=points.units,
         labels_from=None if points.labels is None else str(points.labels.name),
+        thumbnails=points.photos.thumbnails if points.photos else None,
+        original=_word_counts(points.words, rows) if points.words else None,
     )
+
+
+def _word_counts(words: Points, rows: Ints | None) -> Dataset:
+    return Dataset(words.X if rows is None else words.X[rows], feature_names=tuple(words.feature_names or ()))

@@ -29,7 +29,7 @@ def picture_layout(reading: Reading, points: Points) -> tuple[tuple[int, int] | 
             )
     elif points.image_shape:
         shape, text = points.image_shape, "Took the points as {}×{} pictures, as the file has them."
-    elif side := square_side(points.X):
+    elif "text" not in points.roles.values() and (side := square_side(points.X)):
         shape, text = (side, side), "Took the points as {}×{} pictures, since adjacent pixels are alike."
     else:
         return None, "C"

@@ -7,6 +7,7 @@ import pandas as pd
 
 from tsc.core.types import Ints, Matrix
 from tsc.data.dataset import Role
+from tsc.data.readers.content import Photos
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,9 @@ class Points:
     image_shape: tuple[int, int] | None = None
     #: Whether pictures would be stored column by column, as MATLAB does.
     column_major: bool = False
+    photos: Photos | None = None
+    #: The word counts of a text that stands beside a vector, by which to describe the clusters.
+    words: "Points | None" = None
 
     def name_columns(self) -> list[pd.Series]:
         names = [name for name, role in self.roles.items() if role == "name"]

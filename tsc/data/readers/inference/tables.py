@@ -17,6 +17,7 @@ from tsc.data.readers.inference.label_column import find_column, likely_labels, 
 from tsc.data.readers.inference.points import Points, column_name
 from tsc.data.readers.inference.roles import Guess, guess_role, need_a_look
 from tsc.data.readers.inference.vectors import spread_vectors
+from tsc.data.readers.inference.words import free_texts, is_content, text_points, word_points
 from tsc.data.readers.matrices import as_floats
 from tsc.data.readers.names import earlier_results, is_unnamed
 from tsc.data.readers.reading import Reading, listing
@@ -43,12 +44,20 @@ def table_points(reading: Reading, table: Table) -> Points:
         raise too_few_rows(reading, len(table.frame))
     frame, vectors = spread_vectors(reading, table.frame)
     survey, given = _survey(frame, table.decimal), _given_roles(reading, frame.columns.tolist(), vectors)
-    guesses = _guesses(reading, table, survey, given)
-    if vectors:
-        guesses |= _beside_vectors(frame, vectors, guesses, given)
-    else:
-        guesses |= _categories(survey, guesses, given)
+    texts = free_texts({name: column for name, column in survey.columns.items() if name not in given})
+    text = _given_text(reading, table, survey.names, given)
+    # Even where texts repeat, they are not the labels.
+    guesses = _guesses(reading, table, survey, given, text or next(iter(texts), None))
+    guesses |= _beside_vectors(frame, vectors, guesses, given) if vectors else _categories(survey, guesses, given)
+    if text is None and texts and "feature" not in given.values():
+        longest, length = next(iter(texts.items()))
+        text = longest if reading.options.embed or is_content(length, guesses, frame) else None
+    if text is not None:
+        guesses |= _beside_text(text, guesses, survey)
     roles = _decided(reading, guesses)
+    if text is not None:
+        frame = _with_names_as_written(frame, table, roles)
+        return text_points(reading, Points(None, _labels(frame, roles), frame, roles), text, list(texts))
     features = [name for name, role in roles.items() if role == "feature"]
     if not features:
         raise reading.ask(
@@ -60,7 +69,8 @@ def table_points(reading: Reading, table: Table) -> Points:
     units = {name: column.unit for name, column in survey.columns.items() if column.unit} | dict(table.units)
     units = {name: unit for name, unit in units.items() if roles.get(name) == "feature"}
     frame = _with_names_as_written(frame, table, roles)
-    return Points(X, _labels(frame, roles), frame, roles, feature_names, units, table.lines)
+    words = word_points(reading, frame[next(iter(texts))]) if vectors and texts else None
+    return Points(X, _labels(frame, roles), frame, roles, feature_names, units, table.lines, words=words)
 
 
 def annotated_points(reading: Reading, content: Annotated) -> Points:
@@ -70,7 +80,7 @@ def annotated_points(reading: Reading, content: Annotated) -> Points:
         raise reading.refuse("it is damaged: its annotations do not match its matrix. Save or download it again.")
     frame = spread_vectors(reading, table.frame)[0]
     given = _given_roles(reading, frame.columns.tolist(), {})
-    if wanted := [name for name, role in given.items() if role == "feature"]:
+    if wanted := [name for name, role in given.items() if role in ("feature", "text")]:
         raise reading.ask("roles", f"its features are its matrix, so roles cannot make one of {listing(wanted)}.")
     guesses = _guesses(reading, table, _survey(frame, "."), given)
     roles: dict[str, Role] = {
@@ -78,7 +88,8 @@ def annotated_points(reading: Reading, content: Annotated) -> Points:
     }
     X = as_floats(reading, X)
     reading.note("roles", f"Took the {counted(X.shape[1], 'column')} of the matrix as features.")
-    return Points(X, _labels(frame, roles), frame, roles, names, image_shape=content.image_shape)
+    shape = content.photos.shape if content.photos else None
+    return Points(X, _labels(frame, roles), frame, roles, names, image_shape=shape, photos=content.photos)
 
 
 def _survey(frame: pd.DataFrame, decimal: str) -> _Survey:
@@ -108,9 +119,30 @@ def _given_roles(reading: Reading, names: list[str], vectors: Mapping[str, Seque
     return given
 
 
-def _guesses(reading: Reading, table: Table, survey: _Survey, given: Mapping[str, Role]) -> dict[str, Guess]:
+def _given_text(reading: Reading, table: Table, names: list[str], given: Mapping[str, Role]) -> str | None:
+    if reading.options.text is not None:
+        return find_column(reading, reading.options.text, names, "text")
+    return next((name for name, role in given.items() if role == "text"), table.text)
+
+
+def _beside_text(text: str, guesses: Mapping[str, Guess], survey: _Survey) -> dict[str, Guess]:
+    """One text alone is clustered."""
+
+    def beside(name: str) -> Guess:
+        return Guess(
+            "ignored", f"beside the text {text!r}", name not in survey.columns or survey.columns[name].is_numeric
+        )
+
+    others = [name for name, guess in guesses.items() if guess.role in ("feature", "text")]
+    return {name: beside(name) for name in others} | {text: Guess("text", "")}
+
+
+def _guesses(
+    reading: Reading, table: Table, survey: _Survey, given: Mapping[str, Role], text: str | None = None
+) -> dict[str, Guess]:
     known = (
-        dict.fromkeys(table.annotations, Guess("ignored", "annotations", True))
+        ({text: Guess("name", "text")} if text else {})
+        | dict.fromkeys(table.annotations, Guess("ignored", "annotations", True))
         | dict.fromkeys(table.index, Guess("name", "the index"))
         | dict.fromkeys(earlier_results(survey.names), Guess("ignored", "results of an earlier run"))
         | {name: Guess(role, "as given") for name, role in given.items()}
@@ -185,7 +217,8 @@ def _decided(reading: Reading, guesses: Mapping[str, Guess]) -> dict[str, Role]:
         return "; ".join(f"{listing(names)} ({reason})" for reason, names in reasons.items())
 
     roles = {name: guess.role for name, guess in guesses.items()}
-    text = f"Took {counted(list(roles.values()).count('feature'), 'column')} as features."
+    n_features = list(roles.values()).count("feature")
+    text = f"Took {counted(n_features, 'column')} as features." if n_features else "Clustered the text."
     reading.decide("roles", f"{text} Kept but not clustered: {listed(sure)}." if sure else text)
     if risky:
         reading.warn("roles", f"Did not cluster the numbers in {listed(risky)}. Use roles to make any a feature.")

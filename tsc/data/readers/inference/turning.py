@@ -106,7 +106,7 @@ def turned(X: Matrix) -> Matrix:
 
 def oriented(reading: Reading, points: Points, usual: str = "rows") -> Points:
     """Points that were read as the format usually has them, or the same turned, with their names swapped."""
-    if points.image_shape:
+    if points.image_shape or "text" in points.roles.values():
         return points
     shape = points.X.shape if usual == "rows" else points.X.shape[::-1]
     if point_axis(reading, shape, reading.n_labels, usual) == usual:

@@ -1,0 +1,106 @@
+"""Texts that are not in a table: a line each, or a file each in a ZIP."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from statistics import median
+
+import pandas as pd
+
+from tsc.data.readers.content import Table
+from tsc.data.readers.formats.clues import Clues
+from tsc.data.readers.formats.decoding import as_text, code_page, unicode_encoding, whole_lines
+from tsc.data.readers.formats.delimited import split
+from tsc.data.readers.formats.folders import Opener, file_table, in_natural_order
+from tsc.data.readers.numerals import COMMENT_MARKS
+from tsc.data.readers.prose import n_words
+from tsc.data.readers.reading import Reading
+from tsc.wording import counted
+
+_HEADING = re.compile(r"(?i)\W*(\w+[ _])?(text|sentence|question|title|comment|review|message|document|tweet)s?\W*")
+
+
+def are_lines(file: Clues) -> bool:
+    """Whether the lines are sentences, and not rows of a table."""
+    lines = file.lines
+    lines = [line for line in lines if not line.startswith(COMMENT_MARKS)] or lines
+    if file.options.delimiter or file.options.skip_rows or len(lines) < 3 or not _is_prose(lines):
+        return False
+    return not any(_has_columns(file.text, delimiter) for delimiter in ",\t;|")
+
+
+def _is_prose(lines: list[str]) -> bool:
+    text = "".join(line[:1_000] for line in lines)
+    is_worded = sum(map(str.isalpha, text)) > 3 * sum(map(str.isdigit, text)) and "\0" not in text
+    return is_worded and median(n_words(line[:1_000]) for line in lines) >= 2
+
+
+def _has_columns(text: str, delimiter: str) -> bool:
+    """Whether nearly all rows have the same number of cells, two or more."""
+    widths = Counter[int]()
+    with suppress(csv.Error):
+        for row in csv.reader(text[:50_000].splitlines(keepends=True)[:-1] or [text], delimiter=delimiter):
+            if row and not row[0].startswith(COMMENT_MARKS):
+                widths[len(row)] += 1
+    width, count = (widths.most_common(1) or [(0, 0)])[0]
+    first = text[:1_000].splitlines()[0].split(delimiter)
+    has_header = len(first) > 1 and all(re.fullmatch(r'"?\w[\w.]*"?', name) for name in first if name)
+    return has_header or (width > 1 and count > 0.8 * widths.total())
+
+
+def read_lines(reading: Reading) -> Table:
+    with as_text(reading, "a file of texts") as text:
+        reading.check_values(sum(block.count(b" ") + block.count(b"\n") for block in reading.blocks()))
+        content = "".join(iter(partial(whole_lines, reading, text), ""))
+    lines = [line.strip() for line in content.split("\n")]
+    # A spreadsheet saves a single column as CSV, with quotes around the cells that need them.
+    if '"' in content and not (reading.inner_name or reading.name).lower().endswith(".txt"):
+        rows, unfinished = split(content, ",")
+        lines = rows.cells.to_pylist() if not unfinished and (rows.lengths == 1).all() else lines
+    first, *rest = filter(None, lines)
+    header = reading.options.header
+    if header is None:
+        header = first == reading.options.text or _HEADING.fullmatch(first) is not None
+    reading.decide("header", f"Took each line as a text{f', under the heading {first[:40]!r}' if header else ''}.")
+    name = first if header else "text"
+    return Table(pd.DataFrame({name: rest if header else [first, *rest]}, dtype="str"), text=name)
+
+
+def are_documents(reading: Reading, files: Mapping[str, Opener]) -> bool:
+    """Whether these members of a ZIP are prose, by a few of them."""
+    names, n_prose = list(files)[:: len(files) // 9 + 1], 0
+    for name in names:
+        with reading.decoding("a ZIP file"), files[name]() as file:
+            text = _decoded(file.read(2_000))
+        is_table = text.count("\n") > 5 and any(_has_columns(text, delimiter) for delimiter in ",\t;")
+        n_prose += _is_prose([" ".join(text.split())]) and not is_table
+    return n_prose > len(names) / 2
+
+
+def read_documents(reading: Reading, files: Mapping[str, Opener]) -> Table:
+    texts, n_values = {}, 0
+    for name, open_file in in_natural_order(files).items():
+        with reading.decoding(f"a ZIP of texts, at {name!r}"), open_file() as file:
+            blocks = []
+            while block := file.read(2**20):
+                blocks.append(block)
+                reading.check_values(n_values := n_values + len(block) // 5)
+            content, encoding = b"".join(blocks), reading.options.encoding
+            texts[name] = (content.decode(encoding, "replace") if encoding else _decoded(content)).strip()
+    reading.decide("member", f"Took each of the {counted(len(texts), 'text file')} as a point.")
+    table = file_table(list(texts))
+    return replace(table, frame=table.frame.assign(text=list(texts.values())), text="text")
+
+
+def _decoded(content: bytes) -> str:
+    if encoding := unicode_encoding(content[:4096]):
+        return content.decode(encoding, "replace")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError as error:
+        is_cut = error.start > len(content) - 4 and error.reason == "unexpected end of data"
+        return content.decode("utf-8-sig" if is_cut else code_page(content), "replace")
