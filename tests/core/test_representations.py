@@ -26,7 +26,7 @@ def test_subspaces_pictures_and_curves_stay_directions():
         subspaces = make_subspaces(3, 30, 1 + seed % 5, 25, sigma=seed / 20, random_state=seed).X
         curves = 5 + rng.normal(size=(50, 80)).cumsum(axis=1)
         for X in (subspaces, curves, rng.permutation(load_digits().data)):
-            assert weigh_evidence(X).representation == "directions"
+            assert weigh_evidence(X, np.arange(len(X))).representation == "directions"
 
 
 def test_centred_clusters_are_not_taken_for_a_line_through_the_origin():

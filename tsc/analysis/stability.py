@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from tsc.core.automatic.candidates import compare_graphs
+from tsc.core.automatic.comparison import compare_graphs
 from tsc.core.automatic.criteria import Flatness, Modularity
 from tsc.core.automatic.partition import join_pieces
 from tsc.core.automatic.refinement import refine

@@ -6,19 +6,16 @@ from typing import TypeAlias
 
 import numpy as np
 
+from tsc.core.automatic.comparison import compare_graphs
 from tsc.core.automatic.criteria import Criterion, Flatness, Modularity
 from tsc.core.automatic.refinement import MODEL_DIM
-from tsc.core.automatic.selection import Graph, best_cuts
 from tsc.core.automatic.whitening import useful_ridges, whiten
-from tsc.core.automatic.window import spectrum_for
 from tsc.core.numerics.axes import Axes, principal_axes
 from tsc.core.numerics.neighbours import Neighbours, choose_search, find_neighbours
 from tsc.core.numerics.rows import take_rows
-from tsc.core.numerics.threads import THREADED_POINTS, in_threads
 from tsc.core.settings import RIDGES, Settings
-from tsc.core.stage import report, stage
+from tsc.core.stage import stage
 from tsc.core.steps.cut import Cut
-from tsc.core.steps.graph import adjacency_matrix
 from tsc.core.types import Floats, Matrix
 
 #: With more points than this, the candidates are first compared on a sample of this size.
@@ -102,21 +99,3 @@ def whitened_neighbours(points: Matrix, axes: Axes, ridge: float | None, depth: 
 @stage
 def leading_coordinates(points: Matrix, axes: Axes) -> Floats:
     return points @ axes.directions[:, :MODEL_DIM]
-
-
-@stage
-def compare_graphs(
-    candidates: list[tuple[Neighbours, float | None, int]], settings: Settings, criterion: Criterion, sampled: list[Cut]
-) -> list[Cut]:
-    """The best cuts of the graphs with these neighbours, whitenings and values of q."""
-
-    def build(candidate: tuple[Neighbours, float | None, int]) -> Graph:
-        neighbours, ridge, q = candidate
-        adjacency = adjacency_matrix(neighbours, q, settings.weights)
-        return Graph(ridge, q, adjacency, spectrum_for(adjacency, settings, sampled))
-
-    graphs: list[Graph] = []
-    for graph in in_threads(build, candidates, len(candidates[0][0].indices) >= THREADED_POINTS):
-        graphs.append(graph)
-        report("Comparing candidate graphs", len(graphs) / len(candidates))
-    return best_cuts(graphs, settings, criterion)

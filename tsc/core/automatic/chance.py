@@ -6,7 +6,7 @@ Any graph can be cut. The test is whether it has an eigenvalue lower than simula
 import numpy as np
 
 from tsc.core.automatic.representation import lifted, unlifted
-from tsc.core.automatic.window import SLACK
+from tsc.core.automatic.window import ROUGH_SLACK, SLACK
 from tsc.core.numerics.neighbours import find_neighbours
 from tsc.core.numerics.rows import unit_rows
 from tsc.core.stage import report, stage
@@ -63,5 +63,5 @@ def _log_eigenvalues(coordinates: Floats) -> Floats:
     q = max(min(32, len(coordinates) // 6), 1)
     radius = np.sqrt(coordinates.var(axis=0).sum()) or 1
     neighbours = find_neighbours(lifted(coordinates / radius).astype(np.float32), q + 1)
-    spectrum = laplacian_spectrum(adjacency_matrix(neighbours, q, "soft"), N_EIGENVALUES, SLACK)
+    spectrum = laplacian_spectrum(adjacency_matrix(neighbours, q, "soft"), N_EIGENVALUES, ROUGH_SLACK)
     return np.log(spectrum.eigenvalues[1:] + 1e-6)

@@ -4,16 +4,19 @@ Each test asks whether the directions of the points, as they are, mean anything,
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
+from scipy import fft, sparse
 
 from tsc.core.numerics.rows import dense, sample_rows, unit_rows
 from tsc.core.types import Floats, Ints, Matrix
 
 #: The evidence is taken from this many rows and columns.
 SAMPLE_POINTS, SAMPLE_COLUMNS = 500, 5_000
+#: Means over rows and columns at once need no more values than this.
+SAMPLE_VALUES = 300_000
 #: Fewer columns than this need no reducing, and show an order only if it is very plain.
 MANY_COLUMNS = 32
 #: Columns count as ordered where neighbours differ by less than this share of what any two do.
@@ -36,29 +39,35 @@ class Verdict:
     runner_up: str | None = None
 
 
-def weigh_evidence(rows: Matrix) -> Verdict:
-    """The representation for data of which these rows are a random sample, or all."""
-    is_centred = _is_centred(rows)
-    rows = rows[:SAMPLE_POINTS]
+def weigh_evidence(X: Matrix, order: Ints) -> Verdict:
+    """The representation for data whose rows are in a random `order`."""
+    rows = X[order[:SAMPLE_POINTS]]
     varying = np.flatnonzero(dense(rows.max(axis=0)) > dense(rows.min(axis=0)))
     if not len(varying):
         return Verdict("directions")
-    values = _floats(rows[:, varying[sample_rows(len(varying), SAMPLE_COLUMNS)]])
-    many, symmetry = len(varying) >= MANY_COLUMNS, _symmetry(values)
-    # Each test is a ratio that passes above 1. The first to pass decides.
-    tests = [
-        ("directions", "ordered", (ROUGHNESS if many else ROUGHNESS_OF_FEW) / _roughness(rows, varying)),
-        ("counts", "skewed", _skewness(values) / SKEWNESS if many and rows.min() >= 0 else 0),
-        # Centring puts the origin in the middle of any data, where it means nothing.
-        ("directions", "symmetric", min(symmetry, 1) if is_centred else symmetry),
-        ("measurements", "mixed units", _scale_spread(values) / SCALE_SPREAD),
-        ("embeddings", "one scale", math.inf) if many else ("measurements", "few columns", math.inf),
-    ]
-    name, reason = next((name, reason) for name, reason, ratio in tests if ratio > 1)
-    other = next(name for name, _, ratio in tests if ratio > 1 / CLOSE)
-    if other == name:
-        other = next(name for name, _, ratio in tests if ratio > CLOSE)
+    passed = []
+    for name, reason, ratio in _tests(X, rows, varying):
+        passed += [(name, reason, ratio)] if ratio > 1 / CLOSE else []
+        if ratio > CLOSE:
+            break
+    name, reason, _ = next(test for test in passed if test[2] > 1)
+    other = passed[0][0] if passed[0][0] != name else passed[-1][0]
     return Verdict(name, reason, None if other == name else other)
+
+
+def _tests(X: Matrix, rows: Matrix, varying: Ints) -> Iterator[tuple[str, str, float]]:
+    """A representation, the evidence for it, and a ratio that passes above 1. The first to pass decides."""
+    many = len(varying) >= MANY_COLUMNS
+    yield "directions", "ordered", (ROUGHNESS if many else ROUGHNESS_OF_FEW) / _roughness(rows, varying)
+    if many and rows.min() >= 0:
+        some = varying[sample_rows(len(varying), SAMPLE_VALUES // SAMPLE_POINTS)]
+        yield "counts", "skewed", _skewness(_floats(rows[:, some])) / SKEWNESS
+    values = _floats(rows[:, varying[sample_rows(len(varying), SAMPLE_COLUMNS)]])
+    symmetry = _symmetry(values)
+    # Centring puts the origin in the middle of any data, where it means nothing.
+    yield "directions", "symmetric", 1 if symmetry > 1 and _is_centred(X) else symmetry
+    yield "measurements", "mixed units", _scale_spread(values) / SCALE_SPREAD
+    yield ("embeddings", "one scale", math.inf) if many else ("measurements", "few columns", math.inf)
 
 
 def _floats(rows: Matrix) -> Floats:
@@ -72,10 +81,10 @@ def _standardised(values: Floats) -> Floats:
 
 
 def _is_centred(rows: Matrix) -> bool:
-    """Whether every column's mean is far nearer to zero than chance would leave it."""
+    """Whether the first columns' means are far nearer to zero than chance would leave it."""
     if sparse.issparse(rows):
         return False
-    values = _floats(rows[:, :SAMPLE_COLUMNS])
+    values = _floats(rows[:, :MANY_COLUMNS])
     return bool(np.all(np.abs(values.sum(axis=0)) <= 0.05 * np.linalg.norm(values, axis=0)))
 
 
@@ -85,13 +94,15 @@ def _roughness(rows: Matrix, varying: Ints) -> float:
     It is small for pixels and for samples of a curve. Being taken both before and after standardising, it is not
     made small by a few large columns, or by a table whose related columns stand together in other units.
     """
-    centred = _floats(rows[:, varying[0] : min(varying[-1] + 1, varying[0] + SAMPLE_COLUMNS)])
+    columns = slice(varying[0], min(varying[-1] + 1, varying[0] + SAMPLE_COLUMNS))
+    centred = _floats(rows[: SAMPLE_VALUES // (columns.stop - columns.start), columns])
     centred -= centred.mean(axis=0)
     width, ratios = centred.shape[1], []
     if width < 12:
         return math.inf
     for values in (centred, _standardised(centred)):
-        products = np.fft.irfft((np.abs(np.fft.rfft(values, 2 * width)) ** 2).sum(axis=0))[1:width]
+        waves = fft.rfft(values, 2 * fft.next_fast_len(width, real=True))
+        products = fft.irfft((waves.real**2 + waves.imag**2).sum(axis=0))[1:width]
         energy = np.cumsum((values**2).sum(axis=0))
         squares = energy[-2::-1] + energy[-1] - energy[:-1] - 2 * products
         pairs = np.arange(width - 1, 0, -1)
@@ -101,7 +112,8 @@ def _roughness(rows: Matrix, varying: Ints) -> float:
 
 
 def _skewness(values: Floats) -> float:
-    return float(np.median((_standardised(values) ** 3).mean(axis=0)))
+    standard = _standardised(values)
+    return float(np.median(np.einsum("ij,ij,ij->j", standard, standard, standard))) / len(values)
 
 
 def _symmetry(values: Floats) -> float:
@@ -115,7 +127,9 @@ def _symmetry(values: Floats) -> float:
     # A point's near copies all have its own sign, and say nothing.
     near = np.abs(products) > 1 - 1e-4
     products[near if near.mean() < 0.1 else np.eye(len(points), dtype=bool)] = 0
-    best = np.take_along_axis(products, np.argsort(-np.abs(products), axis=1)[:, :5], axis=1)
+    best = np.take_along_axis(
+        products, np.argpartition(-np.abs(products), min(4, len(points) - 1), axis=1)[:, :5], axis=1
+    )
     n_distinct = (1 / near.sum(axis=1).clip(1)).sum() if near.mean() < 0.1 else len(points)
     share = float(np.mean(best[best != 0] < 0)) if best.any() else 0.0
     return share / min(max(0.5 - 1.2 / math.sqrt(n_distinct), 0.2), 0.4)

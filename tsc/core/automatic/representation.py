@@ -36,14 +36,17 @@ class Measurements:
     ranges: Floats
 
     @classmethod
-    def fit(cls, rows: Matrix) -> "Measurements":
+    def fit(cls, rows: Matrix) -> "tuple[Measurements, Floats]":
+        """Fitted to these rows, and their coordinates."""
         rows = dense(rows).astype(np.float64)
         medians, sizes = np.median(rows, axis=0), np.abs(rows).max(axis=0).clip(1e-300)
         relative = (rows / sizes).std(axis=0)
         # In a constant column only rounding is left, which standardising must not blow up.
         deviations = np.where(relative > 1e-12, relative * sizes, np.inf)
+        drawn_in = np.arcsinh((rows - medians) / deviations)
         # By its range, a column with two separate groups counts for more than one with a single hump.
-        return cls(medians, deviations, np.ptp(np.arcsinh((rows - medians) / deviations), axis=0).clip(1))
+        ranges = np.ptp(drawn_in, axis=0).clip(1)
+        return cls(medians, deviations, ranges), drawn_in / ranges
 
     def features(self, X: Matrix) -> Matrix:
         return (dense(X) - self.medians) / self.deviations
@@ -59,12 +62,14 @@ class _Reduced:
     axes: Floats = field(kw_only=True, default_factory=lambda: np.empty(0))
     offset: Floats | float = field(kw_only=True, default=0.0)
 
-    def reduced(self, features: Matrix) -> Self:
-        """The same, with the components of these features."""
+    def reduced(self, features: Matrix) -> tuple[Self, Floats]:
+        """The same with the components of these features, and their coordinates."""
         from sklearn.utils.extmath import randomized_svd  # Slow to import, and most workers never need it.
 
         axes = randomized_svd(features, min(N_COMPONENTS, *features.shape), n_iter=4, random_state=0)[2].T
-        return replace(self, axes=axes, offset=(features @ axes).mean(axis=0))
+        components = features @ axes
+        offset = components.mean(axis=0)
+        return replace(self, axes=np.ascontiguousarray(axes), offset=offset), unit_rows(components - offset)
 
     def coordinates(self, features: Matrix) -> Floats:
         return unit_rows(features @ self.axes - self.offset)
@@ -79,8 +84,7 @@ class Counts(_Reduced):
     weights: Floats
 
     @classmethod
-    def fit(cls, rows: Matrix) -> "Counts":
-        rows = _as_counts(rows)
+    def fit(cls, rows: Matrix) -> "tuple[Counts, Floats]":
         frequencies = np.bincount(rows.indices, minlength=rows.shape[1])
         counts = cls(
             float(np.median(rows.data)) if rows.nnz else 1.0, np.log((1 + rows.shape[0]) / (1 + frequencies)) + 1
@@ -89,8 +93,8 @@ class Counts(_Reduced):
 
     def features(self, X: Matrix) -> Matrix:
         counts = _as_counts(X)
-        counts.data = np.log1p(counts.data / self.unit) * self.weights[counts.indices]
-        return unit_rows(counts)
+        values = (np.log1p(counts.data / self.unit) * self.weights[counts.indices]).astype(np.float32)
+        return unit_rows(sparse.csr_array((values, counts.indices, counts.indptr), counts.shape))
 
 
 @dataclass(frozen=True)
@@ -101,14 +105,14 @@ class Embeddings(_Reduced):
     means: Floats
 
     @classmethod
-    def fit(cls, rows: Matrix) -> "Embeddings":
+    def fit(cls, rows: Matrix) -> "tuple[Embeddings, Floats]":
         rows = dense(rows).astype(np.float64)
         size = float(np.abs(rows).max()) or 1.0
         embeddings = cls(size, (rows / size).mean(axis=0))
         return embeddings.reduced(embeddings.features(rows))
 
     def features(self, X: Matrix) -> Matrix:
-        return unit_rows(dense(X) / self.size - self.means)
+        return unit_rows(dense(X) / self.size - self.means).astype(np.float32)
 
 
 KINDS: dict[str, type[Measurements | Counts | Embeddings]] = {
@@ -143,9 +147,9 @@ class Space:
                 features = lifted(features / math.sqrt(features.shape[1]))
             elif isinstance(self.columns, Counts):
                 points[rows][zero_rows(features)] = 0
-            scored[rows.start] = features.astype(np.float32)
+            scored[rows.start] = features.astype(np.float32, copy=False)
 
-        for_slabs(fill, n_points, max(16, 4_000_000 // X.shape[1]))
+        for_slabs(fill, n_points, max(16, 1_000_000 * n_points // max(X.size, 1)))
         parts = [scored[start] for start in sorted(scored)]
         return points, sparse.vstack(parts, "csr") if sparse.issparse(parts[0]) else np.vstack(parts)
 
@@ -183,9 +187,8 @@ def represent(X: Matrix, order: Ints, name: str) -> tuple[Space, Floats, Matrix]
             f"The representation '{name}' would turn this sparse matrix into a dense one too large to hold. "
             "Choose 'counts' or 'directions'."
         )
-    sample = _sample(X, order)
-    columns = KINDS[name].fit(sample)
-    coordinates = columns.coordinates(columns.features(sample))
+    X = _as_counts(X) if name == "counts" else X
+    columns, coordinates = KINDS[name].fit(_sample(X, order))
     space = Space(columns, coordinates.mean(axis=0), math.sqrt(coordinates.var(axis=0).sum()) or 1.0)
     return space, *space.transform(X)
 
@@ -193,7 +196,7 @@ def represent(X: Matrix, order: Ints, name: str) -> tuple[Space, Floats, Matrix]
 @stage
 def _from_evidence(X: Matrix, order: Ints) -> Verdict:
     check_finite(X)
-    verdict = weigh_evidence(_sample(X, order))
+    verdict = weigh_evidence(X, order)
     if verdict.representation == "counts" and X.min() < 0:
         verdict = Verdict("embeddings", "one scale")
     return Verdict("directions") if verdict.representation != "counts" and _is_too_large_for_dense(X) else verdict
@@ -208,9 +211,15 @@ def _is_too_large_for_dense(X: Matrix) -> bool:
 
 
 def _as_counts(X: Matrix) -> Matrix:
-    counts = sparse.csr_array(X, dtype=np.float64, copy=True)
-    counts.sum_duplicates()
-    counts.eliminate_zeros()
-    if counts.nnz and counts.data.min() < 0:
+    """CSR with one positive entry for each count. It may be X itself."""
+    if not sparse.issparse(X):
+        places = np.flatnonzero(X != 0)  # SciPy's own conversion takes several times as long.
+        pointers = np.searchsorted(places, np.arange(len(X) + 1) * X.shape[1])
+        X = sparse.csr_array((np.ravel(X)[places], places % X.shape[1], pointers), X.shape)
+    elif not (isinstance(X, sparse.csr_array) and X.has_canonical_format and X.data.all()):
+        X = sparse.csr_array(X, copy=True)
+        X.sum_duplicates()
+        X.eliminate_zeros()
+    if X.nnz and X.data.min() < 0:
         raise InputError("The data has negative values, so it cannot be counts. Choose another representation.")
-    return counts
+    return X

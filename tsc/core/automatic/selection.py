@@ -31,7 +31,7 @@ class Graph:
 
 def best_cuts(graphs: Sequence[Graph], settings: Settings, criterion: Criterion) -> list[Cut]:
     """The best few ways to cut these graphs, the chosen one first."""
-    gaps = [(*gap, graph) for graph in graphs for gap in _best_gaps(graph, settings, criterion)]
+    gaps = [(*gap, graph) for graph in graphs for gap in best_gaps(graph, settings, criterion)]
     gaps.sort(key=lambda gap: -gap[0])
     # A gap that scores a third of the best has no weight worth its k-means.
     gaps = ([gap for gap in gaps if gap[0] >= gaps[0][0] / 3] or gaps[:1])[:FINALISTS]
@@ -53,7 +53,7 @@ def best_cuts(graphs: Sequence[Graph], settings: Settings, criterion: Criterion)
     return consensus(finalists, isinstance(criterion, Flatness)) if settings.consensus else finalists
 
 
-def _best_gaps(graph: Graph, settings: Settings, criterion: Criterion) -> list[tuple[float, int]]:
+def best_gaps(graph: Graph, settings: Settings, criterion: Criterion) -> list[tuple[float, int]]:
     """(score, number of clusters) for the gaps of one graph that deserve a closer look."""
     eigenvalues = graph.spectrum.eigenvalues
     if settings.n_clusters != "auto":

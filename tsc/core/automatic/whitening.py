@@ -10,6 +10,8 @@ from tsc.core.types import Matrix
 
 #: Energies within this factor of one another need no whitening.
 EVEN = 20
+#: Whitened points keep this many leading axes. Raised to the same strength, the rest would only add noise.
+MOST_AXES = 256
 
 
 def useful_ridges(axes: Axes) -> list[float | None]:
@@ -30,8 +32,9 @@ def whiten(points: Matrix, axes: Axes, ridge: float | None) -> Matrix:
     """With X = P S Vᵀ, the rows of P·s/√(s² + ridge·s₁²), scaled to unit length."""
     if ridge is None:
         return points
-    energies = axes.energies[: axes.directions.shape[1]]
-    transform = (axes.directions / np.sqrt(energies / energies[0] + ridge)).astype(np.float32)
+    directions = axes.directions[:, :MOST_AXES]
+    energies = axes.energies[: directions.shape[1]]
+    transform = (directions / np.sqrt(energies / energies[0] + ridge)).astype(np.float32)
     whitened = np.empty((points.shape[0], transform.shape[1]), np.float32)
 
     def fill(rows: slice) -> None:

@@ -14,15 +14,24 @@ from tsc.core.types import Sparse
 MAX_CLUSTERS, MAX_PIECES = 60, 500
 #: The relative accuracy of eigenvalues that is enough for their ratios.
 SLACK = 0.03
+#: The same for comparing graphs. It bounds residuals, and the eigenvalues are off by far less.
+ROUGH_SLACK = 0.3
 
 
-def spectrum_for(adjacency: Sparse, settings: Settings, sampled: Sequence[Cut] = ()) -> Spectrum:
+def spectrum_for(
+    adjacency: Sparse,
+    settings: Settings,
+    sampled: Sequence[Cut] = (),
+    slack: float = SLACK,
+    similar: Spectrum | None = None,
+    window: int = MAX_CLUSTERS,
+) -> Spectrum:
     """As much of the spectrum as these settings need. `sampled` are the best cuts of a sample, if any."""
     n_nodes = adjacency.shape[0]
-    slack = 0.0 if settings.eigengap == "difference" else SLACK
+    slack = 0.0 if settings.eigengap == "difference" else slack
 
     def lowest(count: int) -> Spectrum:
-        return laplacian_spectrum(adjacency, count, slack)
+        return laplacian_spectrum(adjacency, count, slack, similar)
 
     if settings.n_clusters != "auto":
         n_clusters = settings.n_clusters
@@ -39,7 +48,7 @@ def spectrum_for(adjacency: Sparse, settings: Settings, sampled: Sequence[Cut] =
         return lowest(max(min(3 * n_clusters, MAX_CLUSTERS), n_clusters + 10))
     if settings.max_clusters is not None or settings.eigengap == "difference":
         return lowest(n_eigenvalues(n_nodes, settings))
-    window = min(MAX_CLUSTERS, n_nodes // 3)
+    window = min(window, n_nodes // 3)
     if sampled:
         expected = max(cut.n_clusters for cut in sampled[:3])
         window = min(2 * expected + 10, expected + 30)

@@ -24,20 +24,26 @@ MAX_GAIN = 3e3
 LARGE = 8_000
 
 
-def smallest_eigenpairs(laplacian: Sparse, null_space: Sparse, count: int, slack: float) -> tuple[Floats, Floats]:
+def smallest_eigenpairs(
+    laplacian: Sparse, null_space: Sparse, count: int, slack: float, guess: Floats | None = None
+) -> tuple[Floats, Floats]:
     """The `count` smallest eigenvalues and their vectors (N×count) outside the known `null_space` (N×p).
 
-    Each pair is refined until ‖Lv − λv‖ ≤ TOLERANCE + slack·λ.
+    Each pair is refined until ‖Lv − λv‖ ≤ TOLERANCE + slack·λ. A `guess` holds the eigenvectors of a similar graph.
     """
     # Spare vectors keep the wanted ones away from the edge of the filter, where convergence is slow.
     width = min(count + max(6, count // 4), laplacian.shape[0] - null_space.shape[1])
     laplacian, null_space = laplacian.astype(np.float32, copy=False), null_space.astype(np.float32)
-    values, block = _solve(laplacian, null_space, count, width, slack)
+    values, block = _solve(laplacian, null_space, count, width, slack, guess)
     return np.maximum(values[:count], 0), block[:, :count]
 
 
-def _solve(laplacian: Sparse, null_space: Sparse, count: int, width: int, slack: float) -> tuple[Floats, Floats]:
-    block, cutoff = _start(laplacian, null_space, count, width)
+def _solve(
+    laplacian: Sparse, null_space: Sparse, count: int, width: int, slack: float, guess: Floats | None = None
+) -> tuple[Floats, Floats]:
+    block, cutoff = (
+        _start(laplacian, null_space, count, width) if guess is None else _warm(laplacian, guess, count, width)
+    )
     for done in range(1, MAX_ROUNDS + 1):
         block = _filter(laplacian, block, cutoff)
         block -= null_space @ (null_space.T @ block)
@@ -49,12 +55,23 @@ def _solve(laplacian: Sparse, null_space: Sparse, count: int, width: int, slack:
         image = image @ rotation[:, :count]
         image -= block[:, :count] * values[:count].astype(np.float32)
         excess = np.sqrt(np.einsum("ij,ij->j", image, image)) / (TOLERANCE + slack * values[:count])
-        # A second round lets an eigenvector that the start lacked grow out of the noise.
-        if excess.max() <= 1 and done > 1:
+        # A second round lets an eigenvector that the start lacked grow out of the noise. After a guess, that shows
+        # as a last eigenvalue above the cutoff.
+        if excess.max() <= 1 and (done > 1 or (guess is not None and values[count - 1] < cutoff)):
             break
         report("Computing the spectrum", 1 / (1 + math.log10(max(excess.max(), 1))))
-        cutoff = float(min(max(values[-1], 1.1 * values[count - 1], 1e-4), 1.9))
+        spare = values[-1] if guess is None else min(values[-1], 1.25 * values[count - 1])
+        cutoff = float(min(max(spare, 1.1 * values[count - 1], 1e-4), 1.9))
     return values, block
+
+
+def _warm(laplacian: Sparse, guess: Floats, count: int, width: int) -> tuple[Floats, float]:
+    """The guess with a little noise and random spare vectors, and a cutoff just above its last wanted ones."""
+    block = (np.random.default_rng(0).random((len(guess), width), dtype=np.float32) - 0.5) / math.sqrt(len(guess))
+    block[:, : guess.shape[1]] *= 0.05
+    block[:, : guess.shape[1]] += guess[:, :width]
+    last = np.ascontiguousarray(guess[:, max(count - 5, 0) : count], np.float32)
+    return block, float(np.clip(1.25 * np.median(np.einsum("ij,ij->j", last, laplacian @ last)), 1e-3, 1.2))
 
 
 def _start(laplacian: Sparse, null_space: Sparse, count: int, width: int) -> tuple[Floats, float]:
@@ -93,13 +110,10 @@ def _filter(laplacian: Sparse, block: Floats, cutoff: float) -> Floats:
     centre, radius = (2 + cutoff) / 2, (2 - cutoff) / 2
     degree = min(max(int(math.acosh(MAX_GAIN) / math.acosh(centre / radius)), 2), MAX_DEGREE)
     size = n_nodes if n_nodes <= LARGE else min(-(-n_nodes // n_cores()), 2 * LARGE)
-    doubled = {}
-    for rows in slabs(n_nodes, size):
-        band = (
-            laplacian[rows] - sparse.eye_array(rows.stop - rows.start, n_nodes, k=rows.start, dtype=np.float32) * centre
-        )
-        band.data *= -2 / radius
-        doubled[rows.start] = band
+    # 2·(centre·I − L) / radius. Only the diagonal of a Laplacian is positive.
+    entries = (np.where(laplacian.data > 0, np.float32(centre), np.float32(0)) - laplacian.data) * (2 / radius)
+    whole = sparse.csr_array((entries, laplacian.indices, laplacian.indptr), laplacian.shape)
+    doubled = {rows.start: whole if size == n_nodes else whole[rows] for rows in slabs(n_nodes, size)}
     previous, current = np.zeros_like(block), block
 
     def advance(rows: slice) -> None:

@@ -3,15 +3,19 @@
 from typing import TypeAlias
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg
 
 from tsc.core.numerics.labels import renumber
 from tsc.core.numerics.rows import sample_rows
 from tsc.core.types import Floats, Ints
 
 MAX_ITERATIONS = 100
+#: The share of the points that may still move when a start is judged, and in the end.
+ROUGH, FINE = 2e-3, 1e-4
 #: The starts compete on a sample of this size, and only the winner runs on every point.
 SAMPLE_POINTS = 5_000
+#: Up to this many clusters, the search ends when two starts agree.
+FEW_CLUSTERS = 3
 #: The most centres that are moved at once.
 BREATH = 3
 
@@ -25,10 +29,15 @@ def k_means(points: Floats, n_clusters: int, n_starts: int, seed: int) -> Ints:
     # Clusters lie in nearly orthogonal directions here, so pivoting finds one point of each, however small.
     pivots = linalg.qr(points[:, :n_clusters].T, mode="r", pivoting=True, check_finite=False)[1][:n_clusters]
     sample = points[np.union1d(sample_rows(len(points), SAMPLE_POINTS, seed), pivots)]
-    starts = [points[pivots]] + [sample[_spread_out(sample, n_clusters, rng)] for _ in range(n_starts)]
-    best = max((_lloyd(sample, start) for start in starts), key=lambda run: run[2])
-    labels, centres, _ = _breathe(sample, best, rng)
-    return renumber(labels if len(sample) == len(points) else _lloyd(points, centres)[0])
+    best = _lloyd(sample, points[pivots])
+    for _ in range(n_starts):
+        other = _lloyd(sample, sample[_spread_out(sample, n_clusters, rng)])
+        if n_clusters <= FEW_CLUSTERS and abs(other[2] - best[2]) < 1e-4 * len(sample):
+            break
+        best = max(best, other, key=lambda run: run[2])
+    else:
+        best = _breathe(sample, best, rng)
+    return renumber(_lloyd(points, best[1], FINE)[0])
 
 
 def _breathe(points: Floats, best: Run, rng: np.random.Generator) -> Run:
@@ -70,23 +79,28 @@ def _spread_out(points: Floats, count: int, rng: np.random.Generator) -> Ints:
     return np.array(chosen)
 
 
-def _lloyd(points: Floats, centres: Floats) -> Run:
-    """Lloyd's iteration. A search calls this hundreds of times on small arrays,
-    where the set-up of scikit-learn's KMeans costs more than the iterations."""
+def _lloyd(points: Floats, centres: Floats, patience: float = ROUGH) -> Run:
+    """Lloyd's iteration, until no more than this share of the points move.
+
+    A search calls this hundreds of times on small arrays, where the set-up of scikit-learn's KMeans costs more than
+    the iterations.
+    """
     n_points, n_clusters = len(points), len(centres)
-    ones, pointers = np.ones(n_points, np.float32), np.arange(n_points + 1)
-    labels = np.full(n_points, -1)
+    one_hot = np.eye(n_clusters + 1, n_clusters, dtype=np.float32)
+    labels, sums = np.full(n_points, n_clusters), np.zeros(centres.shape)
     for _ in range(MAX_ITERATIONS):
         closeness = points @ centres.T
-        closeness -= (centres**2).sum(axis=1) / 2
+        closeness -= np.einsum("ij,ij->i", centres, centres) / 2
         labels, before = closeness.argmax(axis=1), labels
         sizes = np.bincount(labels, minlength=n_clusters)
-        for empty in np.flatnonzero(sizes == 0):
+        for empty in () if sizes.all() else np.flatnonzero(sizes == 0):
             stray = np.where(sizes[labels] > 1, closeness.max(axis=1), np.inf).argmin()
             sizes[labels[stray]] -= 1
             labels[stray], sizes[empty] = empty, 1
-        members = sparse.csc_array((ones, labels, pointers), shape=(n_clusters, n_points))
-        centres = (members @ points) / sizes[:, None].astype(np.float32)
-        if np.count_nonzero(labels != before) <= n_points // 10_000:
+        # After the first steps few points move, and only those change the sums.
+        moved = np.flatnonzero(labels != before)
+        sums += (one_hot.take(labels[moved], 0) - one_hot.take(before[moved], 0)).T @ points.take(moved, 0)
+        centres = (sums / sizes[:, None]).astype(np.float32)
+        if len(moved) <= patience * n_points:
             break
     return labels, centres, float(sizes @ (centres**2).sum(axis=1))

@@ -26,4 +26,6 @@ def match_clusters(reference: Ints, found: Ints) -> Ints:
 
 def disagreement(first: Ints, second: Ints) -> float:
     """The share of points that two partitions without outliers place differently, under the best matching."""
-    return float(np.mean(match_clusters(first, second)[second] != first))
+    width = int(first.max()) + 1
+    shared = np.bincount(second * width + first, minlength=(int(second.max()) + 1) * width).reshape(-1, width)
+    return float(1 - shared[linear_sum_assignment(shared, maximize=True)].sum() / len(first))

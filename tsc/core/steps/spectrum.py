@@ -31,14 +31,15 @@ class Spectrum:
 
 
 @stage
-def laplacian_spectrum(adjacency: Sparse, count: int, slack: float = 0.0) -> Spectrum:
+def laplacian_spectrum(adjacency: Sparse, count: int, slack: float = 0.0, similar: Spectrum | None = None) -> Spectrum:
     """The `count` smallest eigenpairs. The zero ones come exactly from the connected pieces, largest first.
 
-    A point without edges is a piece of its own. `slack` is the relative accuracy that is good enough.
+    A point without edges is a piece of its own. `slack` is the relative accuracy that is good enough. The
+    spectrum of a `similar` graph, whose edges are among this one's, saves most of the work.
     """
     n_points = adjacency.shape[0]
     count = min(count, n_points)
-    pieces = _pieces_by_size(adjacency)
+    pieces = similar.pieces if similar and similar.n_pieces == 1 else _pieces_by_size(adjacency)
     n_pieces = int(pieces.max()) + 1
     degrees = np.asarray(adjacency.sum(axis=1), dtype=np.float64)
     mass = np.where(degrees > 0, degrees, 1)
@@ -54,7 +55,9 @@ def laplacian_spectrum(adjacency: Sparse, count: int, slack: float = 0.0) -> Spe
         values, vectors = np.linalg.eigh(lifted)
         values, vectors = np.maximum(values[: count - n_pieces], 0), vectors[:, : count - n_pieces]
     else:
-        values, vectors = smallest_eigenpairs(laplacian, null_space, count - n_pieces, slack)
+        fits = similar is not None and len(similar.eigenvalues) >= count
+        guess = similar.eigenvectors[:, n_pieces:] if similar and fits else None
+        values, vectors = smallest_eigenpairs(laplacian, null_space, count - n_pieces, slack, guess)
     return Spectrum(
         np.concatenate([np.zeros(n_pieces), values]),
         np.hstack([null_space.astype(vectors.dtype).toarray(), vectors]),

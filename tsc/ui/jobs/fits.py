@@ -20,8 +20,8 @@ from typing import Any
 
 import numpy as np
 
-from tsc.core.automatic.candidates import compare_graphs
 from tsc.core.automatic.chance import structure
+from tsc.core.automatic.comparison import compare_graphs
 from tsc.core.automatic.refinement import refine
 from tsc.core.caching import cached
 from tsc.core.numerics.threads import n_cores
