@@ -128,6 +128,7 @@ def _points(reading: Reading, labels_file: Source | None) -> Points:
         return find_points(reading, parse(reading))
     limits = {limit.name: getattr(options, limit.name) for limit in LIMITS}
     with opened(labels_file, Options(options.labels, **limits)) as second:
+        second.holds_labels = True
         given = read_labels(second, parse(second))
     reading.options, reading.second = replace(options, labels=None), given.clues()
     reading.decisions += [

@@ -1,16 +1,21 @@
 """The words of free text."""
 
 import re
+import unicodedata
 
-#: Chinese and Japanese are written without spaces, so pairs of their characters count as words.
-_UNSPACED = "\u3040-\u30ff\u3400-\u9fff"
+#: Thai, Japanese and Chinese are written without spaces, so pairs of their characters count as words.
+_UNSPACED = "\u0e01-\u0e4e\u3040-\u30ff\u3400-\u9fff"
 #: The vowel signs of Indic scripts are not letters to Python.
 _WORD = re.compile(rf"[^\W\d_{_UNSPACED}](?:[^\W{_UNSPACED}]|[\u0900-\u0dff])+")
 _PAIR = re.compile(rf"(?=([{_UNSPACED}]{{2}}))")
 
 
 def split_words(text: str) -> list[str]:
-    return _WORD.findall(text) + ([] if text.isascii() else _PAIR.findall(text))
+    if text.isascii():
+        return _WORD.findall(text)
+    # An accent that is stored apart from its letter would split the word.
+    text = unicodedata.normalize("NFC", text)
+    return _WORD.findall(text) + _PAIR.findall(text)
 
 
 def n_words(text: str) -> int:

@@ -39,6 +39,8 @@ class Reading:
     file: IO[bytes]
     options: Options
     second: SecondFile | None = None
+    #: Whether this is that second file.
+    holds_labels: bool = False
     #: The name of the file that `file` has become, inside an archive.
     inner_name: str = ""
     decisions: list[Decision] = field(default_factory=list)

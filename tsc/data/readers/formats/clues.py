@@ -11,7 +11,7 @@ N_BYTES = 2**18
 
 class Clues:
     def __init__(self, reading: Reading) -> None:
-        self._reading, self.options = reading, reading.options
+        self._reading, self.options, self.holds_labels = reading, reading.options, reading.holds_labels
         self.name = (reading.inner_name or reading.name).lower()
         with reading.decoding("the archive that it seems to be"):
             self._bytes = reading.peek(N_BYTES)

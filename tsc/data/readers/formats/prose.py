@@ -16,7 +16,7 @@ from tsc.data.readers.formats.clues import Clues
 from tsc.data.readers.formats.decoding import as_text, code_page, unicode_encoding, whole_lines
 from tsc.data.readers.formats.delimited import split
 from tsc.data.readers.formats.folders import Opener, file_table, in_natural_order
-from tsc.data.readers.numerals import COMMENT_MARKS
+from tsc.data.readers.numerals import COMMENT_MARKS, is_numeric
 from tsc.data.readers.prose import n_words
 from tsc.data.readers.reading import Reading
 from tsc.wording import counted
@@ -26,21 +26,31 @@ _HEADING = re.compile(r"(?i)\W*(\w+[ _])?(text|sentence|question|title|comment|r
 
 def are_lines(file: Clues) -> bool:
     """Whether the lines are sentences, and not rows of a table."""
-    lines = file.lines
+    options, n_skipped = file.options, file.options.skip_rows or 0
+    lines = file.lines[n_skipped:]
     lines = [line for line in lines if not line.startswith(COMMENT_MARKS)] or lines
-    if file.options.delimiter or file.options.skip_rows or len(lines) < 3 or not _is_prose(lines):
+    if options.delimiter or file.holds_labels or len(lines) < 3:
         return False
-    return not any(_has_columns(file.text, delimiter) for delimiter in ",\t;|")
+    if not _is_prose(lines, least_words=1 if options.text or options.embed else 2) or _are_spaced_cells(lines):
+        return False
+    text = "\n".join(lines) if n_skipped else file.text
+    return not any(_has_columns(text, delimiter) for delimiter in ",\t;|")
 
 
-def _is_prose(lines: list[str]) -> bool:
+def _is_prose(lines: list[str], least_words: int = 2) -> bool:
     text = "".join(line[:1_000] for line in lines)
     is_worded = sum(map(str.isalpha, text)) > 3 * sum(map(str.isdigit, text)) and "\0" not in text
-    return is_worded and median(n_words(line[:1_000]) for line in lines) >= 2
+    return is_worded and median(n_words(line[:1_000]) for line in lines) >= least_words
+
+
+def _are_spaced_cells(lines: list[str]) -> bool:
+    """Whether the lines below the first are equally long and have a number in the same place."""
+    rows = [line.split() for line in lines[1:]]
+    return len(set(map(len, rows))) == 1 and any(all(map(is_numeric, cells)) for cells in zip(*rows, strict=True))
 
 
 def _has_columns(text: str, delimiter: str) -> bool:
-    """Whether nearly all rows have the same number of cells, two or more."""
+    """Whether nearly all rows have the same number of cells, two or more. Under a header, fewer will do."""
     widths = Counter[int]()
     with suppress(csv.Error):
         for row in csv.reader(text[:50_000].splitlines(keepends=True)[:-1] or [text], delimiter=delimiter):
@@ -49,25 +59,34 @@ def _has_columns(text: str, delimiter: str) -> bool:
     width, count = (widths.most_common(1) or [(0, 0)])[0]
     first = text[:1_000].splitlines()[0].split(delimiter)
     has_header = len(first) > 1 and all(re.fullmatch(r'"?\w[\w.]*"?', name) for name in first if name)
-    return has_header or (width > 1 and count > 0.8 * widths.total())
+    return width > 1 and (has_header or count > 0.8 * widths.total())
 
 
 def read_lines(reading: Reading) -> Table:
     with as_text(reading, "a file of texts") as text:
         reading.check_values(sum(block.count(b" ") + block.count(b"\n") for block in reading.blocks()))
         content = "".join(iter(partial(whole_lines, reading, text), ""))
+    content = content.split("\n", min(reading.options.skip_rows or 0, len(content)))[-1]
     lines = [line.strip() for line in content.split("\n")]
+    is_column = not (reading.inner_name or reading.name).lower().endswith(".txt")
     # A spreadsheet saves a single column as CSV, with quotes around the cells that need them.
-    if '"' in content and not (reading.inner_name or reading.name).lower().endswith(".txt"):
+    if '"' in content and is_column:
         rows, unfinished = split(content, ",")
         lines = rows.cells.to_pylist() if not unfinished and (rows.lengths == 1).all() else lines
     first, *rest = filter(None, lines)
     header = reading.options.header
     if header is None:
-        header = first == reading.options.text or _HEADING.fullmatch(first) is not None
+        is_named = first == reading.options.text or _HEADING.fullmatch(first) is not None
+        header = is_named or (is_column and _is_short(first, rest))
     reading.decide("header", f"Took each line as a text{f', under the heading {first[:40]!r}' if header else ''}.")
     name = first if header else "text"
     return Table(pd.DataFrame({name: rest if header else [first, *rest]}, dtype="str"), text=name)
+
+
+def _is_short(first: str, rest: list[str]) -> bool:
+    """Whether the first line is a name, where the others are sentences."""
+    usual = median(n_words(line[:1_000]) for line in rest[:100] or [""])
+    return n_words(first) <= min(3, usual / 2) and not first.endswith((".", "?", "!"))
 
 
 def are_documents(reading: Reading, files: Mapping[str, Opener]) -> bool:

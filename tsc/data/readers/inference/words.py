@@ -1,5 +1,6 @@
 """Free text: which column has it, whether it is the table's content, and its word counts."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -11,7 +12,7 @@ from tsc.core.types import InputError
 from tsc.data.readers.inference.columns import Column
 from tsc.data.readers.inference.points import Points
 from tsc.data.readers.inference.roles import Guess
-from tsc.data.readers.names import label_rank
+from tsc.data.readers.names import label_rank, words
 from tsc.data.readers.prose import n_words, split_words
 from tsc.data.readers.reading import Reading
 from tsc.wording import counted
@@ -20,16 +21,26 @@ from tsc.wording import counted
 MOST_WORDS, MOST_LETTERS = 20_000, 100_000
 #: Cells with this many words on average are phrases, and no longer names; or sentences.
 PHRASE, SENTENCE = 2.5, 6
+#: So few different sentences are the answers that a form offered.
+MOST_ANSWERS = 10
+#: Beside measurements, a column of this name is only about them.
+_ASIDE = re.compile(r"(.* )?(comment|note|remark|description|name|address)s?")
 
 
 def free_texts(columns: Mapping[str, Column]) -> dict[str, float]:
     """The columns of free text with their mean number of words, the longest first."""
     lengths = {name: _mean_words(column.cells) for name, column in columns.items() if _may_be_text(column)}
-    return {name: lengths[name] for name in sorted(lengths, key=lambda name: -lengths[name]) if lengths[name] >= PHRASE}
+    ranked = sorted(lengths, key=lambda name: -lengths[name])
+    # Phrases that repeat are the names of classes.
+    return {name: lengths[name] for name in ranked if lengths[name] >= (SENTENCE if columns[name].repeats else PHRASE)}
 
 
 def _may_be_text(column: Column) -> bool:
-    return column.is_text and not column.is_numeric and not column.is_category and label_rank(column.name) is None
+    if not column.is_text or column.is_numeric:
+        return False
+    if label_rank(column.name) is not None:
+        return column.n_distinct > 0.9 * len(column.cells)  # The subject of an email is no class.
+    return not column.is_category or column.n_distinct > MOST_ANSWERS
 
 
 def _mean_words(cells: pd.Series) -> float:
@@ -37,13 +48,14 @@ def _mean_words(cells: pd.Series) -> float:
     return float(np.mean([n_words(cell[:1_000]) for cell in sample if cell] or [0]))
 
 
-def is_content(length: float, guesses: Mapping[str, Guess], frame: pd.DataFrame) -> bool:
+def is_content(text: str, length: float, guesses: Mapping[str, Guess], frame: pd.DataFrame) -> bool:
     """Whether a text of this many words outweighs the features: one column, or for sentences a few counts."""
     features = [name for name, guess in guesses.items() if guess.role == "feature"]
     if length < SENTENCE or len(features) > 20:
         return not features
     numeric = frame[features].select_dtypes("number")
-    return numeric.shape[1] <= 1 or (numeric.shape[1] <= 3 and bool((numeric.fillna(0) % 1 == 0).all(axis=None)))
+    are_counts = numeric.shape[1] <= 3 and bool((numeric.fillna(0) % 1 == 0).all(axis=None))
+    return numeric.shape[1] <= 1 or (are_counts and not _ASIDE.fullmatch(words(text)))
 
 
 def word_points(reading: Reading, texts: pd.Series) -> Points | None:
@@ -54,9 +66,9 @@ def word_points(reading: Reading, texts: pd.Series) -> Points | None:
 
     def analyse(text: str) -> list[str]:
         nonlocal n_values
-        words = [word for word in split_words(text[:MOST_LETTERS].lower()) if word not in ENGLISH_STOP_WORDS]
-        reading.check_values(n_values := n_values + len(words))
-        return words
+        found = [word for word in split_words(text[:MOST_LETTERS].lower()) if word not in ENGLISH_STOP_WORDS]
+        reading.check_values(n_values := n_values + len(found))
+        return found
 
     counter = CountVectorizer(analyzer=analyse, max_features=MOST_WORDS, dtype=np.float32)
     try:
@@ -74,13 +86,13 @@ def text_points(reading: Reading, table: Points, name: str, others: list[str]) -
     """The table's points as the word counts of this column."""
     assert table.table is not None
     texts = table.table[name]
-    if (words := word_points(reading, texts)) is None:
+    if (counts := word_points(reading, texts)) is None:
         raise reading.ask("text", f"column {name!r} has no words to count. Set text to another column.", others)
-    text = f"Counted {counted(words.X.shape[1], 'word')} in {name!r}, without stop words and words used once."
+    text = f"Counted {counted(counts.X.shape[1], 'word')} in {name!r}, without stop words and words used once."
     reading.decide("text", text, list(dict.fromkeys([name, *others])))
     if not reading.options.embed:
-        if n_empty := int(np.count_nonzero(np.diff(words.X.indptr) == 0)):
+        if n_empty := int(np.count_nonzero(np.diff(counts.X.indptr) == 0)):
             reading.warn("text", f"{counted(n_empty, 'text')} had no word in common with another, and so no cluster.")
         if n_long := int((texts.astype("str").str.len() > MOST_LETTERS).sum()):
             reading.warn("text", f"Counted only the first {MOST_LETTERS:,} characters of {counted(n_long, 'text')}.")
-    return replace(table, X=words.X, feature_names=words.feature_names)
+    return replace(table, X=counts.X, feature_names=counts.feature_names)

@@ -1,0 +1,35 @@
+"""A first look at a table, which picks out the columns that need a closer one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tsc.core.types import Floats
+from tsc.data.readers.inference.columns import Column, to_column
+from tsc.data.readers.inference.roles import need_a_look
+
+SAMPLE_ROWS, SAMPLE_COLUMNS = 300, 100
+
+
+@dataclass(frozen=True)
+class Survey:
+    names: list[str]
+    #: The columns that are not plainly measurements.
+    columns: dict[str, Column]
+    #: A sample of the numeric columns.
+    sample: pd.DataFrame
+
+    def others(self, name: str = "") -> Floats:
+        return self.sample.drop(columns=name, errors="ignore").to_numpy(np.float64, na_value=np.nan)
+
+
+def survey_of(frame: pd.DataFrame, decimal: str) -> Survey:
+    names = frame.columns.tolist()
+    numeric = np.array([dtype.kind in "iuf" for dtype in frame.dtypes.tolist()], bool)
+    look = ~numeric | frame.columns.isin(["y", "Y", *names[:1], *names[-1:]])
+    head = frame.iloc[:10, numeric]
+    look[numeric] |= need_a_look(head.columns.tolist(), head.to_numpy(np.float64, na_value=np.nan))
+    columns = {names[at]: to_column(names[at], frame.iloc[:, at], decimal) for at in np.flatnonzero(look)}
+    sampled = np.flatnonzero(numeric)[:: numeric.sum() // SAMPLE_COLUMNS + 1]
+    return Survey(names, columns, frame.iloc[:: len(frame) // SAMPLE_ROWS + 1, sampled])
