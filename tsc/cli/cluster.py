@@ -55,9 +55,9 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.out:
         write_atomically(arguments.out, _export(arguments.out.suffix.lower(), data, result, given), never=inputs)
     if arguments.save_settings:
-        text = to_json(
-            plan.scene, plan.settings, plan.read_options | {"labels_file": arguments.labels_file}, plan.names
-        )
+        # The model is named, so that another default does not change what the file means.
+        options = plan.read_options | {"labels_file": arguments.labels_file, "embed": data.model}
+        text = to_json(plan.scene, plan.settings, options, plan.names)
         write_atomically(arguments.save_settings, text.encode(), never=inputs)
     _print(data, result, given, arguments.json)
     report_warnings(data)

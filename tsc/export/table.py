@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -126,5 +127,7 @@ def to_parquet(frame: pd.DataFrame) -> bytes:
 def vectors_parquet(dataset: Dataset) -> bytes:
     """The source's rows with a column `embedding`. Read again, it is clustered without the model."""
     assert dataset.table is not None
-    table = dataset.table.iloc[dataset.positions]
+    # The reader clusters one vector, and must not take one that the source had.
+    own = [name for name in dataset.table if not re.fullmatch(r".*\[\d+\]", name)]
+    table = dataset.table[own].iloc[dataset.positions]
     return to_parquet(table.assign(**{_free("embedding", table): list(dataset.X)}))

@@ -14,6 +14,8 @@ from tsc.wording import shorten
 
 #: Vectors by model and item. With one, an item is embedded once, however often its file is read or the work cancelled.
 Memo: TypeAlias = MutableMapping[tuple[str, bytes], Floats]
+#: How a model of another kind fails. A cancellation that `progress` raises must pass.
+_MODEL_ERRORS = AttributeError, ImportError, LookupError, OSError, RuntimeError, TypeError, ValueError
 
 
 def embed(kind: str, name: str, items: Iterable[Any], n_items: int, memo: Memo, progress: Progress) -> Floats:
@@ -30,7 +32,7 @@ def embed(kind: str, name: str, items: Iterable[Any], n_items: int, memo: Memo, 
                 memo.update(zip(new, unit_rows(encode(list(new.values()))), strict=True))
             except InputError:
                 raise
-            except (AttributeError, IndexError, KeyError, OSError, RuntimeError, TypeError, ValueError) as error:
+            except _MODEL_ERRORS as error:
                 raise InputError(
                     f"The model {name} cannot embed {kind} ({shorten(error, 120)}). "
                     f"Choose one that can, such as {models.built_in(kind)[0].name}."

@@ -26,7 +26,7 @@ class Model:
 
 #: The first of each kind is the default.
 MODELS = (
-    Model("sentence-transformers/all-MiniLM-L6-v2", "texts", 91, "English"),
+    Model("sentence-transformers/all-MiniLM-L6-v2", "texts", 92, "English"),
     Model("sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2", "texts", 480, "50 languages"),
     Model("facebook/dinov2-small", "photos", 88, "Photos"),
 )
@@ -83,9 +83,16 @@ def load(folder: Path, name: str, progress: Progress) -> Any:
 
     logging.disable_progress_bar()
     try:
-        model = AutoModel.from_pretrained(folder, use_safetensors=True, trust_remote_code=False, local_files_only=True)
+        model, found = AutoModel.from_pretrained(
+            folder, use_safetensors=True, trust_remote_code=False, local_files_only=True, output_loading_info=True
+        )
     except Exception as error:
-        raise InputError(f"The model {name} cannot be loaded ({shorten(error, 160)}). Choose another.") from error
+        # Transformers would advise an argument that our callers do not have.
+        cause = "it needs code of its own, which is never run" if "trust_remote_code" in str(error) else error
+        raise InputError(f"The model {name} cannot be loaded ({shorten(cause, 160)}). Choose another.") from error
+    # Transformers makes up what is missing. Only the pooling layer goes unused.
+    if missing := sorted(key for key in found["missing_keys"] if "pooler" not in key):
+        raise InputError(f"The model {name} lacks weights, such as {missing[0]}. Choose another.")
     return model.float().eval().requires_grad_(False)
 
 

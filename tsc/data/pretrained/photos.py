@@ -19,6 +19,8 @@ def encoder(model: Any, folder: Path) -> Callable[[Sequence[Any]], Floats]:
     from PIL import Image
 
     settings = settings_in(folder, "preprocessor_config.json")
+    if "image_mean" not in settings:
+        raise ValueError("it has no settings for pictures")
     mean, deviation = (np.array(settings[name], np.float32) for name in ("image_mean", "image_std"))
     model = getattr(model, "vision_model", model)
 
