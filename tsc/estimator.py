@@ -11,7 +11,9 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from tsc.analysis.confidence import confidence
 from tsc.analysis.notes import explanation, notes
+from tsc.core.numerics.threads import using_cores
 from tsc.core.pipeline import cluster
+from tsc.core.result import Clustering
 from tsc.core.settings import PAPER, PAPER_Q, Auto, Settings
 from tsc.core.steps.points import check_finite
 from tsc.core.types import Floats, InputError, Ints, Matrix, Progress, silent
@@ -56,6 +58,9 @@ class TSC(ClusterMixin, BaseEstimator):
         "approximate" needs FAISS. "auto" takes it on large data where it is installed.
     random_state : int, RandomState or None
         The seed. The same seed gives the same clusters, in any order of the rows.
+    n_jobs : int or None
+        The number of cores to use; −1 is all. None is all that joblib's `parallel_config` and `threadpool_limits`
+        allow. It changes no result.
 
     Attributes
     ----------
@@ -114,6 +119,7 @@ class TSC(ClusterMixin, BaseEstimator):
         affine: bool = False,
         search: str = "auto",
         random_state: int | np.random.RandomState | None = 0,
+        n_jobs: int | None = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.q = q
@@ -131,6 +137,7 @@ class TSC(ClusterMixin, BaseEstimator):
         self.affine = affine
         self.search = search
         self.random_state = random_state
+        self.n_jobs = n_jobs
 
     @classmethod
     def paper(
@@ -141,6 +148,7 @@ class TSC(ClusterMixin, BaseEstimator):
         *,
         max_clusters: int | None = None,
         random_state: int | np.random.RandomState | None = 0,
+        n_jobs: int | None = None,
     ) -> Self:
         """The algorithm exactly as published. Past 4,000 points it needs `n_clusters` or `max_clusters`."""
         if q == "auto":
@@ -149,7 +157,7 @@ class TSC(ClusterMixin, BaseEstimator):
                 "values. Give q as a number for the algorithm as published, or use TSC() for the recommended method.",
                 stacklevel=2,
             )
-        return cls(n_clusters, q=q, c=c, max_clusters=max_clusters, random_state=random_state, **PAPER)
+        return cls(n_clusters, q=q, c=c, max_clusters=max_clusters, random_state=random_state, n_jobs=n_jobs, **PAPER)
 
     def fit(self, X: ArrayLike, y: object = None, *, progress: Progress = silent) -> Self:
         """Cluster the rows of X, an (N, m) array or sparse matrix. `y` is ignored.
@@ -157,10 +165,16 @@ class TSC(ClusterMixin, BaseEstimator):
         `progress(stage, share_done)` is called during long work; an exception from it abandons the fit.
         """
         arguments = self.get_params()
+        del arguments["n_jobs"]
         if self.random_state is None or isinstance(self.random_state, np.random.RandomState):
             arguments["random_state"] = check_random_state(self.random_state).randint(2**31 - 1)
         settings = Settings(**arguments)
-        self._result = result = cluster(self._checked(X, reset=True), settings, progress)
+        with using_cores(self.n_jobs):
+            self._keep(cluster(self._checked(X, reset=True), settings, progress))
+        return self
+
+    def _keep(self, result: Clustering) -> None:
+        self._result = result
         self._confidence: Floats | None = None
         self.labels_ = result.labels
         self.n_clusters_ = result.n_clusters
@@ -174,38 +188,42 @@ class TSC(ClusterMixin, BaseEstimator):
         self.runners_up_ = result.partition.runners_up
         self.explanation_ = explanation(result)
         self.notes_ = notes(result)
-        return self
 
     def predict(self, X: ArrayLike) -> Ints:
         """The cluster of each new row, or −1 where the outlier rule rejects it."""
         check_is_fitted(self)
         X = self._checked(X, reset=False)
         check_finite(X)
-        return self._result.predict(X)
+        with using_cores(self.n_jobs):
+            return self._result.predict(X)
 
     # These can cost as much as the fit, or more, so they are computed when first read.
 
     @property
     def alternatives_(self) -> dict[int, Ints]:
         check_is_fitted(self)
-        return self._result.alternatives
+        with using_cores(self.n_jobs):
+            return self._result.alternatives
 
     @property
     def confidence_(self) -> Floats:
         check_is_fitted(self)
         if self._confidence is None:
-            self._confidence = confidence(self._result)
+            with using_cores(self.n_jobs):
+                self._confidence = confidence(self._result)
         return self._confidence
 
     @property
     def outlier_scores_(self) -> Floats:
         check_is_fitted(self)
-        return self._result.outlier_scores
+        with using_cores(self.n_jobs):
+            return self._result.outlier_scores
 
     @property
     def bases_(self) -> list[Floats]:
         check_is_fitted(self)
-        return [subspace.basis for subspace in self._result.subspaces]
+        with using_cores(self.n_jobs):
+            return [subspace.basis for subspace in self._result.subspaces]
 
     @property
     def dimensions_(self) -> list[int]:

@@ -5,10 +5,12 @@ import signal
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
-from joblib import parallel_config
+from joblib import Parallel, delayed, parallel_config
+from scipy import sparse
 
 from tsc import TSC, clustering_error, make_subspaces
 from tsc.cli import main
+from tsc.core.numerics.threads import n_cores
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +40,22 @@ def test_the_command_line_spreads_the_search(client, alone, tmp_path, capsys):
     assert main(["cluster", str(tmp_path / "points.npy"), *flags]) == 0
     assert clustering_error(model.labels_, json.loads(capsys.readouterr().out)["labels"]) <= 0.001
     assert tasks_run(client) > before
+
+
+@pytest.mark.parametrize("representation", ["directions", "measurements", "counts", "embeddings"])
+def test_every_representation_spreads_its_search(client, representation):
+    rng = np.random.default_rng(0)
+    X = sparse.csr_array(rng.poisson(np.repeat(rng.gamma(0.5, 4, (3, 40)), 1_100, axis=0)))
+    model = TSC(3, q=8, c=0.1, representation=representation, whitening=None)
+    labels, before = model.fit_predict(X), tasks_run(client)
+    with parallel_config(backend="dask"):
+        assert clustering_error(labels, model.fit_predict(X)) <= 0.001
+    assert tasks_run(client) > before
+
+
+def test_a_fit_on_a_worker_takes_one_core(client):
+    with parallel_config(backend="dask"):
+        assert Parallel(-1)(delayed(n_cores)() for _ in range(2)) == [1, 1]
 
 
 def test_the_result_survives_a_killed_worker(client, alone):

@@ -37,7 +37,7 @@ def test_the_lines_reproduce_the_labels(scene, settings):
     code = python_code(scene, settings, None, {})
     assert set(re.findall(r"from (\S+) import", code)) <= {"tsc", "tsc.datasets"}
     model = run(code)["model"]
-    assert Settings(**model.get_params()) == settings
+    assert Settings(**{key: value for key, value in model.get_params().items() if key != "n_jobs"}) == settings
     assert np.array_equal(model.labels_, cluster(scene.load().X, settings).labels)
 
 

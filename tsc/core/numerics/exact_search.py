@@ -15,7 +15,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 from joblib import Parallel, delayed
-from joblib.parallel import get_active_backend
+from joblib.parallel import ThreadingBackend, get_active_backend
 from scipy import sparse
 from scipy.special import gammainc
 
@@ -61,6 +61,12 @@ def nearest(queries: Matrix, points: Matrix, depth: int) -> tuple[Ints, Floats]:
     return _unpack(np.vstack(list(in_threads(lambda part: _best_keys(queries[part], points, depth), parts))))
 
 
+def _uses_cluster() -> bool:
+    """Whether joblib is set to a backend from outside it, such as Dask. Its own would only add copying to threads."""
+    backend = get_active_backend()[0]
+    return bool(backend.supports_return_generator) and type(backend).__module__ != ThreadingBackend.__module__
+
+
 def _pack(values: Floats, neighbours: Ints) -> Ints:
     distance = _SCALE - (np.minimum(values, 1) * _SCALE).astype(np.uint32)
     return (distance.astype(np.uint64) << INDEX_BITS) | neighbours.astype(np.uint64)
@@ -102,11 +108,10 @@ def _search_triangle(points: Matrix, keys: Ints) -> Ints:
 
     found: dict[int, list[Ints]] = defaultdict(list)
     with single_threaded_blas():
-        if getattr(get_active_backend()[0], "client", None) is None and n_points <= 8 * BLOCK:
-            # joblib polls for results, which would double the time of a small search.
+        if not _uses_cluster():
             results = in_threads(lambda pair: _search_bands(band(pair[0]), band(pair[1]), depth), pairs)
         else:
-            spread = Parallel(n_jobs=-1, prefer="threads", batch_size=1, return_as="generator_unordered")
+            spread = Parallel(n_jobs=-1, batch_size=1, return_as="generator_unordered")
             results = spread(delayed(_search_bands)(band(i), band(j), depth) for i, j in pairs)
         for done, result in enumerate(results, 1):
             for block, candidates in result.items():

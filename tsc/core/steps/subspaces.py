@@ -6,7 +6,7 @@ import numpy as np
 
 from tsc.core.numerics.axes import principal_axes
 from tsc.core.numerics.rows import zero_rows
-from tsc.core.numerics.threads import for_slabs
+from tsc.core.numerics.threads import THREADED_POINTS, for_slabs, in_threads
 from tsc.core.types import OUTLIER, Floats, Ints, Matrix
 
 #: A singular value below this share of the largest is never counted as a dimension.
@@ -49,7 +49,8 @@ def fit_subspace(points: Matrix) -> Subspace:
 
 
 def fit_subspaces(points: Matrix, labels: Ints) -> tuple[Subspace, ...]:
-    return tuple(fit_subspace(points[labels == cluster]) for cluster in range(labels.max() + 1))
+    clusters, is_large = range(labels.max() + 1), len(labels) >= THREADED_POINTS
+    return tuple(in_threads(lambda cluster: fit_subspace(points[labels == cluster]), clusters, is_large))
 
 
 def distances(points: Matrix, basis: Floats) -> Floats:
