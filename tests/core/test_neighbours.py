@@ -4,9 +4,9 @@ from scipy import sparse
 
 from tests import naive
 from tsc import TSC, clustering_error, make_subspaces
-from tsc.core.numerics import neighbours
+from tsc.core.numerics import approximate_search, neighbours
 from tsc.core.numerics.neighbours import choose_search, find_neighbours
-from tsc.core.numerics.rows import unit_rows
+from tsc.core.numerics.rows import unit_rows, zero_rows
 
 
 def assert_exact(points, depth, rows=slice(None)):
@@ -65,6 +65,43 @@ def test_approximate_search_always_fills_every_row(X):
     found = find_neighbours(X, 30, "approximate")
     assert found.indices.min() >= 0
     assert not np.any(found.indices == np.arange(len(X))[:, None])
+
+
+def approximate_recall(X):
+    """For each point, the share of its ten best that is found. The correlations must be the true ones."""
+    X = unit_rows(X).astype(np.float32)
+    found, truth = find_neighbours(X, 10, "approximate"), find_neighbours(X, 10)
+    np.testing.assert_allclose(found.correlations, np.abs(np.einsum("ij,ikj->ik", X, X[found.indices])), atol=1e-5)
+    assert np.all(np.diff(found.correlations) <= 0)
+    return (found.indices[:, :, None] == truth.indices[:, None, :]).any(axis=2).mean(axis=1)
+
+
+def test_many_cells_are_found_through_an_index_of_their_own(monkeypatch):
+    monkeypatch.setattr(approximate_search, "FEW_CELLS", 50)
+    assert approximate_recall(make_subspaces(6, 40, 5, 600, sigma=0.1).X).mean() > 0.95
+
+
+def test_a_search_along_principal_axes_keeps_a_small_cluster_outside_them():
+    X = np.vstack([make_subspaces(8, 300, 5, 500, sigma=0.1).X, make_subspaces(1, 300, 30, 15, random_state=1).X])
+    reduced, lost = approximate_search._reduced(unit_rows(X).astype(np.float32))
+    assert reduced.shape[1] < 60
+    assert lost[-15:].all()
+    recall = approximate_recall(X)
+    assert recall.mean() > 0.9
+    assert recall[-15:].min() == 1
+
+
+def test_wide_points_without_strong_axes_are_searched_as_they_are():
+    X = points(1_000, 300)
+    assert approximate_search._reduced(X)[0] is X
+
+
+def test_sparse_rows_may_be_empty_huge_or_stored_twice():
+    X = sparse.csr_array(([1e300, 2e300, 4e300, 0.0, -2.0], [1, 1, 0, 0, 1], [0, 0, 3, 4, 5, 5]), (5, 2))
+    np.testing.assert_allclose(unit_rows(X).toarray(), [[0, 0], [0.8, 0.6], [0, 0], [0, -1], [0, 0]])
+    assert zero_rows(X).tolist() == [True, False, True, False, True]
+    assert zero_rows(unit_rows(sparse.csr_array((2, 2)))).all()
+    assert X.nnz == 5
 
 
 def test_the_result_says_which_search_ran():

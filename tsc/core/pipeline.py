@@ -11,7 +11,7 @@ from tsc.core.stage import Wrapper, running
 from tsc.core.steps.cut import Cut, spectral_cut
 from tsc.core.steps.eigengap import largest_gap, n_eigenvalues
 from tsc.core.steps.graph import adjacency_matrix
-from tsc.core.steps.outliers import remove_outliers
+from tsc.core.steps.outliers import find_inliers, remove_outliers
 from tsc.core.steps.points import check_sizes, unit_points
 from tsc.core.steps.spectrum import laplacian_spectrum
 from tsc.core.types import Ints, Matrix, Progress, silent
@@ -62,7 +62,7 @@ def cluster_prepared(
     prepared: Prepared, order: Ints, originals: Ints, settings: Settings, depth: int = 0
 ) -> Clustering:
     # 2. Remove outliers, and count repeated rows once.
-    inliers = remove_outliers(prepared.scored, outlier_rule(prepared, settings))
+    inliers = find_inliers(prepared.scored, outlier_rule(prepared, settings))
     nodes = ordered_nodes(prepared.points, inliers, order, originals, settings)
     # 3 to 5. Build several graphs, cut them at their best gaps, and keep the best cut.
     partition = find_partition(prepared, nodes, settings, depth)

@@ -4,16 +4,14 @@ Samples, random starts and ties all depend on the order of the points. In this o
 result, any first rows are a random sample, and repeated rows stand together.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import sparse
 
-from tsc.core.numerics.rows import take_rows
+from tsc.core.numerics.rows import slab_rows, take_rows
 from tsc.core.numerics.threads import for_slabs
 from tsc.core.settings import Settings
 from tsc.core.stage import stage
-from tsc.core.steps.outliers import Nodes, fewest_nodes
+from tsc.core.steps.outliers import Inliers, Nodes, fewest_nodes
 from tsc.core.types import OUTLIER, Floats, Ints, Matrix
 
 #: With fewer distinct rows than this, the copies themselves are the structure.
@@ -33,16 +31,16 @@ def canonical_order(X: Matrix) -> tuple[Ints, Ints]:
     return np.argsort(hashes, kind="stable"), originals
 
 
-def ordered_nodes(points: Matrix, inliers: Nodes, order: Ints, originals: Ints, settings: Settings) -> Nodes:
+def ordered_nodes(points: Matrix, inliers: Inliers, order: Ints, originals: Ints, settings: Settings) -> Nodes:
     """The inliers among these points, in `order`. Copies share a node, or they would use up its q neighbours."""
-    is_inlier, own = inliers.node_of != OUTLIER, np.arange(len(order))
+    is_inlier, own = inliers.mask, np.arange(len(order))
     n_distinct = np.count_nonzero(is_inlier & (originals == own))
     if not settings.merge_duplicates or n_distinct < max(FEWEST_DISTINCT, fewest_nodes(settings)):
         originals = own
     rows = order[(is_inlier & (originals == own))[order]]
     node_of = np.full(len(order), OUTLIER)
     node_of[rows] = np.arange(len(rows))
-    return replace(inliers, points=take_rows(points, rows), rows=rows, node_of=node_of[originals])
+    return Nodes(take_rows(points, rows), rows, node_of[originals], inliers.c, inliers.threshold, inliers.scores)
 
 
 def _hashes(X: Matrix) -> Ints:
@@ -54,7 +52,8 @@ def _hashes(X: Matrix) -> Ints:
         bits = np.add(values, 0, dtype=np.float64).view(np.uint64)
         bits ^= bits >> np.uint64(29)
         bits *= np.uint64(0x9E3779B97F4A7C15)
-        return bits ^ (bits >> np.uint64(32))
+        bits ^= bits >> np.uint64(32)
+        return bits
 
     def fill(rows: slice) -> None:
         block = X[rows]
@@ -63,5 +62,5 @@ def _hashes(X: Matrix) -> Ints:
         else:
             hashes[rows] = np.einsum("ij,j->i", mixed(block), factors)
 
-    for_slabs(fill, len(hashes), 4096 if sparse.issparse(X) else max(1, 250_000 // X.shape[1]))
+    for_slabs(fill, len(hashes), slab_rows(X))
     return hashes

@@ -1,97 +1,205 @@
-"""Approximate neighbours from an inverted file: FAISS groups the points into cells, and each point is compared
-with the members of the few cells most correlated with it.
+"""Approximate neighbours from an inverted file: k-means groups the points into cells, and each point is compared
+with the members of the few cells most correlated with it. Where the cells are many, those are found in an inverted
+file of their centres, so the cost per point stops growing.
 
 All points are queries at once, so a cell is scanned for all its visitors by one matrix product, several times
-faster than an index answers them one by one. Taking that product's magnitude serves both signs.
+faster than an index answers them one by one. Taking that product's magnitude serves both signs. FAISS's heaps keep
+the best of it.
 """
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
+from tsc.core.numerics.axes import principal_axes
 from tsc.core.numerics.exact_search import STAGE, nearest
-from tsc.core.numerics.rows import sample_rows
-from tsc.core.numerics.threads import in_threads, n_cores, slabs
+from tsc.core.numerics.rows import sample_rows, take_rows, unit_rows
+from tsc.core.numerics.threads import for_slabs, in_threads, slabs
 from tsc.core.stage import report
-from tsc.core.types import Floats, Ints
+from tsc.core.types import Bools, Floats, Ints
 
 #: How many cells each point visits.
 PROBES = 8
-SAMPLE_PER_CELL = 30
+#: There are 2√N cells, or more where they would hold more points than this on average.
+CELL_POINTS = 160
+SAMPLE_PER_CELL, ITERATIONS = 30, 4
+#: Up to this many centres, a point is compared with all of them.
+FEW_CELLS = 1_000
+#: Points of more than WIDE columns are searched along the principal axes that hold this share of their energy.
+WIDE, KEPT_ENERGY = 200, 0.9
+#: That search finds this many times the neighbours wanted, and their true correlations choose among them.
+SURPLUS = 1.5
+INDEXING = "Building the index"
+
+
+@dataclass(frozen=True)
+class _Cells:
+    """Points sorted by their cell."""
+
+    points: Floats
+    #: The row that each came from.
+    rows: Ints
+    #: Where each cell starts, and where the last one ends.
+    bounds: Ints
+
+    @classmethod
+    def of(cls, points: Floats, cell: Ints, n_cells: int) -> "_Cells":
+        rows, bounds = _grouped(cell, n_cells)
+        return cls(take_rows(points, rows), rows, bounds)
 
 
 def approximate_neighbours(points: Floats, depth: int) -> tuple[Ints, Floats]:
     """For each point about the `depth` others of largest |correlation|, best first, and those values."""
     points = points.astype(np.float32, copy=False)
     n_points = len(points)
-    report("Building the index", 0.0)
-    centres = _centres(points)
-    probes = np.empty((n_points, min(PROBES, len(centres))), np.int32)
-    parts = slabs(n_points, 2048)
-    for part, best in zip(parts, in_threads(lambda part: _best_cells(points[part], centres), parts), strict=True):
-        probes[part] = best
-        report("Building the index", part.stop / n_points)
-    cells = _groups(probes[:, 0], len(centres))
-
+    report(INDEXING, 0.0)
+    searched, lost = _reduced(points)
+    centres = _centres(searched)
+    report(INDEXING, 0.5)
+    probes = _best_cells(searched, centres, PROBES)
+    cells = _Cells.of(searched, probes[:, 0], len(centres))
     indices, correlations = np.empty((n_points, depth), np.int32), np.empty((n_points, depth), np.float32)
-    # Points of one cell visit much the same others, so in this order the products are fewer and larger.
-    order = np.concatenate(cells)
+    # Each point also finds itself.
+    wanted = depth + 1 if searched is points else min(math.ceil(SURPLUS * (depth + 1)), n_points)
 
     def search(part: slice) -> None:
-        rows = order[part]
-        found, values = _scan(points, rows, probes[rows], cells, depth + 1)
-        if (short := found[:, -1] < 0).any():
-            found[short], values[short] = nearest(points[rows[short]], points, depth + 1)
-        # Each point has found itself, unless that many copies of it came first.
+        rows = cells.rows[part]
+        found, values = _scan(cells.points[part], probes[rows], cells, wanted)
+        if (failed := (found[:, -1] < 0) | lost[rows]).any():
+            found[failed], values[failed] = nearest(points[rows[failed]], points, wanted)
+        if searched is not points:
+            found, values = _rescored(points, rows, found)
+        # Among that many copies of itself, a point may not have been found.
         keep = np.argsort(found == rows[:, None], axis=1, kind="stable")[:, :depth]
         indices[rows], correlations[rows] = np.take_along_axis(found, keep, 1), np.take_along_axis(values, keep, 1)
 
-    parts = slabs(n_points, math.ceil(n_points / max(12, n_cores())))
+    parts = _parts(n_points)
     for done, _ in enumerate(in_threads(search, parts), 1):
         report(STAGE, done / len(parts))
     return indices, correlations
 
 
+def _reduced(points: Floats) -> tuple[Floats, Bools]:
+    """The points in fewer columns, if those tell them apart, and the rare points that lie mostly outside these."""
+    unreduced = points, np.zeros(len(points), bool)
+    if points.shape[1] <= WIDE:
+        return unreduced
+    axes = principal_axes(points[sample_rows(len(points), 3_000)])
+    # What all points share, as pictures do their brightness, tells none apart. So the first axis is not counted.
+    energy = np.cumsum(axes.energies[1:])
+    width = max(int(np.searchsorted(energy, KEPT_ENERGY * energy[-1:].sum())) + 2, 32)
+    if width > min(points.shape[1], axes.shape[0]) / 2:
+        return unreduced
+    directions = axes.directions[:, :width].astype(np.float32)
+    reduced, lost = np.empty((len(points), directions.shape[1]), np.float32), np.empty(len(points), bool)
+
+    def fill(rows: slice) -> None:
+        block = points[rows] @ directions
+        reduced[rows], lost[rows] = unit_rows(block), np.einsum("ij,ij->i", block, block) < 0.5
+
+    for_slabs(fill, len(points))
+    return (reduced, lost) if lost.mean() < 0.01 else unreduced
+
+
+def _rescored(points: Floats, rows: Ints, found: Ints) -> tuple[Ints, Floats]:
+    """The candidates of these rows, sorted by their true |correlations|, and those."""
+    values = np.empty(found.shape, np.float32)
+    # So few rows at a time that their candidates stay in the processor's cache.
+    for part in slabs(len(rows), max(1, 200_000 // (found.shape[1] * points.shape[1]))):
+        np.matmul(points[found[part]], points[rows[part], :, None], out=values[part, :, None])
+    order = np.argsort(-np.abs(values, out=values), axis=1, kind="stable")
+    return np.take_along_axis(found, order, 1), np.take_along_axis(values, order, 1)
+
+
 def _centres(points: Floats) -> Floats:
-    import faiss
-
-    n_cells = min(int(2 * math.sqrt(len(points))), len(points))
+    """k-means for lines through the origin, on a sample. Similar centres stand together."""
+    n_cells = min(max(int(2 * math.sqrt(len(points))), len(points) // CELL_POINTS), len(points))
     sample = points[sample_rows(len(points), SAMPLE_PER_CELL * n_cells)]
-    # x and −x are one point here, so k-means need cover only half of the sphere.
-    sample[sample @ sample.sum(axis=0) < 0] *= -1
-    kmeans = faiss.Kmeans(points.shape[1], n_cells, niter=4, spherical=True, min_points_per_centroid=1)
-    kmeans.train(sample)
-    return np.asarray(kmeans.centroids)
+    centres = sample[sample_rows(len(sample), n_cells, seed=1)]
+    for _ in range(ITERATIONS):
+        cell = _best_cells(sample, centres, 1)[:, 0]
+        signs = np.sign(np.einsum("ij,ij->i", sample, centres[cell]))
+        members = sparse.csc_array((signs, cell, np.arange(len(cell) + 1)), (n_cells, len(cell)))
+        # The old centre counts a little, so that an empty cell keeps it.
+        centres = unit_rows(members @ sample + 1e-3 * centres)
+    # Points that are searched together then visit much the same cells, in fewer and larger products.
+    landmarks = centres[sample_rows(n_cells, math.isqrt(n_cells))]
+    return centres[np.argsort(_best_cells(centres, landmarks, 1)[:, 0], kind="stable")]
 
 
-def _best_cells(points: Floats, centres: Floats) -> Ints:
+def _best_cells(points: Floats, centres: Floats, count: int) -> Ints:
+    """For each point about the `count` centres of largest |correlation|, best first; −1 where fewer were found."""
+    best = np.empty((len(points), min(count, len(centres))), np.int32)
+
+    def compare_with_all(rows: slice) -> None:
+        product = points[rows] @ centres.T
+        np.abs(product, out=product)
+        if count == 1:
+            best[rows, 0] = product.argmax(axis=1)
+            return
+        with _heaps(len(product), best.shape[1]) as heaps:
+            heaps.add_result_subset(np.arange(len(product)), product, np.arange(len(centres)))
+        best[rows] = heaps.I
+
+    if len(centres) <= FEW_CELLS:
+        for_slabs(compare_with_all, len(points), 512)
+        return best
+
+    coarse = _centres(centres)
+    used, group = np.unique(_best_cells(centres, coarse, 1)[:, 0], return_inverse=True)
+    groups, coarse = _Cells.of(centres, group, len(used)), coarse[used]
+
+    def look_up(rows: slice) -> None:
+        probes = _best_cells(points[rows], coarse, min(2 * count, PROBES))
+        best[rows] = _scan(points[rows], probes, groups, best.shape[1])[0]
+
+    for _ in in_threads(look_up, _parts(len(points))):
+        pass
+    return best
+
+
+def _scan(queries: Floats, probes: Ints, cells: _Cells, depth: int) -> tuple[Ints, Floats]:
+    """The best members of the cells that each query probes, and their |correlations|. −1 fills up too few."""
+    with _heaps(len(queries), depth) as heaps:
+        # A query's best cell comes first: it sets a threshold that little from the other cells clears.
+        for stage in (probes[:, :1], probes[:, 1:]):
+            places, bounds = _grouped(stage.ravel(), len(cells.bounds) - 1)
+            for cell in np.flatnonzero(np.diff(bounds) * np.diff(cells.bounds)):
+                members = slice(cells.bounds[cell], cells.bounds[cell + 1])
+                visitors = places[bounds[cell] : bounds[cell + 1]] // stage.shape[1]
+                for part in slabs(len(visitors), max(1, 200_000 // (members.stop - members.start))):
+                    product = queries[visitors[part]] @ cells.points[members].T
+                    heaps.add_result_subset(visitors[part], np.abs(product, out=product), cells.rows[members])
+    return heaps.I, heaps.D
+
+
+@contextmanager
+def _heaps(n_rows: int, depth: int) -> Iterator[Any]:
+    """Keeps the largest values of each row, on this thread alone. They are sorted when the block ends."""
     import faiss
 
-    faiss.omp_set_num_threads(1)  # for this worker thread alone
-    best = faiss.ResultHeap(len(points), min(PROBES, len(centres)), keep_max=True)
-    best.add_result_subset(np.arange(len(points)), np.abs(points @ centres.T), np.arange(len(centres)))
-    best.finalize()
-    return best.I
-
-
-def _groups(keys: Ints, n_groups: int) -> list[Ints]:
-    """The positions at which each key stands."""
-    return np.split(np.argsort(keys, kind="stable"), np.cumsum(np.bincount(keys, minlength=n_groups))[:-1])
-
-
-def _scan(points: Floats, rows: Ints, probes: Ints, cells: list[Ints], depth: int) -> tuple[Ints, Floats]:
-    import faiss
-
+    n_threads = faiss.omp_get_max_threads()
     faiss.omp_set_num_threads(1)
-    best = faiss.ResultHeap(len(rows), depth, keep_max=True)
-    # A point's own cell comes first: it sets a threshold that little from the other cells clears.
-    for stage in (probes[:, :1], probes[:, 1:]):
-        for members, places in zip(cells, _groups(stage.ravel(), len(cells)), strict=True):
-            if not len(members):
-                continue
-            for part in slabs(len(places), max(1, 1_000_000 // len(members))):
-                visitors = places[part] // stage.shape[1]
-                product = points[rows[visitors]] @ points[members].T
-                best.add_result_subset(visitors, np.abs(product, out=product), members)
-    best.finalize()
-    return best.I, best.D
+    try:
+        heaps = faiss.ResultHeap(n_rows, depth, keep_max=True)
+        yield heaps
+        heaps.finalize()
+    finally:
+        faiss.omp_set_num_threads(n_threads)
+
+
+def _grouped(keys: Ints, n_groups: int) -> tuple[Ints, Ints]:
+    """The positions that sort the keys, and where each key from 0 to `n_groups` starts among them."""
+    # NumPy sorts 16-bit integers by radix, several times faster.
+    order = np.argsort(keys.astype(np.int16) if n_groups < 2**15 else keys, kind="stable")
+    return order, np.cumsum(np.bincount(keys + 1, minlength=n_groups + 1))
+
+
+def _parts(n_points: int) -> list[slice]:
+    """Shares of the queries, large enough for efficient products. They are the same on any number of cores."""
+    return slabs(n_points, min(math.ceil(n_points / 8), 32_768))

@@ -3,8 +3,9 @@
 import numpy as np
 from scipy import sparse
 
+from tsc.core.numerics.threads import for_slabs
 from tsc.core.stage import stage
-from tsc.core.types import Bools, Floats, Ints, Matrix
+from tsc.core.types import Bools, Floats, Ints, Matrix, Sparse
 
 #: Sparse input with at most this many entries is faster as a dense array.
 DENSE_ENTRIES = 100_000_000
@@ -12,6 +13,27 @@ DENSE_ENTRIES = 100_000_000
 
 def dense(X: Matrix) -> Floats:
     return X.toarray() if sparse.issparse(X) else X
+
+
+def without_duplicates(X: Sparse) -> Sparse:
+    """As CSR with each entry stored once, in order. X is left as it is."""
+    X = X.tocsr()
+    if not X.has_canonical_format:
+        X = X.copy()
+        X.sum_duplicates()
+    return X
+
+
+def _by_row(operation: np.ufunc, values: Floats, pointers: Ints) -> Floats:
+    """The stored values of each row of a CSR matrix, reduced to one. An empty row gives zero."""
+    result, filled = np.zeros(len(pointers) - 1, values.dtype), np.flatnonzero(np.diff(pointers))
+    result[filled] = operation.reduceat(values[: pointers[-1]], pointers[filled])
+    return result
+
+
+def slab_rows(X: Matrix) -> int:
+    """How many rows fit into the processor's cache, with a few arrays of their size."""
+    return max(1, 250_000 * X.shape[0] // max(X.size, 1))
 
 
 def scale_rows(X: Matrix, divisors: Floats) -> Matrix:
@@ -24,15 +46,19 @@ def scale_rows(X: Matrix, divisors: Floats) -> Matrix:
 
 def unit_rows(block: Matrix) -> Matrix:
     if sparse.issparse(block):
+        block = without_duplicates(block)
         # Dividing by the largest entry first keeps the squares from overflowing or vanishing.
-        block = scale_rows(block, abs(block).max(axis=1).toarray())
-        return scale_rows(block, np.sqrt(block.multiply(block).sum(axis=1)))
+        block = scale_rows(block, _by_row(np.maximum, np.abs(block.data), block.indptr))
+        return scale_rows(block, np.sqrt(_by_row(np.add, np.square(block.data), block.indptr)))
     return scale_rows(block, np.sqrt(np.einsum("ij,ij->i", block, block)))
 
 
 @stage
 def zero_rows(points: Matrix) -> Bools:
-    return np.asarray(abs(points).sum(axis=1) == 0) if sparse.issparse(points) else ~points.any(axis=1)
+    if sparse.issparse(points):
+        points = points.tocsr()
+        return np.logical_not(_by_row(np.logical_or, points.data != 0, points.indptr))
+    return ~points.any(axis=1)
 
 
 def sample_rows(n_rows: int, size: int, seed: int = 0) -> Ints:
@@ -57,4 +83,11 @@ def stratified_sample(labels: Ints, size: int, seed: int = 0) -> Ints:
 @stage
 def take_rows(points: Matrix, rows: Ints) -> Matrix:
     """The points of these rows. All of them in their order are not copied."""
-    return points if np.array_equal(rows, np.arange(points.shape[0])) else points[rows]
+    if np.array_equal(rows, np.arange(points.shape[0])):
+        return points
+    if sparse.issparse(points) or not points.flags.c_contiguous:
+        return points[rows]
+    taken = np.empty((len(rows), *points.shape[1:]), points.dtype)
+    # In its default mode, `take` would write through a buffer.
+    for_slabs(lambda part: points.take(rows[part], 0, taken[part], "wrap"), len(rows), 8 * slab_rows(points))
+    return taken

@@ -32,6 +32,16 @@ class Nodes:
     scores: Floats | None = None
 
 
+@dataclass(frozen=True)
+class Inliers:
+    """The rows that the rule keeps, and the rule as in `Nodes`."""
+
+    mask: Bools
+    c: float | None
+    threshold: float | None
+    scores: Floats | None
+
+
 class TooFewInliers(InputError):
     """The outlier rule has an answer even where it leaves too few points to cluster."""
 
@@ -41,7 +51,14 @@ class TooFewInliers(InputError):
 
 
 def remove_outliers(points: Matrix, settings: Settings) -> Nodes:
-    """Keep the points whose best correlation reaches the threshold. A row of zeros is never kept."""
+    """The inliers, in input order."""
+    inliers = find_inliers(points, settings)
+    rows, node_of = np.flatnonzero(inliers.mask), np.where(inliers.mask, np.cumsum(inliers.mask) - 1, OUTLIER)
+    return Nodes(take_rows(points, rows), rows, node_of, inliers.c, inliers.threshold, inliers.scores)
+
+
+def find_inliers(points: Matrix, settings: Settings) -> Inliers:
+    """The points whose best correlation reaches the threshold. A row of zeros is never among them."""
     inliers, c, threshold, scores = ~zero_rows(points), None, None, None
     cause, remedy = "rows of zeros have no direction", "Give rows that are not all zero"
     if settings.c is not None and inliers.sum() > 1:
@@ -59,10 +76,7 @@ def remove_outliers(points: Matrix, settings: Settings) -> Nodes:
             f"of clusters. {remedy}, or lower those.",
             inliers,
         )
-    rows = np.flatnonzero(inliers)
-    return Nodes(
-        take_rows(points, rows), rows, np.where(inliers, np.cumsum(inliers) - 1, OUTLIER), c, threshold, scores
-    )
+    return Inliers(inliers, c, threshold, scores)
 
 
 def best_correlations(points: Matrix, search: str) -> Floats:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from tsc.core.numerics.rows import DENSE_ENTRIES, dense, unit_rows
+from tsc.core.numerics.rows import DENSE_ENTRIES, dense, slab_rows, unit_rows, without_duplicates
 from tsc.core.numerics.threads import for_slabs, slabs
 from tsc.core.settings import Settings
 from tsc.core.stage import report, stage
-from tsc.core.types import Floats, InputError, Matrix
+from tsc.core.types import Floats, InputError, Matrix, Sparse
 
 #: Up to this many points are kept in float64, so that small results match a textbook implementation.
 PRECISE_POINTS = 4_000
@@ -28,12 +28,12 @@ class Scaling:
     def unit_points(self, X: Matrix, keep_sparse: bool = False) -> Matrix:
         """Rows of length 1. A row of zeros stays as it is."""
         if sparse.issparse(X) and self.mean is None and (keep_sparse or math.prod(X.shape) > DENSE_ENTRIES):
-            return unit_rows(sparse.csr_array(X, dtype=float)).astype(np.float32)
+            return _sparse_unit_points(X)
         dtype = np.float64 if X.shape[0] <= PRECISE_POINTS else np.float32
         points = np.empty((X.shape[0], X.shape[1] + (self.lift is not None)), dtype)
 
         def fill(rows: slice) -> None:
-            block = dense(X[rows]).astype(np.result_type(X.dtype, dtype))
+            block = dense(X[rows]).astype(np.result_type(X.dtype, dtype), copy=False)
             if self.mean is not None:
                 block = (block - self.mean) / self.spread
             if self.lift is not None:
@@ -42,12 +42,24 @@ class Scaling:
             if not 1e-30 < squares.min() <= squares.max() < 1e30:
                 # Dividing by the largest entry first keeps the squares from overflowing or vanishing.
                 largest = np.abs(block).max(axis=1, keepdims=True)
-                block /= np.where(largest > 0, largest, 1)
+                block = block / np.where(largest > 0, largest, 1)
                 squares = np.maximum(np.einsum("ij,ij->i", block, block), 1)
             np.divide(block, np.sqrt(squares)[:, None], out=points[rows])
 
         for_slabs(fill, len(points), max(1, 250_000 // X.shape[1]))
         return points
+
+
+def _sparse_unit_points(X: Sparse) -> Sparse:
+    X = without_duplicates(X)
+    values = np.empty(X.nnz, np.float32)
+
+    def fill(rows: slice) -> None:
+        values[X.indptr[rows.start] : X.indptr[rows.stop]] = unit_rows(X[rows].astype(float, copy=False)).data
+
+    for_slabs(fill, X.shape[0], slab_rows(X))
+    # The indices are copied, since the caller may go on to change X.
+    return sparse.csr_array((values, X.indices.copy(), X.indptr.copy()), X.shape)
 
 
 @stage
@@ -84,7 +96,7 @@ def fit_scaling(X: Matrix, columns: str | None, affine: bool) -> Scaling:
 
 def check_finite(X: Matrix) -> None:
     values = X.data if sparse.issparse(X) else X
-    if not values.size or (np.isfinite(values.min()) and np.isfinite(values.max())):
+    if all(np.isfinite(values[rows]).all() for rows in slabs(len(values), slab_rows(values))):
         return
     bad = sparse.csr_array((~np.isfinite(values), X.indices, X.indptr)) if sparse.issparse(X) else None
     rows, columns = (~np.isfinite(X) if bad is None else bad).nonzero()
