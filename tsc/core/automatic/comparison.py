@@ -10,6 +10,7 @@ from functools import partial
 from tsc.core.automatic.criteria import Criterion
 from tsc.core.automatic.selection import Graph, best_cuts, best_gaps, ranked_gaps
 from tsc.core.automatic.window import MAX_CLUSTERS, ROUGH_SLACK, SLACK, spectrum_for
+from tsc.core.numerics.eigensolver import LARGE
 from tsc.core.numerics.neighbours import Neighbours
 from tsc.core.numerics.threads import THREADED_POINTS, in_threads
 from tsc.core.settings import Settings
@@ -57,7 +58,7 @@ def compare_graphs(
             waiting = {ridge: waiting[ridge] for ridge in best}
         report("Comparing candidate graphs", 1 - sum(map(len, waiting.values())) / len(candidates))
     chosen, *others = best_cuts([graph for graphs in built.values() for graph in graphs], settings, criterion)
-    if slack > SLACK:
+    if slack > SLACK and n_nodes <= LARGE:
         rough = chosen.spectrum
         polished = spectrum_of(chosen.adjacency, slack=slack / 2, similar=rough, window=len(rough.eigenvalues) - 1)
         chosen = replace(chosen, spectrum=polished)

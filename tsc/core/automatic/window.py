@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from tsc.core.automatic.criteria import FLOOR
 from tsc.core.automatic.embedding import diffusion_weights
+from tsc.core.numerics.eigensolver import LARGE
 from tsc.core.settings import Settings
 from tsc.core.steps.cut import Cut
 from tsc.core.steps.eigengap import WHOLE_SPECTRUM_POINTS, n_eigenvalues
@@ -14,7 +15,7 @@ from tsc.core.types import Sparse
 MAX_CLUSTERS, MAX_PIECES = 60, 500
 #: The relative accuracy of eigenvalues that is enough for their ratios.
 SLACK = 0.03
-#: The same for comparing graphs. It bounds residuals, and the eigenvalues are off by far less.
+#: The same for comparing graphs, and for large ones. It bounds residuals, and the eigenvalues are off by far less.
 ROUGH_SLACK = 0.3
 
 
@@ -28,7 +29,7 @@ def spectrum_for(
 ) -> Spectrum:
     """As much of the spectrum as these settings need. `sampled` are the best cuts of a sample, if any."""
     n_nodes = adjacency.shape[0]
-    slack = 0.0 if settings.eigengap == "difference" else slack
+    slack = 0.0 if settings.eigengap == "difference" else max(slack, ROUGH_SLACK) if n_nodes > LARGE else slack
 
     def lowest(count: int) -> Spectrum:
         return laplacian_spectrum(adjacency, count, slack, similar)

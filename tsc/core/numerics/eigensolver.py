@@ -6,10 +6,11 @@ algebra in every step, where a polynomial filter needs only sparse products.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 
 from tsc.core.numerics.threads import for_slabs, n_cores, slabs
 from tsc.core.stage import report
@@ -20,8 +21,8 @@ MAX_ROUNDS = 60
 MAX_DEGREE = 120
 #: The most that one filter may favour one direction over another before float32 loses the weaker one.
 MAX_GAIN = 3e3
-#: Above this many nodes, the start comes from a coarser graph and the products run on all cores.
-LARGE = 8_000
+#: Above this many nodes the start comes from a coarser graph; above the second, the products run on all cores.
+COARSEST, LARGE = 4_000, 8_000
 
 
 def smallest_eigenpairs(
@@ -34,16 +35,25 @@ def smallest_eigenpairs(
     # Spare vectors keep the wanted ones away from the edge of the filter, where convergence is slow.
     width = min(count + max(6, count // 4), laplacian.shape[0] - null_space.shape[1])
     laplacian, null_space = laplacian.astype(np.float32, copy=False), null_space.astype(np.float32)
-    values, block = _solve(laplacian, null_space, count, width, slack, guess)
-    return np.maximum(values[:count], 0), block[:, :count]
+    order: Any = slice(None)
+    back = order
+    if laplacian.shape[0] > LARGE:
+        # With neighbours close in memory, a product takes a third of the time.
+        order = reverse_cuthill_mckee(laplacian, symmetric_mode=True)
+        back = np.argsort(order).astype(laplacian.indices.dtype)
+        laplacian, null_space = laplacian[order], null_space[order]
+        laplacian = sparse.csr_array((laplacian.data, back[laplacian.indices], laplacian.indptr), laplacian.shape)
+    values, block = _solve(laplacian, null_space, count, width, slack, None if guess is None else guess[order])
+    return np.maximum(values[:count], 0), block[back, :count]
 
 
 def _solve(
     laplacian: Sparse, null_space: Sparse, count: int, width: int, slack: float, guess: Floats | None = None
 ) -> tuple[Floats, Floats]:
-    block, cutoff = (
-        _start(laplacian, null_space, count, width) if guess is None else _warm(laplacian, guess, count, width)
+    start = (
+        _from_coarser(laplacian, null_space, count, width) if guess is None else _warm(laplacian, guess, count, width)
     )
+    block, cutoff = start or (_noise(laplacian.shape[0], width), 0.7)
     for done in range(1, MAX_ROUNDS + 1):
         block = _filter(laplacian, block, cutoff)
         block -= null_space @ (null_space.T @ block)
@@ -55,9 +65,9 @@ def _solve(
         image = image @ rotation[:, :count]
         image -= block[:, :count] * values[:count].astype(np.float32)
         excess = np.sqrt(np.einsum("ij,ij->j", image, image)) / (TOLERANCE + slack * values[:count])
-        # A second round lets an eigenvector that the start lacked grow out of the noise. After a guess, that shows
+        # A second round lets an eigenvector that the start lacked grow out of the noise. After a good start, that shows
         # as a last eigenvalue above the cutoff.
-        if excess.max() <= 1 and (done > 1 or (guess is not None and values[count - 1] < cutoff)):
+        if excess.max() <= 1 and (done > 1 or (start and values[count - 1] < cutoff)):
             break
         report("Computing the spectrum", 1 / (1 + math.log10(max(excess.max(), 1))))
         spare = values[-1] if guess is None else min(values[-1], 1.25 * values[count - 1])
@@ -67,26 +77,35 @@ def _solve(
 
 def _warm(laplacian: Sparse, guess: Floats, count: int, width: int) -> tuple[Floats, float]:
     """The guess with a little noise and random spare vectors, and a cutoff just above its last wanted ones."""
-    block = (np.random.default_rng(0).random((len(guess), width), dtype=np.float32) - 0.5) / math.sqrt(len(guess))
-    block[:, : guess.shape[1]] *= 0.05
+    block = _noise(len(guess), width)
+    block[:, : guess.shape[1]] *= 0.015
     block[:, : guess.shape[1]] += guess[:, :width]
     last = np.ascontiguousarray(guess[:, max(count - 5, 0) : count], np.float32)
     return block, float(np.clip(1.25 * np.median(np.einsum("ij,ij->j", last, laplacian @ last)), 1e-3, 1.2))
 
 
-def _start(laplacian: Sparse, null_space: Sparse, count: int, width: int) -> tuple[Floats, float]:
-    """A first block and the cutoff of the first filter: random, plus a coarser graph's eigenvectors if large."""
+def _from_coarser(laplacian: Sparse, null_space: Sparse, count: int, width: int) -> tuple[Floats, float] | None:
+    """For a large graph, a coarser one's eigenvectors with a little noise, and the cutoff of the first filter."""
     n_nodes = laplacian.shape[0]
-    block = np.random.default_rng(0).standard_normal((n_nodes, width), dtype=np.float32)
-    if n_nodes > LARGE:
-        spread = _groups_of_nodes(laplacian, null_space)
-        if 10 * (width + null_space.shape[1]) < spread.shape[1] < n_nodes / 1.5:
-            coarse = (spread.T.tocsr() @ (laplacian @ spread)).tocsr()
-            values, vectors = _solve(coarse, (spread.T @ null_space).tocsr(), count, width, 0.3)
-            block *= 0.02 / math.sqrt(n_nodes)
-            block += spread @ vectors
-            return block, min(max(4 * float(values[-1]), 0.02), 0.7)
-    return block, 0.7
+    if n_nodes <= COARSEST:
+        return None
+    spread = _groups_of_nodes(laplacian, null_space)
+    if not 10 * (width + null_space.shape[1]) < spread.shape[1] < n_nodes / 1.5:
+        return None
+    coarse = (spread.T.tocsr() @ (laplacian @ spread)).tocsr()
+    values, vectors = _solve(coarse, (spread.T @ null_space).tocsr(), count, width, 1.0)
+    block = _noise(n_nodes, width)
+    block *= 0.02
+    block += spread @ vectors
+    return block, min(max(4 * float(values[-1]), 0.02), 0.7)
+
+
+def _noise(n_nodes: int, width: int) -> Floats:
+    """Random columns of about unit length."""
+    block = np.random.default_rng(0).random((n_nodes, width), dtype=np.float32)
+    block -= 0.5
+    block *= math.sqrt(12 / n_nodes)
+    return block
 
 
 def _groups_of_nodes(laplacian: Sparse, null_space: Sparse) -> Sparse:
