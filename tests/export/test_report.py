@@ -75,7 +75,7 @@ def test_the_table_of_clusters_counts_rows_as_the_file_does():
     data = Dataset(X, truth, class_names=("cat", "dog"), rows=rows, n_left_out=3)
     result = cluster(X, Settings(2, 2).published())
     table = cluster_table(data, result, ranked_members(result), ["a", "b"])
-    assert table.drop(columns=["Dimension", "Residual"]).to_numpy().tolist() == [
+    assert table.drop(columns=["Dimension", "Residual"], errors="ignore").to_numpy().tolist() == [
         ["a", 3, 3, 4, "dog", 1],
         ["b", 4, 7, 6, "cat", 0.75],
     ]

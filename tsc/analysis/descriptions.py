@@ -135,8 +135,13 @@ def _ratio(inside: Moments, outside: Moments) -> Floats:
 def _are_counts(X: Matrix, names: Sequence[str]) -> bool:
     """Whether X looks like counts of words or genes, or weights made from them."""
     n_points, n_features = X.shape
-    if n_features < 50 or sum("=" in name for name in names) > n_features / 2:
+    if sum("=" in name for name in names) > n_features / 2:
         return False
+    if n_features < 50:
+        # A few short texts have few words.
+        return (
+            sparse.issparse(X) and 0 < X.nnz < n_points * n_features / 2 and bool((X.data == abs(X.data.round())).all())
+        )
     sample = X[:: -(-n_points // 200)]
     stored = sample.data if sparse.issparse(X) else sample.ravel()
     # A gap makes the minimum NaN, and leaves the row's total unknown.

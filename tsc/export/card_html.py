@@ -22,6 +22,7 @@ STYLE = """
 .tsc-card .example { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; font-style: italic; }
 .tsc-card .marker { display: inline-block; margin: 0 0.2rem 0.2rem 0; padding: 0 0.35rem; border-radius: 0.3rem;
   font-weight: 600; background: rgb(128 128 128 / 18%); }
+.tsc-card .faint span { white-space: nowrap; }
 .tsc-card .unstable { color: #E8440A; font-weight: 600; }
 """
 

@@ -12,9 +12,12 @@ from tsc.analysis.inspection import supported_dimension
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER, Ints
 from tsc.data.dataset import Dataset
+from tsc.data.readers.names import words
 from tsc.wording import counted, percentage, shorten
 
 N_MARKERS, N_TRAITS, N_EXAMPLES = 8, 3, 3
+#: The names in such a column tell a reader nothing.
+_CODE = re.compile(r"(.* )?(barcode|uuid|hash)")
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,7 @@ def _examples(data: Dataset, members: Ints) -> list[str]:
         return []
     names = [name for role in ("text", "name") for name in data.roles if data.roles[name] == role]
     for name in names:
-        if (cells := data.table[name]).dtype.kind == "O":
+        if (cells := data.table[name]).dtype.kind == "O" and not _CODE.fullmatch(words(name)):
             return [
                 shorten(cell, 90) for cell in cells.iloc[data.positions[members[:20]]].dropna().unique()[:N_EXAMPLES]
             ]

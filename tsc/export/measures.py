@@ -65,4 +65,4 @@ def cluster_table(dataset: Dataset, result: Clustering, members: Sequence[Ints],
         counts = [np.bincount(dataset.labels[own] - OUTLIER) for own in members]
         table["Main class"] = [dataset.class_name(int(each.argmax()) + OUTLIER) for each in counts]
         table["Its share"] = [each.max() / each.sum() for each in counts]
-    return table
+    return table if table["Dimension"].notna().any() else table.drop(columns="Dimension")

@@ -225,7 +225,8 @@ def _matrix(cells: dict[str, Any], numbers: list[list[str]], xaxis: dict[str, An
 
 def _cluster_axis(clusters: Ints, colours: Ints, names: Sequence[str], downwards: bool = False) -> dict[str, Any]:
     texts = [f'<span style="color:{colour(colours[at])}">■</span> {_label(names[at], 16)}' for at in clusters]
-    return _ticks("cluster", texts, downwards)
+    # Across, Plotly would put a title on the line of the names.
+    return _ticks("cluster" if downwards else "", texts, downwards)
 
 
 def _ticks(title: str, texts: list[str], downwards: bool) -> dict[str, Any]:

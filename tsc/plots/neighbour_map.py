@@ -22,6 +22,8 @@ from tsc.wording import shorten
 MOST_NAMES = 30
 #: With more clusters than this, one that has no name shows only its number.
 MOST_SPELLED = 6
+#: Half of a tight cluster's points lie within this share of the map's width and height from its centre.
+TIGHT = 0.025
 
 
 def map_figure(
@@ -50,7 +52,7 @@ def map_figure(
     names = shown_names(given) if len(given) <= MOST_SPELLED else [name or str(k) for k, name in enumerate(given)]
     drawn = labels[found.points]
     tags = [
-        _tag(found.coordinates[drawn == cluster], names[cluster], colour(colours[cluster]))
+        _tag(found.coordinates[drawn == cluster], found.coordinates, names[cluster], colour(colours[cluster]))
         for cluster in largest_clusters(labels, MOST_NAMES)
         if cluster in drawn
     ]
@@ -66,9 +68,13 @@ def about_map(found: Map, labels: Ints) -> str:
     )
 
 
-def _tag(places: Floats, name: str, shade: str) -> dict[str, Any]:
+def _tag(places: Floats, everywhere: Floats, name: str, shade: str) -> dict[str, Any]:
     """A name at the cluster's most central point, since its mean may lie between two islands."""
     places = places[evenly(np.arange(len(places)), 300)]
     x, y = places[cdist(places, places).sum(axis=1).argmin()].tolist()
+    # On a tight cluster the name would hide the points, so it steps towards the middle of the map.
+    low, high = everywhere.min(axis=0), everywhere.max(axis=0)
+    is_tight = (np.median(np.abs(places - [x, y]), axis=0) < TIGHT * (high - low)).all()
+    shift = (20 if y < (low[1] + high[1]) / 2 else -20) if is_tight else 0
     looks = {"showarrow": False, "bordercolor": shade, "borderwidth": 1.5, "borderpad": 1, "font": {"size": 13}}
-    return {"x": x, "y": y, "text": as_text(shorten(name, 22)), "name": "tag", "opacity": 0.9, **looks}
+    return {"x": x, "y": y, "text": as_text(shorten(name, 22)), "name": "tag", "opacity": 0.9, "yshift": shift, **looks}

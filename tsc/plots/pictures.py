@@ -90,7 +90,10 @@ def data_url(picture: Picture, kind: str = "PNG") -> str:
 
 def strip(data: Dataset, members: Ints, length: int = STRIP_LENGTH) -> Picture:
     """Pictures at even steps from a cluster's first member to its last."""
-    return tile(point_pictures(data, evenly(members, length)), length)
+    pictures = point_pictures(data, evenly(members, length))
+    filled = np.asarray(Image.fromarray(tile(pictures)).convert("RGBA"))
+    # A short strip is as wide as the others, so that its pictures are shown at the same size.
+    return np.pad(filled, [(0, 0), (0, (length - len(pictures)) * (pictures[0].shape[1] + 1)), (0, 0)])
 
 
 def strips(data: Dataset, members: Sequence[Ints], clusters: Iterable[int], colours: Ints) -> str:

@@ -14,6 +14,7 @@ from tsc.core.pipeline import cluster
 from tsc.core.settings import Settings
 from tsc.core.types import InputError
 from tsc.data.readers import OptionError, read_quietly
+from tsc.export.cards import describe
 from tsc.export.table import clustering_table, to_csv
 
 N = len(SENTENCES)
@@ -168,3 +169,8 @@ def test_exported_results_read_back_as_the_same_points(table, given):
     for _ in range(2):
         data = read_quietly(upload(to_csv(clustering_table(data, result, given))))
         assert (data.feature_names, data.labels_from) == (first.feature_names, first.labels_from)
+
+
+def test_even_a_few_words_describe_a_cluster_as_markers():
+    data = read(TEXTS)
+    assert set(describe(data, data.labels)["kind"]) == {"marker"}

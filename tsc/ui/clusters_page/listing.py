@@ -56,7 +56,9 @@ def point_table(view: View, points: Ints) -> pd.DataFrame:
         heading = name
         while heading in frame or heading in RESERVED:
             heading += " (file)"
-        frame[heading] = table_column(data, name).iloc[points].astype("str").str[:LONGEST_CELL].to_numpy()
+        cells = table_column(data, name).iloc[points].astype("str").str[:LONGEST_CELL].to_numpy()
+        # A text that was clustered is what one came to read, so it is not left beyond the edge.
+        frame.insert(2 if data.roles.get(name) == "text" else frame.shape[1], heading, cells)
     return frame
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import streamlit as st
 
 from tsc.analysis.descriptions import summary
+from tsc.analysis.inspection import evenly
 from tsc.analysis.neighbour_map import Map
 from tsc.core.types import Ints
 from tsc.data.selection import spell_rows
@@ -74,8 +75,8 @@ def _contents(view: View, points: Ints) -> None:
             icon=":material/download:",
         )
     if data.has_pictures:
-        first = points[:MOST_PICTURES]
-        picture_row(data, first, view.colours[view.result.labels[first]], view.confidence[first].tolist())
+        some = evenly(points, MOST_PICTURES)
+        picture_row(data, some, view.colours[view.result.labels[some]], view.confidence[some].tolist())
     with st.container(key="selected"):
         table(point_table(view, points[:MOST_ROWS]), row_height=28, height=min(38 + 28 * len(points), 330))
     if len(points) > MOST_ROWS:
