@@ -1,0 +1,64 @@
+"""Texts and photos, with and without a pretrained model: `python -m benchmarks.texts DATA_FOLDER`."""
+
+import argparse
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import pandas as pd
+from sklearn.cluster import KMeans
+from sklearn.feature_extraction.text import TfidfVectorizer
+
+from benchmarks.common import print_head, print_row
+from benchmarks.datasets import n_classes, true_labels
+from tsc import TSC, clustering_error
+from tsc.data.dataset import Dataset
+from tsc.data.readers import read_quietly
+
+FIGURES = ["CE, L given", "CE, L unknown", "L found", "seconds to read"]
+
+
+def measure(path: Path) -> Iterator[dict[str, object]]:
+    for embed in (False, True):
+        start = time.perf_counter()
+        data = read_quietly(path, embed=embed)
+        seconds, truth = time.perf_counter() - start, true_labels(data)
+        given, unknown = TSC(n_classes(data)).fit(data.X), TSC().fit(data.X)
+        figures = clustering_error(truth, given.labels_), clustering_error(truth, unknown.labels_)
+        row = {"data": path.name, "points": len(truth), "L": n_classes(data)}
+        if data.embeddable == "texts" and not embed:
+            yield row | {"by": "tf-idf with k-means", FIGURES[0]: tf_idf_error(data)}
+        by = data.model or ("word counts" if data.embeddable == "texts" else "grey pixels")
+        yield row | {"by": by} | dict(zip(FIGURES, (*figures, unknown.n_clusters_, seconds), strict=True))
+
+
+def tf_idf_error(data: Dataset) -> float:
+    assert data.table is not None
+    texts = data.table[next(name for name, role in data.roles.items() if role == "text")].fillna("")
+    X = TfidfVectorizer(stop_words="english", min_df=2, sublinear_tf=True).fit_transform(texts)
+    return clustering_error(true_labels(data), KMeans(n_classes(data), n_init=10, random_state=0).fit_predict(X))
+
+
+def print_table(paths: Sequence[Path]) -> pd.DataFrame:
+    titles, rows = ["data", "points", "L", "by", *FIGURES], []
+    print_head(titles)
+    for path in paths:
+        for row in measure(path):
+            print_row(*(row.get(title, "") for title in titles))
+            rows.append(row)
+    return pd.DataFrame(rows, columns=titles)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="holds texts/*.csv and objects.zip")
+    folder = parser.parse_args().folder
+    texts = print_table(sorted(folder.glob("texts/*.csv")))
+    for by, rows in texts.groupby("by", sort=False):
+        means = (rows[title].mean() if rows[title].notna().all() else "" for title in FIGURES[:2])
+        print_row("mean", "", "", by, *means, "", "")
+    print_table([folder / "objects.zip"])
+
+
+if __name__ == "__main__":
+    main()
