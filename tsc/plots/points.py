@@ -44,7 +44,8 @@ def scatter(
 ) -> dict[str, Any]:
     """A trace of the points `shown`, in two or three dimensions. A click on one reports its index."""
     axes = dict(zip("xyz", np.ascontiguousarray(coordinates[shown].T, np.float32), strict=False))
-    points = {**axes, "customdata": shown.astype(np.int32), "text": list(texts)}
+    # Plotly copies a figure several times, and an array much faster than a list.
+    points = {**axes, "customdata": shown.astype(np.int32), "text": np.array(texts, str)}
     kind = "scatter3d" if "z" in axes else "scatter"
     return {"type": kind, "mode": "markers", "marker": marker, "hoverinfo": "text", **points, **options}
 

@@ -82,7 +82,9 @@ async function draw(plot) {
   // On a touch screen a drag must scroll the page, so there the lasso waits in the toolbar.
   if (data.lasso) layout.dragmode = matchMedia("(pointer: coarse)").matches ? false : "lasso";
   const unwanted = ["select2d", "sendChartToCloud", ...(data.lasso ? [] : ["lasso2d"])];
-  const config = { displaylogo: false, scrollZoom: false, modeBarButtonsToRemove: unwanted };
+  // Plotly would draw four WebGL pixels for each one of an ordinary screen, which is slow without a graphics card.
+  const plotGlPixelRatio = Math.min(Math.max(devicePixelRatio, 1), 2);
+  const config = { displaylogo: false, scrollZoom: false, modeBarButtonsToRemove: unwanted, plotGlPixelRatio };
   await Plotly.react(plot, figure.data, layout, config);
   plot.drawn = { figure: data.figure, look };
   plot.dataset.draws = Number(plot.dataset.draws ?? 0) + 1;

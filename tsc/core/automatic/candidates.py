@@ -93,7 +93,7 @@ def _depth(q: int, wanted: int, search: str) -> int:
 
 @stage
 def whitened_neighbours(points: Matrix, axes: Axes, ridge: float | None, depth: int, search: str) -> Neighbours:
-    return find_neighbours(whiten(points, axes, ridge), depth, search)
+    return find_neighbours(whiten(points, axes, ridge).astype(np.float32, copy=False), depth, search)
 
 
 @stage

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+from scipy import sparse
 
 from tsc.core.types import Floats, Ints, Sparse
 
@@ -106,7 +107,10 @@ def entropy(labels: Ints) -> float:
 
 def _shares(adjacency: Sparse, labels: Ints) -> tuple[Floats, Floats]:
     """The edge weight inside each cluster and at each cluster, as shares of the whole."""
-    starts, n_clusters = np.repeat(labels, np.diff(adjacency.indptr)), labels.max() + 1
-    weights = adjacency.data / (adjacency.data.sum(dtype=np.float64) or 1)
-    inside = np.bincount(starts, weights * (starts == labels[adjacency.indices]), n_clusters)
-    return inside.astype(float), np.bincount(starts, weights, n_clusters).astype(float)
+    # Short labels keep the passes over all edges in the cache.
+    short, pointers = labels.astype(np.min_scalar_type(labels.max())), adjacency.indptr
+    kept = adjacency.data * (np.repeat(short, np.diff(pointers)) == short.take(adjacency.indices))
+    ones = np.ones(len(labels), adjacency.dtype)
+    inside = np.bincount(labels, sparse.csr_array((kept, adjacency.indices, pointers), adjacency.shape) @ ones)
+    volumes = np.bincount(labels, adjacency @ ones)
+    return inside / (volumes.sum() or 1), volumes / (volumes.sum() or 1)

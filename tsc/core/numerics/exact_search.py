@@ -28,8 +28,8 @@ INDEX_BITS, VALUE_BITS, PLACE_BITS = 28, 24, 12
 BLOCK = 1 << PLACE_BITS
 _SCALE = (1 << VALUE_BITS) - 1
 _PLACE_SHIFT = INDEX_BITS + VALUE_BITS
-#: Up to this many points, whole rows are searched.
-FEW_POINTS = 1_000
+#: Up to this many points, whole rows are searched; up to four times as many where few columns make products cheap.
+FEW_POINTS, NARROW = 1_000, 128
 #: The triangle is cut into at most this many bands, so that a cluster is not flooded with tiny tasks.
 MAX_BANDS = 64
 STAGE = "Finding neighbours"
@@ -41,14 +41,14 @@ def exact_neighbours(points: Matrix, depth: int) -> tuple[Ints, Floats]:
     n_points = points.shape[0]
     keys = np.empty((n_points, depth), np.uint64)
     pending = np.arange(n_points)
-    if n_points > max(FEW_POINTS, 32 * depth):
+    if n_points > max(FEW_POINTS * (4 if points.shape[1] <= NARROW else 1), 32 * depth):
         pending = _search_triangle(points, keys)
 
     def search_rows(part: slice) -> None:
         rows = pending[part]
         keys[rows] = _best_keys(points[rows], points, depth, rows)
 
-    parts = slabs(len(pending), max(16, min(256, 4_000_000 // n_points)))
+    parts = slabs(len(pending), max(16, min(128, 4_000_000 // n_points)))
     for done, _ in enumerate(in_threads(search_rows, parts), 1):
         report(STAGE, done / len(parts) if len(pending) == n_points else 1.0)
     return _unpack(keys)
@@ -57,7 +57,7 @@ def exact_neighbours(points: Matrix, depth: int) -> tuple[Ints, Floats]:
 def nearest(queries: Matrix, points: Matrix, depth: int) -> tuple[Ints, Floats]:
     """For each new point, the `depth` of `points` with the largest |correlation|, and those values."""
     queries, points = queries.astype(np.float32, copy=False), points.astype(np.float32, copy=False)
-    parts = slabs(queries.shape[0], max(16, 4_000_000 // points.shape[0]))
+    parts = slabs(queries.shape[0], int(np.clip(1_000_000 // points.shape[0], 64, BLOCK)))
     return _unpack(np.vstack(list(in_threads(lambda part: _best_keys(queries[part], points, depth), parts))))
 
 
@@ -86,11 +86,20 @@ def _magnitudes(left: Matrix, right: Matrix, buffer: Floats | None = None) -> Fl
 
 
 def _best_keys(queries: Matrix, points: Matrix, depth: int, own: Ints | None = None) -> Ints:
-    keys = _pack(_magnitudes(queries, points), np.arange(points.shape[0]))
+    """The `depth` best candidates of at most BLOCK queries, sorted. `own` are their indices among the points."""
+    tile = _magnitudes(points, queries)
+    n_points, n_queries = tile.shape
     if own is not None:
-        keys[np.arange(len(own)), own] = np.iinfo(np.uint64).max
-    keys.partition(depth - 1, axis=1)
-    return np.sort(keys[:, :depth], axis=1)
+        tile[own, np.arange(n_queries)] = -1
+    # The depth-th best of groups' maxima is a threshold that few others clear, and far cheaper than ranking all.
+    n_groups = n_points // int(np.clip(n_points // (3 * depth), 1, 16))
+    maxima = tile[: n_points - n_points % n_groups].reshape(-1, n_groups, n_queries).max(axis=0)
+    thresholds = np.partition(np.ascontiguousarray(maxima.T), -depth, axis=1)[:, -depth]
+    flat = np.flatnonzero(tile >= np.minimum(thresholds, 1) - np.float32(2 / _SCALE))
+    neighbours, places = np.divmod(flat, n_queries)
+    keys = np.sort(_pack(tile.ravel()[flat], neighbours) | (places.astype(np.uint64) << _PLACE_SHIFT))
+    counts = np.bincount(places, minlength=n_queries)
+    return keys[(np.cumsum(counts) - counts)[:, None] + np.arange(depth)]
 
 
 def _search_triangle(points: Matrix, keys: Ints) -> Ints:

@@ -12,8 +12,8 @@ from tsc.core.types import Floats, Ints
 MAX_ITERATIONS = 100
 #: The share of the points that may still move when a start is judged, and in the end.
 ROUGH, FINE = 2e-3, 1e-4
-#: The starts compete on a sample of this size, and only the winner runs on every point.
-SAMPLE_POINTS = 5_000
+#: The starts compete on a sample of this many points per cluster, within these limits. The winner runs on all.
+PER_CLUSTER, SAMPLE_POINTS = 150, (1_500, 5_000)
 #: Up to this many clusters, the search ends when two starts agree.
 FEW_CLUSTERS = 3
 #: The most centres that are moved at once.
@@ -28,7 +28,9 @@ def k_means(points: Floats, n_clusters: int, n_starts: int, seed: int) -> Ints:
     rng = np.random.default_rng(seed)
     # Clusters lie in nearly orthogonal directions here, so pivoting finds one point of each, however small.
     pivots = linalg.qr(points[:, :n_clusters].T, mode="r", pivoting=True, check_finite=False)[1][:n_clusters]
-    sample = points[np.union1d(sample_rows(len(points), SAMPLE_POINTS, seed), pivots)]
+    sample = points[
+        np.union1d(sample_rows(len(points), int(np.clip(PER_CLUSTER * n_clusters, *SAMPLE_POINTS)), seed), pivots)
+    ]
     best = _lloyd(sample, points[pivots])
     for _ in range(n_starts):
         other = _lloyd(sample, sample[_spread_out(sample, n_clusters, rng)])
