@@ -54,7 +54,7 @@ def shows(app, expected):
 def test_controls_show_the_state_after_every_change_of_page(app):
     table = pd.DataFrame(make_subspaces(3, 8, 2, 20, sigma=0.02).X).add_prefix("x")
     table.iloc[4, 1] = None
-    app.open(f"data{LINK}").upload("points.csv", table.to_csv(index=False).encode()).select("mend_missing", "drop")
+    app.open(f"data{LINK}").upload("points.csv", table.to_csv(index=False).encode()).select("read_missing", "drop")
     app.go_to("Clusters").click("Details").click("Angles").go_to("Learn").click("3 · Graph")
     app.go_to("Sweep").select("curve_seeds", "3").go_to("Compare")
     for method in set(app.controls()["methods"].split(", ")) - {"TSC", "k-means"}:

@@ -34,9 +34,9 @@ def test_an_analyst_takes_a_messy_spreadsheet_to_a_table_of_clusters(app, tmp_pa
         sheet.append([1000 + number, pd.Timestamp(2026, 3, 1 + number % 28), *point, "@once" if number == 7 else None])
     book.save(path := tmp_path / "survey.xlsx")
 
-    app.open("data").upload(path).select("mend_missing", "drop")
+    app.open("data").upload(path).select("read_missing", "drop")
     assert "59 points · 8 features" in app.text()
-    app.click("Inspect the clusters").click("Members")
+    app.click("Inspect the clusters").click("Details").click("Members")
     assert "typical" in app.text()
     table = pd.read_csv(io.BytesIO(app.click("Download").download("Table as CSV")))
     assert table["id"].tolist() == list(range(1000, 1060))

@@ -61,7 +61,7 @@ def shows(app, text):
 
 
 def test_a_reload_keeps_the_file_its_labels_and_its_options_for_that_browser_alone(new_user):
-    app = new_user().open("data").upload("mine.csv", TABLE).select("mend_missing", "drop")
+    app = new_user().open("data").upload("mine.csv", TABLE).select("read_missing", "drop")
     app.click("Labels from a second file").upload("classes.csv", LABELS, key="upload_labels")
     shows(app.reload(), "3 points · 3 features · 2 classes · 1 row left out")
     assert app.controls()["read_missing"] == "drop" and "classes.csv" in app.text()
@@ -108,7 +108,7 @@ def test_the_file_outlasts_a_connection_that_is_down_for_longer_than_the_session
     with probed(tmp_path, STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL="1") as server:
         cable = Cable(server.url)
         with cable.listener:
-            app = new_user(url=cable.url).open("data").upload("mine.csv", TABLE).select("mend_missing", "drop")
+            app = new_user(url=cable.url).open("data").upload("mine.csv", TABLE).select("read_missing", "drop")
             # A failed upload belongs to the session alone, so it tells when that has gone.
             app.upload("empty.csv", b"")
             assert held(server, "empty")
