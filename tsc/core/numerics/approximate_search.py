@@ -1,6 +1,6 @@
 """Approximate neighbours from an inverted file: k-means groups the points into cells, and each point is compared
-with the members of the few cells most correlated with it. Where the cells are many, those are found in an inverted
-file of their centres, so the cost per point stops growing.
+with the members of the few cells most correlated with it. Where the cells are many, a second level narrows down the
+choice of those, so the cost per point all but stops growing.
 
 All points are queries at once, so a cell is scanned for all its visitors by one matrix product, several times
 faster than an index answers them one by one. Taking that product's magnitude serves both signs. FAISS's heaps keep
@@ -28,8 +28,9 @@ PROBES = 8
 #: There are 2√N cells, or more where they would hold more points than this on average.
 CELL_POINTS = 160
 SAMPLE_PER_CELL, ITERATIONS = 30, 4
-#: Up to this many centres, a point is compared with all of them.
-FEW_CELLS = 1_000
+#: Up to this many centres, a point is compared with all of them. More are grouped into regions, and a point is
+#: compared with those that have its region among their best few.
+FEW_CELLS, REGIONS_PER_CELL = 1_000, 12
 #: Points of more than WIDE columns are searched along the principal axes that hold this share of their energy.
 WIDE, KEPT_ENERGY = 200, 0.9
 #: That search finds this many times the neighbours wanted, and their true correlations choose among them.
@@ -136,31 +137,38 @@ def _best_cells(points: Floats, centres: Floats, count: int) -> Ints:
     """For each point about the `count` centres of largest |correlation|, best first; −1 where fewer were found."""
     best = np.empty((len(points), min(count, len(centres))), np.int32)
 
-    def compare_with_all(rows: slice) -> None:
-        product = points[rows] @ centres.T
-        np.abs(product, out=product)
-        if count == 1:
-            best[rows, 0] = product.argmax(axis=1)
-            return
-        with _heaps(len(product), best.shape[1]) as heaps:
-            heaps.add_result_subset(np.arange(len(product)), product, np.arange(len(centres)))
-        best[rows] = heaps.I
+    def compare(task: tuple[Ints, Ints]) -> None:
+        rows, cells = task
+        candidates = centres[cells]
+        for part in slabs(len(rows), 256):
+            product = points[rows[part]] @ candidates.T
+            np.abs(product, out=product)
+            if count == 1:
+                best[rows[part], 0] = cells[product.argmax(axis=1)]
+                continue
+            with _heaps(len(product), best.shape[1]) as heaps:
+                heaps.add_result_subset(np.arange(len(product)), product, cells)
+            best[rows[part]] = heaps.I
 
-    if len(centres) <= FEW_CELLS:
-        for_slabs(compare_with_all, len(points), 512)
-        return best
-
-    coarse = _centres(centres)
-    used, group = np.unique(_best_cells(centres, coarse, 1)[:, 0], return_inverse=True)
-    groups, coarse = _Cells.of(centres, group, len(used)), coarse[used]
-
-    def look_up(rows: slice) -> None:
-        probes = _best_cells(points[rows], coarse, min(2 * count, PROBES))
-        best[rows] = _scan(points[rows], probes, groups, best.shape[1])[0]
-
-    for _ in in_threads(look_up, _parts(len(points))):
+    for _ in in_threads(compare, _shortlists(points, centres)):
         pass
     return best
+
+
+def _shortlists(points: Floats, centres: Floats) -> list[tuple[Ints, Ints]]:
+    """Groups of points, each with the centres that are worth comparing with them."""
+    if len(centres) <= FEW_CELLS:
+        return [(np.arange(rows.start, rows.stop), np.arange(len(centres))) for rows in slabs(len(points))]
+    regions = _centres(centres)
+    # Each centre chooses its regions. If the regions chose, none might list the centres of a small cluster.
+    chosen = _best_cells(centres, regions, REGIONS_PER_CELL)
+    places, starts = _grouped(chosen.ravel(), len(regions))
+    used = np.flatnonzero(np.diff(starts))
+    rows, bounds = _grouped(_best_cells(points, regions[used], 1)[:, 0], len(used))
+    return [
+        (own, places[starts[region] : starts[region + 1]] // chosen.shape[1])
+        for own, region in zip(np.split(rows, bounds[1:-1]), used, strict=True)
+    ]
 
 
 def _scan(queries: Floats, probes: Ints, cells: _Cells, depth: int) -> tuple[Ints, Floats]:
