@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.cluster.hierarchy import cut_tree, linkage
 
-from tsc.core.automatic.candidates import choose_cut
+from tsc.core.automatic.candidates import Choice, choose_cut
 from tsc.core.automatic.chance import structure
 from tsc.core.automatic.criteria import normalised_cut
 from tsc.core.automatic.flats import refine_flats
@@ -44,32 +44,45 @@ class Partition:
 
 
 def find_partition(prepared: Prepared, nodes: Nodes, settings: Settings, depth: int = 0) -> Partition:
-    points, representation = nodes.points, prepared.verdict.representation
+    by_distance = prepared.verdict.representation != "directions"
     # c has done its work, so a move of c that flags no other point repeats nothing.
     settings = replace(settings, c=None)
-    choice = choose_cut(points, representation != "directions", settings, depth)
-    cut, refinement, strength = choice.cuts[0], None, None
-    labels, others = cut.labels, runners_up(choice.cuts)
-    if representation == "directions":
-        labels, refinement = refine(points, choice.axes, choice.cuts, settings)
-        if refinement is not None:
-            others = refinement.runners_up
-        elif normalised_cut(cut.adjacency, labels) > LEAKY * cut.n_clusters:
-            strength = "weak"
+    choice = choose_cut(nodes.points, by_distance, settings, depth)
+    cut = choice.cuts[0]
+    found = Partition(choice.neighbours, cut, cut.labels, choice.axes, runners_up=runners_up(choice.cuts))
+    if by_distance:
+        found = _settle_groups(found, prepared, nodes, choice.cuts, settings)
     else:
-        # A gap this wide needs no test, and may set off a cluster that is too small for the test's sample.
-        is_wide = cut.n_clusters > 1 and cut.has_gap(30, 1e-3)
-        strength = "clear" if is_wide else structure(points, representation != "measurements")
-        if representation == "measurements":
-            labels, refinement = refine_flats(take_rows(prepared.scored, nodes.rows), choice.cuts, settings)
-        if refinement is None and cut.spectrum.n_pieces > cut.n_clusters:
-            labels = join_pieces(points, cut.spectrum.pieces, cut.n_clusters)
+        found = _settle_subspaces(found, nodes.points, choice, settings)
+    first = [int(found.labels.max()) + 1, *found.runners_up]
+    return replace(found, counts=tuple(alternative_counts(choice.cuts, first, settings, choice.criterion)))
+
+
+def _settle_subspaces(found: Partition, points: Matrix, choice: Choice, settings: Settings) -> Partition:
+    labels, refinement = refine(points, choice.axes, choice.cuts, settings)
+    if refinement is not None:
+        return replace(found, labels=labels, refinement=refinement, runners_up=refinement.runners_up)
+    is_leaky = normalised_cut(found.cut.adjacency, labels) > LEAKY * found.cut.n_clusters
+    return replace(found, structure="weak" if is_leaky else None)
+
+
+def _settle_groups(
+    found: Partition, prepared: Prepared, nodes: Nodes, cuts: list[Cut], settings: Settings
+) -> Partition:
+    """Lines and planes among measurements are refined. Any other clusters are tested against chance."""
+    cut, are_measurements = found.cut, prepared.verdict.representation == "measurements"
+    if are_measurements:
+        labels, refinement = refine_flats(take_rows(prepared.scored, nodes.rows), cuts, settings)
         if refinement is not None:
-            strength, others = "clear", ()
-        elif strength == "none" and settings.n_clusters == "auto":
-            labels, others = np.zeros_like(labels), ()
-    counts = alternative_counts(choice.cuts, [int(labels.max()) + 1, *others], settings, choice.criterion)
-    return Partition(choice.neighbours, cut, labels, choice.axes, refinement, strength, others, tuple(counts))
+            return replace(found, labels=labels, refinement=refinement, structure="clear", runners_up=())
+    # A gap this wide needs no test, and may set off a cluster that is too small for the test's sample.
+    is_wide = cut.n_clusters > 1 and cut.has_gap(30, 1e-3)
+    strength = "clear" if is_wide else structure(nodes.points, not are_measurements)
+    if strength == "none" and settings.n_clusters == "auto":
+        return replace(found, labels=np.zeros_like(cut.labels), structure=strength, runners_up=())
+    if cut.spectrum.n_pieces > cut.n_clusters:
+        found = replace(found, labels=join_pieces(nodes.points, cut.spectrum.pieces, cut.n_clusters))
+    return replace(found, structure=strength)
 
 
 def join_pieces(points: Matrix, pieces: Ints, n_clusters: int) -> Ints:
