@@ -30,7 +30,7 @@ ADVANCED = {
 EXPECTED = {
     "explore": SIDEBAR,
     "data": {"data_source": "Your file", "read_missing": "drop", "role_column": "x0", "read_role": "feature"},
-    "clusters": SIDEBAR | {"clusters_section": "Angles"},
+    "clusters": SIDEBAR | {"clusters_section": "Details", "clusters_details": "Angles"},
     "learn": {"learn_section": "Walk-through", "learn_step": "3 · Graph"},
     "sweep": SIDEBAR | {"curve_seeds": "3"},
     "compare": SIDEBAR | {"methods": "TSC, k-means"},
