@@ -18,8 +18,8 @@ from tsc.data.readers import read_quietly
 FIGURES = ["CE, L given", "CE, L unknown", "L found", "seconds to read"]
 
 
-def measure(path: Path) -> Iterator[dict[str, object]]:
-    for embed in (False, True):
+def measure(path: Path, others: Sequence[str]) -> Iterator[dict[str, object]]:
+    for embed in (False, True, *others):
         start = time.perf_counter()
         data = read_quietly(path, embed=embed)
         seconds, truth = time.perf_counter() - start, true_labels(data)
@@ -39,11 +39,11 @@ def tf_idf_error(data: Dataset) -> float:
     return clustering_error(true_labels(data), KMeans(n_classes(data), n_init=10, random_state=0).fit_predict(X))
 
 
-def print_table(paths: Sequence[Path]) -> pd.DataFrame:
+def print_table(paths: Sequence[Path], others: Sequence[str] = ()) -> pd.DataFrame:
     titles, rows = ["data", "points", "L", "by", *FIGURES], []
     print_head(titles)
     for path in paths:
-        for row in measure(path):
+        for row in measure(path, others):
             print_row(*(row.get(title, "") for title in titles))
             rows.append(row)
     return pd.DataFrame(rows, columns=titles)
@@ -52,8 +52,9 @@ def print_table(paths: Sequence[Path]) -> pd.DataFrame:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="holds texts/*.csv and objects.zip")
-    folder = parser.parse_args().folder
-    texts = print_table(sorted(folder.glob("texts/*.csv")))
+    parser.add_argument("models", nargs="*", help="further models for the texts")
+    folder, others = (arguments := parser.parse_args()).folder, arguments.models
+    texts = print_table(sorted(folder.glob("texts/*.csv")), others)
     for by, rows in texts.groupby("by", sort=False):
         means = (rows[title].mean() if rows[title].notna().all() else "" for title in FIGURES[:2])
         print_row("mean", "", "", by, *means, "", "")

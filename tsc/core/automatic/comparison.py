@@ -41,10 +41,10 @@ def compare_graphs(
     def build_next(ridge: float | None) -> Graph:
         (neighbours, q), last = waiting[ridge][0], built[ridge][-1] if built[ridge] else None
         adjacency = adjacency_matrix(neighbours, q, settings.weights)
-        window = _window(last, settings, criterion) if last and is_large else MAX_CLUSTERS
-        return Graph(
-            ridge, q, adjacency, spectrum_of(adjacency, slack=slack, similar=last and last.spectrum, window=window)
-        )
+        if last is None:
+            return Graph(ridge, q, adjacency, spectrum_of(adjacency, slack=slack))
+        window = _window(last, settings, criterion) if is_large else MAX_CLUSTERS
+        return Graph(ridge, q, adjacency, spectrum_of(adjacency, slack=slack, similar=last.spectrum, window=window))
 
     def merit(ridge: float | None) -> float:
         return max(best_gaps(graph, settings, criterion)[0][0] for graph in built[ridge])

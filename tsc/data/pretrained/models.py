@@ -26,7 +26,8 @@ class Model:
 
 #: The first of each kind is the default.
 MODELS = (
-    Model("sentence-transformers/all-MiniLM-L6-v2", "texts", 92, "English"),
+    Model("sentence-transformers/all-MiniLM-L12-v2", "texts", 134, "English"),
+    Model("sentence-transformers/all-MiniLM-L6-v2", "texts", 92, "English, faster"),
     Model("sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2", "texts", 480, "50 languages"),
     Model("facebook/dinov2-small", "photos", 88, "Photos"),
 )

@@ -47,7 +47,7 @@ def _offer(kind: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         about = next(iter(offered))
         if len(offered) > 1:
-            about = view_choice("Language", "model", list(offered), label_visibility="collapsed")
+            about = view_choice("Model", "model", list(offered), label_visibility="collapsed")
         model = offered[about]
         st.button(f"Embed the {kind}", type="primary", on_click=actions.set_model, args=(model.name,))
         cost = "is already here" if models.local_folder(model.name) else f"will be downloaded: {model.megabytes} MB"
