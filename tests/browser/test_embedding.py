@@ -27,4 +27,4 @@ def test_texts_are_embedded_on_request_and_described_in_their_own_words(app):
         assert markers and markers <= set(" ".join(things).split())
         assert card.locator(".example").first.inner_text() in set(TEXTS["question"])
     settings = json.loads(app.click("Download", "clusters_section").download("Settings as JSON"))
-    assert settings["reading"] == {"embed": "sentence-transformers/all-MiniLM-L6-v2"}
+    assert settings["reading"] == {"embed": "sentence-transformers/all-MiniLM-L12-v2"}
