@@ -4,10 +4,13 @@ import statistics
 import time
 from collections.abc import Callable, Sequence
 
+#: Work that takes longer than this is timed once.
+LONG_SECONDS = 10
+
 
 def median_seconds(work: Callable[[], object], repeats: int = 3) -> float:
-    times = []
-    for _ in range(repeats):
+    times: list[float] = []
+    while len(times) < repeats and max(times, default=0) < LONG_SECONDS:
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)

@@ -63,6 +63,23 @@ def evoc(points: Floats) -> Ints:
     return assign_noise(points, EVoC(random_state=0).fit_predict(np.ascontiguousarray(points, np.float32)))
 
 
+def scanpy_leiden(counts: Sparse) -> Ints:
+    """The steps of scanpy's clustering tutorial, which overwrite `counts`. They are timed, so they are not cached."""
+    import scanpy
+
+    scanpy.settings.n_jobs = -1
+    cells = scanpy.AnnData(sparse.csr_matrix(counts))
+    with warnings.catch_warnings(action="ignore"):
+        scanpy.pp.normalize_total(cells)
+        scanpy.pp.log1p(cells)
+        scanpy.pp.highly_variable_genes(cells, n_top_genes=2_000)
+        scanpy.pp.pca(cells)
+        # scanpy 1.11 cannot read the sparse arrays that its default, the current PyNNDescent, returns.
+        scanpy.pp.neighbors(cells, transformer="sklearn")
+        scanpy.tl.leiden(cells, flavor="igraph", n_iterations=2)
+    return cells.obs["leiden"].cat.codes.to_numpy(int)
+
+
 def assign_noise(points: Floats, labels: Ints) -> Ints:
     """Noise would count as error, so each such point joins its nearest labelled one."""
     noise, labels = labels < 0, np.maximum(labels, 0)

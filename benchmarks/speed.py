@@ -1,28 +1,32 @@
 """Time and memory beside peers, as ratios measured in one run: `python -m benchmarks.speed [PART ...]`."""
 
 import argparse
+import pickle
 import resource
 import tempfile
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 from sklearn.cluster import SpectralClustering
+from sklearn.neighbors import NearestNeighbors
 
 from benchmarks.common import median_seconds, print_head, print_row
 from benchmarks.datasets import add_fashion_argument, fashion_mnist
-from benchmarks.peers import assign_noise
+from benchmarks.peers import assign_noise, scanpy_leiden
 from tsc import TSC, clustering_error, make_subspaces
 from tsc.baselines import LRR, RSSC, SSC
 from tsc.core.numerics.exact_search import nearest
 from tsc.core.numerics.neighbours import find_neighbours
 from tsc.core.numerics.rows import sample_rows, unit_rows
 from tsc.core.numerics.threads import slabs
-from tsc.core.types import Floats, Ints
+from tsc.core.types import Floats, Ints, Matrix
 from tsc.data.dataset import Dataset
 from tsc.data.scene import example
 
@@ -32,6 +36,23 @@ Q = N_CLUSTERS = 10
 def generated(n_points: int) -> Dataset:
     data = make_subspaces(N_CLUSTERS, 100, 10, n_points // N_CLUSTERS, sigma=0.5)
     return Dataset(data.X.astype(np.float32), data.labels, name=f"{n_points:,}×100")
+
+
+def simulated_counts(n_cells: int = 50_000, n_genes: int = 20_000, n_types: int = 12) -> Dataset:
+    """Poisson counts, 3% of them above zero. Types of uneven sizes each raise or lower a twentieth of the genes,
+    and cells vary in depth."""
+    rng = np.random.default_rng(0)
+    changes = rng.normal(0, 1, (n_types, n_genes)) * (rng.random((n_types, n_genes)) < 0.05)
+    profiles = np.exp(rng.normal(0, 1.5, n_genes) + changes)
+    labels = np.sort(rng.choice(n_types, n_cells, p=rng.dirichlet(np.full(n_types, 3))))
+    blocks = []
+    for kind, profile in enumerate(profiles):
+        depths = rng.poisson(0.0335 * n_genes * rng.lognormal(0, 0.3, np.count_nonzero(labels == kind)))
+        genes = rng.choice(n_genes, depths.sum(), p=profile / profile.sum()).astype(np.int32)
+        cells = np.repeat(np.arange(len(depths), dtype=np.int32), depths)
+        blocks.append(sparse.csr_array((np.ones(len(genes), np.float32), (cells, genes)), (len(depths), n_genes)))
+    X = sparse.vstack(blocks, "csr")
+    return Dataset(X, labels, name=f"{n_cells:,}×{n_genes:,} counts at {X.nnz / n_cells / n_genes:.1%}")
 
 
 def spectral(X: Floats, n_clusters: int, solver: str | None = None) -> Ints:
@@ -134,25 +155,22 @@ def against_evoc(data: Dataset) -> None:
 
 
 def pictures(fashion: Path) -> None:
+    against_evoc(fashion_mnist(fashion))
+
+
+def pictures_spectral(fashion: Path) -> None:
     data = fashion_mnist(fashion)
     peer = against_spectral(data)
     model = TSC(N_CLUSTERS, q=Q, search="approximate")
     compare(f"approximate fit, q and L given, against spectral, {data.name}", timed(data, model.fit_predict), peer)
-    against_evoc(data)
-    print_row(f"recall of the approximate search, {data.name}", recall(model), "", "")
 
 
-def recall(model: TSC) -> float:
-    result = model._result
-    points = result.graph_points(result.nodes.points)
-    rows = sample_rows(len(points), 2_000)
-    truth = nearest(points[rows], points, Q + 1)[0][:, 1:]
-    return float((truth[:, :, None] == result.partition.neighbours.indices[rows, None, :Q]).any(axis=2).mean())
-
-
-def _fit_file(path: Path, labels: Ints, arguments: dict[str, Any], repeats: int) -> tuple[float, str, float]:
-    # A new model each time, or the last fit would still be in memory during the next.
-    seconds, cell = timed(Dataset(np.load(path), labels), lambda X: TSC(**arguments).fit_predict(X), repeats)
+def _fit_file(path: Path, fit: Callable[[Matrix], Ints], repeats: int) -> tuple[float, str, float]:
+    with path.open("rb") as file:
+        data = pickle.load(file)
+    # Imports and compiling are not timed.
+    fit(data.X[sample_rows(data.X.shape[0], 2_000)])
+    seconds, cell = timed(data, fit, repeats)
     status = Path("/proc/self/status")
     # getrusage reports the parent's peak where that was higher.
     lines = [line for line in status.read_text().splitlines() if line.startswith("VmHWM")] if status.exists() else []
@@ -160,19 +178,23 @@ def _fit_file(path: Path, labels: Ints, arguments: dict[str, Any], repeats: int)
     return seconds, cell, kilobytes * 1024 / 1e9
 
 
-def in_fresh_process(data: Dataset, repeats: int = 3, **arguments: Any) -> tuple[float, str, float]:
+def in_fresh_process(data: Dataset, fit: Callable[[Matrix], Ints], repeats: int = 3) -> tuple[float, str, float]:
     """As `timed`, and the peak memory in GB of a process that holds only the input and the fit."""
-    assert data.labels is not None
     with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        np.save(path := Path(folder, "points.npy"), data.X)
-        return pool.submit(_fit_file, path, data.labels, arguments, repeats).result()
+        (path := Path(folder, "data.pickle")).write_bytes(pickle.dumps(data))
+        return pool.submit(_fit_file, path, fit, repeats).result()
+
+
+def fit_afresh(X: Matrix, search: str = "auto") -> Ints:
+    """A new model each time, or the last fit would still be in memory during the next."""
+    return TSC(search=search).fit_predict(X)
 
 
 def growth(fashion: Path) -> None:
     lesser, greater = generated(100_000), generated(1_000_000)
-    peak = in_fresh_process(lesser, 1, search="exact")[2]
+    peak = in_fresh_process(lesser, partial(fit_afresh, search="exact"), 1)[2]
     print_row(f"peak memory, `TSC()` with exact search, {lesser.name}", f"{peak:.2f} GB", "", "")
-    first, second = (in_fresh_process(data, search="approximate") for data in (lesser, greater))
+    first, second = (in_fresh_process(data, partial(fit_afresh, search="approximate")) for data in (lesser, greater))
     print_row(
         "`TSC()`, approximate, 1,000,000 against 100,000 points",
         second[1],
@@ -185,7 +207,60 @@ def growth(fashion: Path) -> None:
     )
 
 
-PARTS = {part.__name__: part for part in (small, medium, neighbours, pictures, growth)}
+def counts(fashion: Path) -> None:
+    data = simulated_counts()
+    ours, theirs = in_fresh_process(data, fit_afresh), in_fresh_process(data, scanpy_leiden, repeats=1)
+    compare(f"`TSC()` against scanpy, {data.name}", ours[:2], theirs[:2])
+    print_row("their peak memory", f"{ours[2]:.2f} GB", f"{theirs[2]:.2f} GB", f"{ours[2] / theirs[2]:.2f} of it")
+
+
+def timed_search(points: Floats, search: Callable[[], Ints]) -> tuple[float, str, float]:
+    """The time of a search for Q neighbours, that with its recall as a cell of the table, and the recall."""
+    results = []
+    seconds = median_seconds(lambda: results.append(search()), 1)
+    rows = sample_rows(len(points), 1_000)
+    truth = nearest(points[rows], points, Q + 1)[0][:, 1:]
+    recall = float((truth[:, :, None] == results[0][rows, None, :]).any(axis=2).mean())
+    return seconds, f"{seconds:.3g} s, recall {recall:.3f}", recall
+
+
+def routines(fashion: Path) -> None:
+    """The searches against the libraries'. Pictures have no negative correlation, so those need try one sign only."""
+    import faiss
+
+    data = fashion_mnist(fashion, slice(30_000))
+    points = unit_rows(data.X)
+    name, few = f"{len(points):,} of {data.name}", points[:15_000]
+    brute = NearestNeighbors(n_neighbors=Q, algorithm="brute")
+    compare(
+        f"exact search against scikit-learn's brute force, {len(few):,} of {data.name}",
+        timed_search(few, lambda: find_neighbours(few, Q).indices)[:2],
+        timed_search(few, lambda: brute.fit(few).kneighbors(return_distance=False))[:2],
+    )
+    ours = timed_search(points, lambda: find_neighbours(points, Q, "approximate").indices)
+
+    def against_index(what: str, recipe: str, knob: str, efforts: tuple[int, ...]) -> None:
+        """The index is built once, and searched with the least effort that comes within 0.01 of our recall."""
+        index: Any = faiss.index_factory(points.shape[1], recipe, faiss.METRIC_INNER_PRODUCT)
+        if knob == "nprobe":
+            # It trains on as much as our own cells do, which is far less than its default.
+            index.cp.niter, index.cp.max_points_per_centroid, index.cp.min_points_per_centroid = 4, 30, 1
+        building = median_seconds(lambda: (index.train(points), index.add(points)), 1)
+        for effort in efforts:
+            faiss.ParameterSpace().set_index_parameter(index, knob, effort)
+            seconds, _, recall = timed_search(points, lambda: index.search(points, Q + 1)[1])
+            if recall > ours[2] - 0.01:
+                break
+        seconds += building
+        compare(f"inverted file against {what}, {name}", ours[:2], (seconds, f"{seconds:.3g} s, recall {recall:.3f}"))
+
+    against_index("FAISS's IVF", f"IVF{int(2 * len(points) ** 0.5)},Flat", "nprobe", (3, 4, 5, 6, 8, 12))
+    against_index("FAISS's HNSW", "HNSW16", "efSearch", (8, 12, 16, 24, 32, 64))
+
+
+PARTS = {
+    part.__name__: part for part in (small, medium, neighbours, pictures, pictures_spectral, growth, counts, routines)
+}
 
 
 def main() -> None:
