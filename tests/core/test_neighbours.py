@@ -78,6 +78,7 @@ def approximate_recall(X):
 
 def test_many_cells_are_found_through_an_index_of_their_own(monkeypatch):
     monkeypatch.setattr(approximate_search, "FEW_CELLS", 50)
+    monkeypatch.setattr(approximate_search, "REGIONS_PER_CELL", 12)
     assert approximate_recall(make_subspaces(6, 40, 5, 600, sigma=0.1).X).mean() > 0.95
 
 

@@ -30,7 +30,7 @@ CELL_POINTS = 160
 SAMPLE_PER_CELL, ITERATIONS = 30, 4
 #: Up to this many centres, a point is compared with all of them. More are grouped into regions, and a point is
 #: compared with those that have its region among their best few.
-FEW_CELLS, REGIONS_PER_CELL = 1_000, 12
+FEW_CELLS, REGIONS_PER_CELL = 1_000, 24
 #: Points of more than WIDE columns are searched along the principal axes that hold this share of their energy.
 WIDE, KEPT_ENERGY = 200, 0.9
 #: That search finds this many times the neighbours wanted, and their true correlations choose among them.
