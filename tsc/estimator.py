@@ -16,7 +16,7 @@ from tsc.core.pipeline import cluster
 from tsc.core.result import Clustering
 from tsc.core.settings import PAPER, PAPER_Q, Auto, Settings
 from tsc.core.steps.points import check_finite
-from tsc.core.types import Floats, InputError, Ints, Matrix, Progress, silent
+from tsc.core.types import Floats, InputError, Ints, Matrix, Progress, Sparse, silent
 
 
 class TSC(ClusterMixin, BaseEstimator):
@@ -183,7 +183,6 @@ class TSC(ClusterMixin, BaseEstimator):
         self.c_ = result.nodes.c
         self.whitening_ = result.cut.ridge
         self.search_ = result.search
-        self.adjacency_ = result.adjacency
         self.eigenvalues_ = result.cut.spectrum.eigenvalues
         self.runners_up_ = result.partition.runners_up
         self.explanation_ = explanation(result)
@@ -197,7 +196,12 @@ class TSC(ClusterMixin, BaseEstimator):
         with using_cores(self.n_jobs):
             return self._result.predict(X)
 
-    # These can cost as much as the fit, or more, so they are computed when first read.
+    # These can cost as much time or memory as the fit, or more, so they are computed when first read.
+
+    @property
+    def adjacency_(self) -> Sparse:
+        check_is_fitted(self)
+        return self._result.adjacency
 
     @property
     def alternatives_(self) -> dict[int, Ints]:

@@ -45,7 +45,7 @@ def test_the_command_line_spreads_the_search(client, alone, tmp_path, capsys):
 @pytest.mark.parametrize("representation", ["directions", "measurements", "counts", "embeddings"])
 def test_every_representation_spreads_its_search(client, representation):
     rng = np.random.default_rng(0)
-    X = sparse.csr_array(rng.poisson(np.repeat(rng.gamma(0.5, 4, (3, 40)), 1_100, axis=0)))
+    X = sparse.csr_array(rng.poisson(np.repeat(rng.gamma(0.5, 4, (3, 40)), 1_400, axis=0)))
     model = TSC(3, q=8, c=0.1, representation=representation, whitening=None)
     labels, before = model.fit_predict(X), tasks_run(client)
     with parallel_config(backend="dask"):
