@@ -4,6 +4,7 @@ import argparse
 import warnings
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 
 import numpy as np
 from scipy.sparse import csgraph, linalg
@@ -33,12 +34,20 @@ def pca_and_spectral(data: Dataset, solver: str) -> None:
     SpectralClustering(n_classes(data), affinity="nearest_neighbors", eigen_solver=solver, random_state=0).fit(points)
 
 
+def best_of_peer(data: Dataset, repeats: int) -> float:
+    """The peer's time with the faster of its solvers, on one thread or on all."""
+    times = []
+    for solver, n_threads in product(("arpack", "lobpcg"), (1, None)):
+        with threadpool_limits(n_threads):
+            times.append(median_seconds(partial(pca_and_spectral, data, solver), repeats))
+    return min(times)
+
+
 def whole_fits(name: str, sets: list[Dataset], repeats: int) -> None:
-    """On each set, the peer gets whichever of its solvers is faster."""
     ours = theirs = 0.0
     for data in sets:
         ours += median_seconds(partial(TSC().fit, data.X), repeats)
-        theirs += min(median_seconds(partial(pca_and_spectral, data, each), repeats) for each in ("arpack", "lobpcg"))
+        theirs += best_of_peer(data, repeats)
     print_row(name, f"{ours:.3g} s", f"{theirs:.3g} s", f"{ours / theirs:.2f}")
 
 
@@ -66,7 +75,7 @@ def k_means_routines(problems: list[tuple[Floats, int]]) -> None:
     def theirs(n_starts: int, points: Floats, count: int) -> Ints:
         return KMeans(count, n_init=n_starts, random_state=0).fit_predict(points)
 
-    routines: dict[str, Callable[[Floats, int], Ints]] = {"ours": lambda *problem: k_means(*problem, N_STARTS, 0)}
+    routines: dict[str, Callable[[Floats, int], Ints]] = {"ours": partial(k_means, n_starts=N_STARTS, seed=0)}
     for name, run in (routines | {f"KMeans, {n} starts": partial(theirs, n) for n in (4, 10)}).items():
         seconds = sum(median_seconds(partial(run, *problem)) for problem in problems)
         loss = np.mean([_inertia(points, run(points, count)) for points, count in problems])
