@@ -1,5 +1,7 @@
 """The same data gives the same answer, and the alternatives to it."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from sklearn.cluster import KMeans
@@ -9,6 +11,9 @@ from tests import naive
 from tests.ordinary import KINDS, drawn
 from tsc import TSC, clustering_error, make_subspaces, read_dataset
 from tsc.core.automatic import candidates
+from tsc.core.automatic.criteria import Flatness
+from tsc.core.automatic.selection import Graph, best_gaps
+from tsc.core.settings import Settings
 
 DIGITS = load_digits()
 
@@ -146,3 +151,17 @@ def test_reported_near_copies_and_reversed_rows(real_data):
     assert clustering_error(copies.labels, model.alternatives_[3]) <= 0.05
     forward, backward = (TSC().fit_predict(table.X) for table in tables)
     assert clustering_error(forward, backward[::-1]) == 0
+
+
+def test_a_samples_vote_breaks_a_tie_between_gaps_but_not_a_clear_gap():
+    def chosen(eigenvalues, sampled):
+        spectrum = SimpleNamespace(eigenvalues=np.array(eigenvalues), pieces=np.zeros(1_000))
+        cuts = [SimpleNamespace(n_clusters=count, score=1.0) for count in sampled]
+        return best_gaps(Graph(None, 8, None, spectrum), Settings(), Flatness(rank=0), cuts)[0][1]
+
+    def rising(after_three, after_eight):
+        return np.cumprod([0.01, 1, 1, after_three, 1, 1, 1, 1, after_eight, 1, 1, 1])
+
+    assert chosen(rising(2.2, 2), []) == 3
+    assert chosen(rising(2.2, 2), [7, 9, 9]) == 8
+    assert chosen(rising(5, 2), [8, 8, 8]) == 3

@@ -57,7 +57,7 @@ def compare_graphs(
             best = sorted(waiting, key=merit, reverse=True)[: N_SURVIVORS + (settings.n_clusters != "auto")]
             waiting = {ridge: waiting[ridge] for ridge in best}
         report("Comparing candidate graphs", 1 - sum(map(len, waiting.values())) / len(candidates))
-    chosen, *others = best_cuts([graph for graphs in built.values() for graph in graphs], settings, criterion)
+    chosen, *others = best_cuts([graph for graphs in built.values() for graph in graphs], settings, criterion, sampled)
     if slack > SLACK and n_nodes <= LARGE:
         rough = chosen.spectrum
         polished = spectrum_of(chosen.adjacency, slack=slack / 2, similar=rough, window=len(rough.eigenvalues) - 1)

@@ -1,6 +1,7 @@
 """Letting the best cuts vote, since the best score is often a near tie."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
 
@@ -29,15 +30,15 @@ def consensus(finalists: list[Cut], by_normalised_cut: bool) -> list[Cut]:
     labels = _vote(voters)
     if by_normalised_cut:
         # Most voters can share one mistake, so the vote competes with each of them on the sum of their graphs.
-        summed = sum(cut.adjacency * (weight / (cut.adjacency.sum() or 1)) for cut, weight in _weighted(voters))
+        summed = sum(cut.adjacency * (weight / (cut.adjacency.sum() or 1)) for cut, weight in weighted(voters))
         labels = min(
-            [labels, *(cut.labels for cut, weight in _weighted(voters) if weight > NEAR_TIE)],
+            [labels, *(cut.labels for cut, weight in weighted(voters) if weight > NEAR_TIE)],
             key=lambda each: math.log(normalised_cut(summed, each) + 1e-9) - EVENNESS * entropy(each),
         )
     return [replace(leader, labels=labels), *others]
 
 
-def _weighted(cuts: list[Cut]) -> list[tuple[Cut, float]]:
+def weighted(cuts: Sequence[Cut]) -> list[tuple[Cut, float]]:
     best = max(cut.score for cut in cuts)
     return [(cut, (cut.score / best) ** VOTE_POWER if best > 0 else 1.0) for cut in cuts]
 
@@ -47,7 +48,7 @@ def _most_agreeable(finalists: list[Cut]) -> int:
     errors = np.zeros((len(finalists), len(finalists)))
     for (i, first), (j, second) in combinations(enumerate(finalists), 2):
         errors[i, j] = errors[j, i] = disagreement(first.labels, second.labels)
-    return int((errors @ [weight for _, weight in _weighted(finalists)]).argmin())
+    return int((errors @ [weight for _, weight in weighted(finalists)]).argmin())
 
 
 def _vote(voters: list[Cut]) -> Ints:
@@ -55,7 +56,7 @@ def _vote(voters: list[Cut]) -> Ints:
     leader = voters[0]
     points = np.arange(len(leader.labels))
     votes = np.zeros((len(points), leader.n_clusters))
-    for voter, weight in _weighted(voters):
+    for voter, weight in weighted(voters):
         votes[points, match_clusters(leader.labels, voter.labels)[voter.labels]] += weight
     labels = votes.argmax(axis=1)
     return renumber(labels) if len(np.unique(labels)) == leader.n_clusters else leader.labels

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from tsc.core.automatic.consensus import consensus
+from tsc.core.automatic.consensus import consensus, weighted
 from tsc.core.automatic.criteria import Criterion, Flatness, Modularity, separation
 from tsc.core.automatic.embedding import diffusion_weights
 from tsc.core.numerics.threads import THREADED_POINTS, in_threads
@@ -29,9 +29,11 @@ class Graph:
     spectrum: Spectrum
 
 
-def best_cuts(graphs: Sequence[Graph], settings: Settings, criterion: Criterion) -> list[Cut]:
-    """The best few ways to cut these graphs, the chosen one first."""
-    gaps = [(*gap, graph) for graph in graphs for gap in best_gaps(graph, settings, criterion)]
+def best_cuts(
+    graphs: Sequence[Graph], settings: Settings, criterion: Criterion, sampled: Sequence[Cut] = ()
+) -> list[Cut]:
+    """The best few ways to cut these graphs, the chosen one first. `sampled` are the best cuts of a sample, if any."""
+    gaps = [(*gap, graph) for graph in graphs for gap in best_gaps(graph, settings, criterion, sampled)]
     gaps.sort(key=lambda gap: -gap[0])
     # A gap that scores a third of the best has no weight worth its k-means.
     gaps = ([gap for gap in gaps if gap[0] >= gaps[0][0] / 3] or gaps[:1])[:FINALISTS]
@@ -53,7 +55,9 @@ def best_cuts(graphs: Sequence[Graph], settings: Settings, criterion: Criterion)
     return consensus(finalists, isinstance(criterion, Flatness)) if settings.consensus else finalists
 
 
-def best_gaps(graph: Graph, settings: Settings, criterion: Criterion) -> list[tuple[float, int]]:
+def best_gaps(
+    graph: Graph, settings: Settings, criterion: Criterion, sampled: Sequence[Cut] = ()
+) -> list[tuple[float, int]]:
     """(score, number of clusters) for the gaps of one graph that deserve a closer look."""
     eigenvalues = graph.spectrum.eigenvalues
     if settings.n_clusters != "auto":
@@ -62,7 +66,22 @@ def best_gaps(graph: Graph, settings: Settings, criterion: Criterion) -> list[tu
         return [(score, settings.n_clusters)]
     if settings.eigengap == "difference":
         return [(float(np.diff(eigenvalues).max()), largest_gap(eigenvalues))]
-    return ranked_gaps(graph.spectrum, graph.q, settings, criterion)[:2] or [(0.0, 1)]
+    gaps = ranked_gaps(graph.spectrum, graph.q, settings, criterion)
+    backed = [(score * (1 + _support(count, sampled)), count) for score, count in gaps]
+    return sorted(backed, reverse=True)[:2] or [(0.0, 1)]
+
+
+def _support(count: int, sampled: Sequence[Cut]) -> float:
+    """The share of a sample's vote that went to about this many clusters.
+
+    On all points only one or two graphs are built, and their best gaps are often nearly tied. The many graphs of the
+    sample break that tie, but cannot outweigh a gap that is twice as wide.
+    """
+    if not sampled:
+        return 0.0
+    cuts, weights = zip(*weighted(sampled), strict=True)
+    distances = np.log([cut.n_clusters / count for cut in cuts]) / np.log(APART)
+    return float(np.average(np.exp(-(distances**2) / 2), weights=weights))
 
 
 def ranked_gaps(spectrum: Spectrum, q: int, settings: Settings, criterion: Criterion) -> list[tuple[float, int]]:
