@@ -32,7 +32,7 @@ SAMPLE_PER_CELL, ITERATIONS = 30, 4
 #: compared with those that have its region among their best few.
 FEW_CELLS, REGIONS_PER_CELL = 1_000, 24
 #: Points of more than WIDE columns are searched along the principal axes that hold this share of their energy.
-WIDE, KEPT_ENERGY = 200, 0.9
+WIDE, KEPT_ENERGY = 200, 0.95
 #: That search finds this many times the neighbours wanted, and their true correlations choose among them.
 SURPLUS = 1.5
 INDEXING = "Building the index"

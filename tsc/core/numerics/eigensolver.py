@@ -129,10 +129,7 @@ def _filter(laplacian: Sparse, block: Floats, cutoff: float) -> Floats:
     centre, radius = (2 + cutoff) / 2, (2 - cutoff) / 2
     degree = min(max(int(math.acosh(MAX_GAIN) / math.acosh(centre / radius)), 2), MAX_DEGREE)
     size = n_nodes if n_nodes <= LARGE else min(-(-n_nodes // n_cores()), 2 * LARGE)
-    # 2·(centre·I − L) / radius. Only the diagonal of a Laplacian is positive.
-    entries = (np.where(laplacian.data > 0, np.float32(centre), np.float32(0)) - laplacian.data) * (2 / radius)
-    whole = sparse.csr_array((entries, laplacian.indices, laplacian.indptr), laplacian.shape)
-    doubled = {rows.start: whole if size == n_nodes else whole[rows] for rows in slabs(n_nodes, size)}
+    doubled = {rows.start: _shifted(laplacian, rows, centre, radius) for rows in slabs(n_nodes, size)}
     previous, current = np.zeros_like(block), block
 
     def advance(rows: slice) -> None:
@@ -144,6 +141,15 @@ def _filter(laplacian: Sparse, block: Floats, cutoff: float) -> Floats:
         if not step:
             current /= 2
     return current
+
+
+def _shifted(laplacian: Sparse, rows: slice, centre: float, radius: float) -> Sparse:
+    """These rows of 2·(centre·I − L) / radius."""
+    pointers = laplacian.indptr[rows.start : rows.stop + 1]
+    entries, columns = (part[pointers[0] : pointers[-1]] for part in (laplacian.data, laplacian.indices))
+    # Only the diagonal of a Laplacian is positive.
+    entries = (np.where(entries > 0, np.float32(centre), np.float32(0)) - entries) * (2 / radius)
+    return sparse.csr_array((entries, columns, pointers - pointers[0]), (len(pointers) - 1, laplacian.shape[1]))
 
 
 def _orthonormalise(block: Floats) -> Floats:
