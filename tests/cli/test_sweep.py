@@ -1,3 +1,4 @@
+import re
 import shlex
 from dataclasses import replace
 from pathlib import Path
@@ -76,6 +77,9 @@ def test_all_cores_and_dask_give_the_same_table(capsys):
         ("q data.csv --out data.csv", "overwrite"),
         ("q --settings absent.json", "Cannot read"),
         ("q --settings {", "not JSON"),
+        ("q --set sigma=1", "data.KEY=VALUE"),
+        ("q --set data.colour=1", "unknown key 'colour'"),
+        ("q --set method.refine=maybe", "true or false"),
         ("phase --out absent/table.csv", "Cannot write"),
         ("phase --d 51 --rho 2", "does not fit"),
     ],
@@ -87,3 +91,14 @@ def test_bad_input_exits_with_its_cause(words, cause, capsys):
     except SystemExit as error:
         code = error.code
     assert code == 2 and cause in capsys.readouterr().err
+
+
+def test_an_ordinary_command_needs_no_quoting_that_windows_lacks():
+    data, options = make_subspaces(3, 10, 2, 20), {"labels": "true class", "delimiter": ";", "header": True}
+    options["roles"] = {"x 0": "ignored"}
+    table = pd.DataFrame(data.X).add_prefix("x ").assign(**{"true class": data.labels})
+    table.to_csv("R&D data.csv", sep=";", index=False)
+    curve = Curve("q", (3, 5), Scene("file", 0.1, rows="1-40,50"), PAPER, 1)
+    text = command(curve, "R&D data.csv", options)
+    assert not set(text) & set("'\\{") and not set(re.sub('"[^"]*"', "", text)) & set("&;")
+    assert output_of(text) == expected(curve.cells(read_dataset("R&D data.csv", **options)))

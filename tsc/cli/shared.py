@@ -36,9 +36,8 @@ def add_method_arguments(parser: argparse.ArgumentParser) -> None:
         if parameter.flag and parameter.words == SWITCH:
             group.add_argument(parameter.flag, dest=name, action="store_true", help=parameter.help)
         elif parameter.flag:
-            # A Windows console may lack the root sign.
-            parse, text = _value_of(parameter), parameter.help.replace("√", "sqrt")
-            group.add_argument(parameter.flag, dest=name, type=parse, metavar=parse.__name__, help=text)
+            parse = _value_of(parameter)
+            group.add_argument(parameter.flag, dest=name, type=parse, metavar=parse.__name__, help=parameter.help)
 
 
 def method_settings(arguments: argparse.Namespace, base: Settings) -> Settings:

@@ -1,8 +1,10 @@
 """What a command works on: FILE, a settings file, and the flags laid over them."""
 
 import argparse
+import json
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from tsc.cli.reading import given, refuse_flags_without_file, report_decisions
 from tsc.cli.shared import method_settings, progress_lines, say
@@ -11,11 +13,38 @@ from tsc.core.types import InputError
 from tsc.data.dataset import Dataset
 from tsc.data.readers import LIMITS, OPTIONS, read_quietly
 from tsc.data.scene import SOURCES, Scene
-from tsc.export.settings_file import MAX_BYTES, SettingsFile, from_json
+from tsc.export.settings_file import MAX_BYTES, SettingsFile, from_json, to_json
 
 
 def add_settings_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--settings", metavar="FILE", help="start from a settings file, or its text; flags override it")
+    parser.add_argument(
+        "--set",
+        type=_change,
+        action="append",
+        metavar="KEY=VALUE",
+        help="change one key of the settings, as in data.sigma=0.5 or method.refine=false",
+    )
+
+
+def _change(text: str) -> tuple[str, str, Any]:
+    """The section, the key and the value, which is JSON or else a word."""
+    name, sign, value = text.partition("=")
+    section, _, key = name.partition(".")
+    if not sign or section not in ("data", "method"):
+        raise argparse.ArgumentTypeError(f"give data.KEY=VALUE or method.KEY=VALUE, not {text!r}")
+    try:
+        return section, key, json.loads(value)
+    except (ValueError, RecursionError):
+        return section, key, value
+
+
+def _changed(saved: SettingsFile, changes: list[tuple[str, str, Any]]) -> SettingsFile:
+    content = json.loads(to_json(saved.scene, saved.settings))
+    for section, key, value in changes:
+        content[section][key] = value
+    new = from_json(json.dumps(content))
+    return replace(saved, scene=new.scene, settings=new.settings)
 
 
 def input_paths(arguments: argparse.Namespace) -> list[Path]:
@@ -30,6 +59,8 @@ def plan(arguments: argparse.Namespace, usual: Scene) -> SettingsFile:
     saved = SettingsFile(Scene("file") if arguments.file else usual, Settings())
     if arguments.settings:
         saved = _read_settings(arguments.settings)
+    if arguments.set:
+        saved = _changed(saved, arguments.set)
     if arguments.file is None and saved.scene.source == "file":
         raise InputError("There is no data. Give FILE, or --settings for generated data or an example.")
     if arguments.file and saved.scene.source != "file":
