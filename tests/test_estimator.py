@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from sklearn.datasets import load_digits
+from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from tsc import TSC, clustering_error, make_subspaces
@@ -88,3 +89,13 @@ def test_progress_is_reported_and_can_abandon_the_fit():
 def test_importing_loads_no_part_of_the_dashboard():
     code = "import sys, tsc; print([name for name in ('streamlit', 'plotly', 'faiss') if name in sys.modules])"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_a_models_display_computes_nothing(monkeypatch):
+    model, read = TSC().fit(X), []
+    for name, member in vars(TSC).items():
+        if isinstance(member, property):
+            monkeypatch.setattr(TSC, name, property(lambda self, name=name: read.append(name)))
+    assert "TSC" in model._repr_mimebundle_()["text/html"] and "TSC" in make_pipeline(model)._repr_html_()
+    assert read == []
+    assert model.bases_ is None and read == ["bases_"]

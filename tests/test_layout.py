@@ -16,7 +16,7 @@ ALLOWED = {
     "estimator": {"core", "analysis"},
     "baselines": {"core"},
     "experiments": {"core", "analysis", "data", "baselines"},
-    "plots": {"core", "analysis", "data", "experiments"},
+    "plots": {"core", "analysis", "data", "estimator", "experiments"},
     "export": {"core", "analysis", "data", "experiments", "plots"},
     "cli": {"core", "analysis", "data", "experiments", "export"},
     "ui": {"core", "analysis", "data", "baselines", "experiments", "plots", "export"},

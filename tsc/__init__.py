@@ -6,15 +6,29 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from tsc.analysis.descriptions import describe_clusters
     from tsc.analysis.metrics import clustering_error
+    from tsc.core.types import InputError
+    from tsc.data.dataset import Dataset
     from tsc.data.generator import make_subspaces
     from tsc.data.readers import read_dataset
     from tsc.estimator import TSC
 
-__all__ = ["TSC", "clustering_error", "describe_clusters", "make_subspaces", "read_dataset"]
+__version__ = "0.2.0"
+__all__ = [
+    "TSC",
+    "Dataset",
+    "InputError",
+    "__version__",
+    "clustering_error",
+    "describe_clusters",
+    "make_subspaces",
+    "read_dataset",
+]
 
 # Imported on first use, so that a worker process that needs only the core starts without pandas and scikit-learn.
 _MODULES = {
     "TSC": "tsc.estimator",
+    "Dataset": "tsc.data.dataset",
+    "InputError": "tsc.core.types",
     "clustering_error": "tsc.analysis.metrics",
     "describe_clusters": "tsc.analysis.descriptions",
     "make_subspaces": "tsc.data.generator",
@@ -29,4 +43,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*globals(), *__all__]
+    return [*globals(), *_MODULES]

@@ -4,9 +4,10 @@ import warnings
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.utils import Tags, check_random_state
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from tsc.analysis.confidence import confidence
@@ -14,58 +15,63 @@ from tsc.analysis.notes import explanation, notes
 from tsc.core.numerics.threads import using_cores
 from tsc.core.pipeline import cluster
 from tsc.core.result import Clustering
+from tsc.core.seeds import Seed, whole_seed
 from tsc.core.settings import PAPER, PAPER_Q, Auto, Settings
 from tsc.core.steps.points import check_finite
 from tsc.core.types import Floats, InputError, Ints, Matrix, Progress, Sparse, silent
 
 
 class TSC(ClusterMixin, BaseEstimator):
-    """Thresholding-based subspace clustering: join each point to its q most correlated others, and cut that
-    graph by its spectrum. The defaults need no tuning; `TSC.paper` is the algorithm as published.
+    """Thresholding-based subspace clustering.
+
+    Each point is joined to the q others that are most correlated with it, and that graph is cut by its spectrum. The
+    defaults need no tuning. `TSC.paper` gives the algorithm as published.
 
     Parameters
     ----------
-    n_clusters : int or "auto"
-        The number of clusters. "auto" reads it from the spectrum.
-    q : int or "auto"
-        Neighbours per point. "auto" compares several.
-    c : float, "auto" or None
-        The outlier constant. "auto" calibrates it for the representation, and None keeps every point.
-    representation : "auto", "directions", "measurements", "counts" or "embeddings"
+    n_clusters : int or "auto", default="auto"
+        The number of clusters, L. "auto" reads it from the spectrum.
+    q : int or "auto", default="auto"
+        The number of neighbours of each point. "auto" compares several.
+    c : float, "auto" or None, default=None
+        The outlier constant: a point is an outlier if its best correlation is below c·√(log N / m), for N points and
+        m features. "auto" calibrates it for the representation, and None keeps every point.
+    representation : {"auto", "directions", "measurements", "counts", "embeddings"}, default="auto"
         How the rows are prepared. "directions" takes them as they are. "auto" chooses from the values, and means
         "directions" where `columns`, `affine` or a number for `whitening` is given.
-    max_clusters : int or None
+    max_clusters : int or None, default=None
         A cap on an automatic number of clusters. None is 60, or no cap as published.
-    whitening : float, "auto" or None
-        The ridge with which dominant directions are shrunk. "auto" compares several.
-    weights : "soft" or "correlation"
-        "soft" fades edges out towards the threshold; "correlation" is as published.
-    eigengap : "ratio" or "difference"
-        How neighbouring eigenvalues are compared; "difference" is as published.
-    embedding : "diffusion" or "plain"
-        "diffusion" lets further eigenvectors fade out; "plain" takes `n_clusters`, as published.
-    consensus : bool
+    whitening : float, "auto" or None, default="auto"
+        The ridge with which directions that all points share are shrunk. A smaller one shrinks more, and None not at
+        all. "auto" compares several.
+    weights : {"soft", "correlation"}, default="soft"
+        "soft" fades edges out towards the threshold. "correlation" is as published.
+    eigengap : {"ratio", "difference"}, default="ratio"
+        How consecutive eigenvalues are compared. "difference" is as published.
+    embedding : {"diffusion", "plain"}, default="diffusion"
+        "diffusion" lets further eigenvectors fade out. "plain" takes one per cluster, as published.
+    consensus : bool, default=True
         Whether the best candidate graphs vote on the result.
-    refine : bool
-        Whether to refine by nearest subspace, where the data is subspaces plus plain noise.
-    merge_duplicates : bool
+    refine : bool, default=True
+        Whether points move to their nearest subspace, where the data is subspaces plus plain noise.
+    merge_duplicates : bool, default=True
         Whether repeated rows count once.
-    columns : None, "centre" or "standardise"
+    columns : {"centre", "standardise"} or None, default=None
         What is done to the columns before directions are compared.
-    affine : bool
+    affine : bool, default=False
         Whether the subspaces may miss the origin.
-    search : "auto", "exact" or "approximate"
-        "approximate" needs FAISS. "auto" takes it on large data where it is installed.
-    random_state : int, RandomState or None
-        The seed. The same seed gives the same clusters, in any order of the rows.
-    n_jobs : int or None
-        The number of cores to use; −1 is all. None is all that joblib's `parallel_config` and `threadpool_limits`
+    search : {"auto", "exact", "approximate"}, default="auto"
+        The neighbour search. "approximate" needs FAISS, and "auto" takes it on large data where that is installed.
+    random_state : int, Generator, RandomState or None, default=0
+        The seed. The same number gives the same clusters, in any order of the rows.
+    n_jobs : int or None, default=None
+        The number of cores to use, or −1 for all. None is all that joblib's `parallel_config` and `threadpool_limits`
         allow. It changes no result.
 
     Attributes
     ----------
-    labels_ : array of shape (N,)
-        The cluster of each point, −1 for an outlier.
+    labels_ : array of shape (n_points,)
+        The cluster of each point, and −1 for an outlier.
     n_clusters_ : int
         Number of clusters found.
     representation_ : str
@@ -78,26 +84,39 @@ class TSC(ClusterMixin, BaseEstimator):
         Ridge of the whitening used.
     search_ : str
         Neighbour search used.
-    adjacency_ : sparse array of shape (N, N)
-        The graph, in input order. Outliers' rows are empty.
     eigenvalues_ : array
-        The smallest eigenvalues of its normalised Laplacian, ascending.
-    confidence_ : array of shape (N,)
-        Roughly the probability that each point is in the right cluster, from 0 to 1. Outliers have 0.
-    outlier_scores_ : array of shape (N,)
-        Each point's largest absolute correlation with another, in the representation used.
-    bases_ : list of arrays of shape (m, d_l)
-        An orthonormal basis per cluster, in the input's columns. With `affine` they have m + 1 rows.
-    dimensions_ : list of int
-        d_l for each cluster.
-    alternatives_ : dict of int to array of shape (N,)
-        Labels for at most five numbers of clusters, from coarse to fine, with the chosen one among them.
+        The smallest eigenvalues of the graph's normalised Laplacian, ascending.
     runners_up_ : tuple of int
         Other numbers of clusters that scored nearly as well, best first.
     explanation_ : str
         What was done to the data, and why.
     notes_ : list of str
         Warnings, each with what to try.
+    feature_names_in_ : array of str
+        The names of the columns, where X was a DataFrame.
+    adjacency_ : sparse array of shape (n_points, n_points)
+        The graph, in input order. Outliers' rows are empty. This and the attributes below are computed when they are
+        first read.
+    confidence_ : array of shape (n_points,)
+        Roughly the probability that each point is in the right cluster, from 0 to 1. Outliers have 0.
+    outlier_scores_ : array of shape (n_points,)
+        Each point's largest absolute correlation with another, in the representation used.
+    bases_ : list of arrays of shape (n_features, dimension)
+        An orthonormal basis per cluster, in the input's columns. With `affine` they have one row more.
+    dimensions_ : list of int
+        The dimension of each basis.
+    alternatives_ : dict of int to array of shape (n_points,)
+        Labels for at most five numbers of clusters, from coarse to fine, with the chosen one among them.
+
+    Examples
+    --------
+    >>> from tsc import TSC, clustering_error, make_subspaces
+    >>> data = make_subspaces(n_subspaces=4, sigma=0.2)
+    >>> model = TSC().fit(data.X)
+    >>> model.n_clusters_, model.representation_
+    (4, 'directions')
+    >>> clustering_error(data.labels, model.labels_)
+    0.0
     """
 
     def __init__(
@@ -118,7 +137,7 @@ class TSC(ClusterMixin, BaseEstimator):
         columns: str | None = None,
         affine: bool = False,
         search: str = "auto",
-        random_state: int | np.random.RandomState | None = 0,
+        random_state: Seed = 0,
         n_jobs: int | None = None,
     ) -> None:
         self.n_clusters = n_clusters
@@ -147,10 +166,38 @@ class TSC(ClusterMixin, BaseEstimator):
         c: float | Auto | None = None,
         *,
         max_clusters: int | None = None,
-        random_state: int | np.random.RandomState | None = 0,
+        random_state: Seed = 0,
         n_jobs: int | None = None,
     ) -> Self:
-        """The algorithm exactly as published. Past 4,000 points it needs `n_clusters` or `max_clusters`."""
+        """Make a model that runs the algorithm exactly as Heckel and Bölcskei published it.
+
+        Parameters
+        ----------
+        q : int, default=5
+            The number of neighbours of each point. The paper has no rule for it, so "auto" runs an unpublished search
+            and warns of that.
+        n_clusters : int or "auto", default="auto"
+            The number of clusters. "auto" takes the largest gap in the whole spectrum.
+        c : float, "auto" or None, default=None
+            The outlier constant, as for `TSC`.
+        max_clusters : int or None, default=None
+            A cap on an automatic number of clusters. Past 4,000 points, give this or `n_clusters`.
+        random_state : int, Generator, RandomState or None, default=0
+            The seed of k-means.
+        n_jobs : int or None, default=None
+            The number of cores to use, as for `TSC`.
+
+        Returns
+        -------
+        TSC
+            A model that is not yet fitted.
+
+        Examples
+        --------
+        >>> from tsc import TSC, make_subspaces
+        >>> TSC.paper(q=10).fit(make_subspaces(n_subspaces=3).X).n_clusters_
+        3
+        """
         if q == "auto":
             warnings.warn(
                 'The published algorithm has no rule for q, so q="auto" runs an unpublished search over several '
@@ -160,17 +207,36 @@ class TSC(ClusterMixin, BaseEstimator):
         return cls(n_clusters, q=q, c=c, max_clusters=max_clusters, random_state=random_state, n_jobs=n_jobs, **PAPER)
 
     def fit(self, X: ArrayLike, y: object = None, *, progress: Progress = silent) -> Self:
-        """Cluster the rows of X, an (N, m) array or sparse matrix. `y` is ignored.
+        """Cluster the rows of X.
 
-        `progress(stage, share_done)` is called during long work; an exception from it abandons the fit.
+        Parameters
+        ----------
+        X : array-like, DataFrame or sparse matrix of shape (n_points, n_features)
+            A point per row, all finite numbers. The plots use a DataFrame's column names and index.
+        y : None
+            Ignored.
+        progress : callable, optional
+            Called as `progress(stage, share_done)` during long work. An exception from it abandons the fit.
+
+        Returns
+        -------
+        TSC
+            This model, fitted.
+
+        Examples
+        --------
+        >>> from sklearn.datasets import load_wine
+        >>> from tsc import TSC
+        >>> TSC().fit(load_wine(as_frame=True).data).representation_
+        'measurements'
         """
-        arguments = self.get_params()
+        arguments = self.get_params() | {"random_state": whole_seed(self.random_state)}
         del arguments["n_jobs"]
-        if self.random_state is None or isinstance(self.random_state, np.random.RandomState):
-            arguments["random_state"] = check_random_state(self.random_state).randint(2**31 - 1)
         settings = Settings(**arguments)
         with using_cores(self.n_jobs):
             self._keep(cluster(self._checked(X, reset=True), settings, progress))
+        # The plots speak of the points in the frame's own terms. Its values are shared, not copied.
+        self._frame = X.copy(deep=False) if isinstance(X, pd.DataFrame) else None
         return self
 
     def _keep(self, result: Clustering) -> None:
@@ -189,7 +255,26 @@ class TSC(ClusterMixin, BaseEstimator):
         self.notes_ = notes(result)
 
     def predict(self, X: ArrayLike) -> Ints:
-        """The cluster of each new row, or −1 where the outlier rule rejects it."""
+        """Assign new points to the fitted clusters.
+
+        Parameters
+        ----------
+        X : array-like, DataFrame or sparse matrix of shape (n_new, n_features)
+            A point per row, in the columns that were fitted.
+
+        Returns
+        -------
+        array of shape (n_new,)
+            The cluster of each row, or −1 where the outlier rule rejects it.
+
+        Examples
+        --------
+        >>> from tsc import TSC, clustering_error, make_subspaces
+        >>> data = make_subspaces(n_subspaces=3)
+        >>> model = TSC().fit(data.X[:120])
+        >>> clustering_error(data.labels[120:], model.predict(data.X[120:]))
+        0.0
+        """
         check_is_fitted(self)
         X = self._checked(X, reset=False)
         check_finite(X)
@@ -251,6 +336,12 @@ class TSC(ClusterMixin, BaseEstimator):
                 raise
             raise InputError(f"The data is not all numeric ({error}). Give only the numeric columns.") from None
         return X
+
+    def _get_fitted_attr_html(self, *arguments: Any, **options: Any) -> Any:
+        """scikit-learn's display reads every attribute, and so would compute them all. It gets the stored ones."""
+        stored = BaseEstimator()
+        vars(stored).update(vars(self))
+        return stored._get_fitted_attr_html(*arguments, **options)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 from sklearn.base import clone
+from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from tsc import clustering_error, make_subspaces
 from tsc.baselines import LRR, RSSC, SSC
@@ -141,3 +142,8 @@ def test_the_error_term_sees_through_corrupted_entries(seed):
 def test_affine_fits_ignore_the_origin_and_the_unit(model):
     expected = clone(model).fit(CLEAN.X).coefficients_.toarray()
     assert model.fit(1e150 * (CLEAN.X + 30)).coefficients_.toarray() == pytest.approx(expected, abs=1e-6)
+
+
+@parametrize_with_checks([SSC(), RSSC(), LRR()])
+def test_scikit_learn_conventions(estimator, check):
+    check(estimator)

@@ -29,9 +29,25 @@ def misclassified(true_labels: ArrayLike, found_labels: ArrayLike) -> Bools:
 
 
 def clustering_error(true_labels: ArrayLike, found_labels: ArrayLike) -> float:
-    """Share of points misclassified under the best one-to-one matching of found and true clusters.
+    """Measure the share of points in the wrong cluster, under the best one-to-one matching of clusters to classes.
 
-    Both arguments hold one label per point. The outlier label, −1, matches only itself.
+    Parameters
+    ----------
+    true_labels : array-like of shape (n_points,)
+        The true class of each point, as numbers or text. −1 is an outlier.
+    found_labels : array-like of shape (n_points,)
+        The cluster of each point. −1 is an outlier, and matches only −1.
+
+    Returns
+    -------
+    float
+        The clustering error (CE), from 0 to 1.
+
+    Examples
+    --------
+    >>> from tsc import clustering_error
+    >>> clustering_error(["a", "a", "b", "b"], [1, 1, 0, 1])
+    0.25
     """
     return float(misclassified(true_labels, found_labels).mean())
 

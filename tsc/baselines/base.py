@@ -8,22 +8,21 @@ from typing import ClassVar, Self
 import numpy as np
 from scipy import sparse
 from sklearn.base import BaseEstimator, ClusterMixin
+from sklearn.utils import Tags
 from sklearn.utils.validation import validate_data
 
 from tsc.baselines.geometry import affine_points, linear_points
+from tsc.core.seeds import Seed, whole_seed
 from tsc.core.steps.cut import spectral_clustering
 from tsc.core.types import OUTLIER, Floats, InputError, Ints, Matrix, Progress, Sparse, silent
 
 
-class SelfExpression(ClusterMixin, BaseEstimator, ABC):
-    """Base of SSC, RSSC and LRR.
+class _WrongType(InputError, TypeError):
+    """Bad input for which scikit-learn promises a TypeError."""
 
-    Attributes
-    ----------
-    labels_ : (N,) clusters 0…L−1, and −1 for a row of zeros.
-    coefficients_ : N×N CSR. Row j is c_j, so that X ≈ coefficients_ @ X for the scaled rows.
-    adjacency_ : N×N CSR, the graph that was clustered.
-    """
+
+class SelfExpression(ClusterMixin, BaseEstimator, ABC):
+    """Base of SSC, RSSC and LRR."""
 
     #: The most points that `fit` accepts.
     max_points: ClassVar[int]
@@ -34,15 +33,30 @@ class SelfExpression(ClusterMixin, BaseEstimator, ABC):
 
     n_clusters: int
     affine: bool
-    random_state: int | None
+    random_state: Seed
 
     @abstractmethod
     def _express(self, points: Floats, progress: Progress) -> tuple[Sparse, Sparse]:
         """The coefficients, a row per point, and their graph. With `affine`, the points' last coordinate is 1."""
 
     def fit(self, X: Matrix, y: object = None, progress: Progress = silent) -> Self:
-        """Cluster the rows of X (N×m, dense or sparse). `y` is ignored."""
-        X = self._checked(X)
+        """Cluster the rows of X.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_points, n_features)
+            A point per row.
+        y : None
+            Ignored.
+        progress : callable, optional
+            Called as `progress(stage, share_done)` during long work. An exception from it abandons the fit.
+
+        Returns
+        -------
+        self
+            The fitted model.
+        """
+        X, seed = self._checked(X), whole_seed(self.random_state)
         points = affine_points(X, self.centres_affine) if self.affine and X.any() else linear_points(X)
         kept = np.flatnonzero(points.any(axis=1))
         if len(kept) < max(self.n_clusters, 2):
@@ -53,7 +67,7 @@ class SelfExpression(ClusterMixin, BaseEstimator, ABC):
         coefficients, adjacency = self._express(points[kept], progress)
         progress("Clustering the graph", 0.0)
         labels = np.full(len(points), OUTLIER)
-        labels[kept] = self._cluster(adjacency, points[kept])
+        labels[kept] = self._cluster(adjacency, points[kept], seed)
 
         spread = sparse.eye_array(len(points), format="csr")[:, kept]
         self.coefficients_, self.adjacency_ = (spread @ each @ spread.T for each in (coefficients, adjacency))
@@ -63,14 +77,12 @@ class SelfExpression(ClusterMixin, BaseEstimator, ABC):
     def _checked(self, X: Matrix) -> Floats:
         if not isinstance(self.n_clusters, Integral) or self.n_clusters < 1:
             raise InputError(f"n_clusters is {self.n_clusters!r}. Give a whole number from 1 up.")
-        seed = self.random_state
-        if seed is not None and (not isinstance(seed, Integral) or seed < 0):
-            raise InputError(f"random_state is {seed!r}. Give a whole number from 0 up, or None.")
         try:
             X = validate_data(self, X, accept_sparse="csr", dtype=np.float64, ensure_min_samples=2)
         except (TypeError, ValueError) as error:
             cause = str(error).splitlines()[0].rstrip(".:")
-            raise InputError(f"{cause}. Give a table of finite numbers with a point per row.") from error
+            kind = _WrongType if isinstance(error, TypeError) else InputError
+            raise kind(f"{cause}. Give a table of finite numbers with a point per row.") from error
         n_points, ambient_dim = X.shape
         if n_points > self.max_points or n_points * ambient_dim > self.max_entries:
             raise InputError(
@@ -79,7 +91,7 @@ class SelfExpression(ClusterMixin, BaseEstimator, ABC):
             )
         return X.toarray() if sparse.issparse(X) else X
 
-    def _cluster(self, adjacency: Sparse, points: Floats) -> Ints:
+    def _cluster(self, adjacency: Sparse, points: Floats, seed: int) -> Ints:
         """A point without edges would use up a cluster, so it follows its most correlated linked point."""
         linked = adjacency.sum(axis=1) > 0
         if linked.sum() < self.n_clusters:
@@ -87,13 +99,17 @@ class SelfExpression(ClusterMixin, BaseEstimator, ABC):
                 f"{type(self).__name__} linked only {linked.sum()} points, too few for {self.n_clusters} "
                 "clusters. Change its parameter, or give more points per subspace."
             )
-        seed = int(np.random.default_rng().integers(2**32)) if self.random_state is None else self.random_state
         found = spectral_clustering(adjacency[linked][:, linked], self.n_clusters, seed)
         labels, anchors = np.empty(len(points), int), points[linked]
         labels[linked] = found
         for lone in np.flatnonzero(~linked):
             labels[lone] = found[np.abs(anchors @ points[lone]).argmax()]
         return labels
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
 
 
 def given_number(name: str, value: float | str | None, unset: str | None) -> float | None:

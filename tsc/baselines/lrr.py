@@ -10,6 +10,7 @@ from sklearn.exceptions import ConvergenceWarning
 from tsc.baselines.base import SelfExpression, given_number
 from tsc.baselines.geometry import signal_dim, skinny_svd
 from tsc.baselines.graphs import absolute_graph, angular_graph
+from tsc.core.seeds import Seed
 from tsc.core.types import Floats, InputError, Progress, Sparse
 
 #: The solver stops when it has proved the objective to be within this share of the minimum.
@@ -18,17 +19,43 @@ MAX_ITERATIONS = 1000
 
 
 class LRR(SelfExpression):
-    """Minimise ‖C‖_* + λ‖E‖₂,₁ subject to X = XC + E, and cluster a graph made from C.
+    """Clustering by low-rank representation, after Liu, Lin and Yu.
+
+    Minimise ‖C‖_* + λ‖E‖₂,₁ subject to X = XC + E, and cluster a graph made from C.
 
     Parameters
     ----------
-    n_clusters : L.
-    penalty : λ; smaller gives a lower rank and counts more as error. "auto" follows the singular values.
-        The value used is `penalty_`.
-    affine : centre the points, scale them all by one factor and append a coordinate of 1. For feature tracks.
-    graph : "absolute" is |C| + |C|ᵀ. "angular" weighs an edge by the angle between two points' coordinates in
-        the singular vectors of C, which sharpens the blocks. For feature tracks.
-    random_state : the seed of k-means.
+    n_clusters : int, default=8
+        The number of clusters, L.
+    penalty : float or "auto", default="auto"
+        λ. A smaller one gives a lower rank and counts more as error. "auto" follows the singular values.
+    affine : bool, default=False
+        Whether to centre the points, scale them all by one factor and append a coordinate of 1, as suits feature
+        tracks.
+    graph : {"absolute", "angular"}, default="absolute"
+        "absolute" is |C| + |C|ᵀ. "angular" weighs an edge by the angle between two points' coordinates in the singular
+        vectors of C, which sharpens the blocks for feature tracks.
+    random_state : int, Generator, RandomState or None, default=0
+        The seed of k-means.
+
+    Attributes
+    ----------
+    labels_ : array of shape (n_points,)
+        The cluster of each point, and −1 for a row of zeros.
+    coefficients_ : sparse array of shape (n_points, n_points)
+        Row j is c_j, so that X ≈ coefficients_ @ X for the scaled rows.
+    adjacency_ : sparse array of shape (n_points, n_points)
+        The graph that was clustered.
+    penalty_ : float
+        The λ that was used.
+
+    Examples
+    --------
+    >>> from tsc import clustering_error, make_subspaces
+    >>> from tsc.baselines import LRR
+    >>> data = make_subspaces(n_subspaces=3, n_per_subspace=20)
+    >>> clustering_error(data.labels, LRR(n_clusters=3).fit_predict(data.X))
+    0.0
     """
 
     max_points = 3_000
@@ -40,7 +67,7 @@ class LRR(SelfExpression):
         penalty: float | str = "auto",
         affine: bool = False,
         graph: str = "absolute",
-        random_state: int | None = 0,
+        random_state: Seed = 0,
     ):
         self.n_clusters = n_clusters
         self.penalty = penalty

@@ -11,6 +11,7 @@ from tsc.baselines.graphs import absolute_graph
 from tsc.baselines.lasso import lasso, lasso_rows, stack_rows
 from tsc.baselines.sparse_errors import sparse_error_rows
 from tsc.core.numerics.rows import unit_rows
+from tsc.core.seeds import Seed
 from tsc.core.types import Floats, InputError, Ints, Progress, Sparse
 
 #: A λ on the last straight piece of the LASSO's path, for whitened points.
@@ -18,20 +19,47 @@ VANISHING_PENALTY = 1e-8
 
 
 class SSC(SelfExpression):
-    """Minimise ‖c_j‖₁ subject to x_j = X c_j and c_jj = 0 for each point, and cluster |C| + |C|ᵀ.
+    """Sparse subspace clustering, after Elhamifar and Vidal.
+
+    Minimise ‖c_j‖₁ subject to x_j = X c_j and c_jj = 0 for each point, and cluster |C| + |C|ᵀ.
 
     A point outside the span of the others is replaced by its projection on that span. With either weight the
     constraint is x_j = X c_j + z_j + e_j instead, where a term without a weight is zero.
 
     Parameters
     ----------
-    n_clusters : L.
-    n_components : the points are first projected on this many principal axes, if they span more. "auto" leaves
-        out the axes that look like noise, or none where a weight is given. The number used is `n_components_`.
-    affine : also ask that each c_j sums to 1. The points are centred and all scaled by one factor.
-    noise_weight : adds noise_weight · ½‖z_j‖² for small, dense noise. 20 suits feature tracks, with `affine`.
-    error_weight : adds error_weight · ‖e_j‖₁ / √m for large errors in few entries. 8 suits faces with shadows.
-    random_state : the seed of k-means.
+    n_clusters : int, default=8
+        The number of clusters, L.
+    n_components : int or "auto", default="auto"
+        The points are first projected on this many principal axes, if they span more. "auto" leaves out the axes that
+        look like noise, or none where a weight is given.
+    affine : bool, default=False
+        Whether each c_j must also sum to 1. The points are then centred and all scaled by one factor.
+    noise_weight : float or None, default=None
+        Adds noise_weight · ½‖z_j‖² for small, dense noise. 20 suits feature tracks, with `affine`.
+    error_weight : float or None, default=None
+        Adds error_weight · ‖e_j‖₁ / √m for large errors in few entries. 8 suits faces with shadows.
+    random_state : int, Generator, RandomState or None, default=0
+        The seed of k-means.
+
+    Attributes
+    ----------
+    labels_ : array of shape (n_points,)
+        The cluster of each point, and −1 for a row of zeros.
+    coefficients_ : sparse array of shape (n_points, n_points)
+        Row j is c_j, so that X ≈ coefficients_ @ X for the scaled rows.
+    adjacency_ : sparse array of shape (n_points, n_points)
+        The graph that was clustered.
+    n_components_ : int
+        The number of principal axes that were used.
+
+    Examples
+    --------
+    >>> from tsc import clustering_error, make_subspaces
+    >>> from tsc.baselines import SSC
+    >>> data = make_subspaces(n_subspaces=3, n_per_subspace=20)
+    >>> clustering_error(data.labels, SSC(n_clusters=3).fit_predict(data.X))
+    0.0
     """
 
     max_points = 3_000
@@ -44,7 +72,7 @@ class SSC(SelfExpression):
         affine: bool = False,
         noise_weight: float | None = None,
         error_weight: float | None = None,
-        random_state: int | None = 0,
+        random_state: Seed = 0,
     ):
         self.n_clusters = n_clusters
         self.n_components = n_components

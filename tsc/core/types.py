@@ -20,7 +20,19 @@ OUTLIER = -1
 
 
 class InputError(ValueError):
-    """Data or settings that cannot be used. The message names the cause and the remedy."""
+    """Data or settings that cannot be used. The message names the cause and the remedy.
+
+    It is a `ValueError`.
+
+    Examples
+    --------
+    >>> from tsc import InputError, make_subspaces
+    >>> try:
+    ...     make_subspaces(n_subspaces=0)
+    ... except InputError as error:
+    ...     print(error)
+    n_subspaces is 0. Give a whole number from 1 up.
+    """
 
 
 def silent(stage: str, done: float) -> None:

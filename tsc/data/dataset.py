@@ -41,42 +41,76 @@ class Decision:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
-    """What `read_dataset` and `make_subspaces` return."""
+    """Points, with whatever is known about them. `read_dataset` and `make_subspaces` return one.
 
-    #: N×m, a point per row. Dense, or CSR where the file is sparse.
+    Attributes
+    ----------
+    X : array or CSR array of shape (n_points, n_features)
+        A point per row. It is sparse where the file is.
+    labels : array of int of shape (n_points,) or None
+        The true class of each point as 0, 1, 2, …, and −1 for an outlier. None when unknown.
+    bases : tuple of arrays or None
+        For generated data, the true orthonormal basis of each class, with a row per feature.
+    name : str
+        The name of the file or the example.
+    class_names : tuple of str or None
+        How the source spells class 0, 1, 2, …. None where the numbers are the names.
+    feature_names : tuple of str or None
+        A name for each column of `X`, where the source has them. A category's is "column=value".
+    units : mapping of str to str
+        The units of those features for which the source states one.
+    labels_from : str or None
+        The column, variable or file that the labels came from.
+    table : DataFrame or None
+        Every data row of the source in its order, including those that were left out. Beside a matrix, as in H5AD, it
+        holds the annotations alone. None for bare arrays.
+    roles : mapping of str to str
+        The role of each column of `table`: "feature", "label", "name", "text" or "ignored".
+    positions : array of int of shape (n_points,)
+        Each point's position among the source's rows, counting from 0.
+    n_left_out : int
+        How many of the source's rows are not in `X`.
+    decisions : tuple
+        What the reader decided. Each has a sentence as `text`, and as `option` the argument that overrides it.
+    warnings : tuple of str
+        The decisions by which the reader removed or made up numbers or rows.
+    image_shape : (int, int) or None
+        Height and width, where the rows are pictures. `image(row)` lays a row out as one.
+    model : str or None
+        The name or folder of the pretrained model, where the reader ran one.
+    original : Dataset or None
+        The word counts or pixels, where `X` is what a pretrained model made of the same points.
+
+    Examples
+    --------
+    >>> from tsc.datasets import wines
+    >>> data = wines()
+    >>> data
+    Dataset('Wines (a table)', 178 points, 13 features, 3 classes)
+    >>> data.class_names[data.labels[0]]
+    'cultivar 1'
+    """
+
     X: Matrix
-    #: The class of each point as 0, 1, 2, …, and −1 for an outlier. None when unknown.
     labels: Ints | None = None
-    #: The true orthonormal m×d_l basis of each class, for generated data.
     bases: tuple[Floats, ...] | None = None
     name: str = "data"
-    #: How the source spells class 0, 1, 2, …; None where the numbers are the names.
     class_names: tuple[str, ...] | None = None
-    #: (height, width) where rows are pictures; `image` lays them out.
     image_shape: tuple[int, int] | None = None
-    #: Every data row of the source in its order, left-out rows included; None for bare arrays. Beside a
-    #: matrix, as in H5AD, it holds the annotations alone.
     table: pd.DataFrame | None = None
-    #: The role of each column of `table`.
     roles: Mapping[str, Role] = field(default_factory=dict)
-    #: For each point, its position among the source's rows; None where no row was left out.
+    #: `positions`, or None where no row was left out.
     rows: Ints | None = None
     decisions: tuple[Decision, ...] = ()
     #: "F" where a picture's pixels run down its columns, as in MATLAB.
     image_order: Literal["C", "F"] = "C"
-    #: How many of the source's rows are not in X.
     n_left_out: int = 0
-    #: A name for each column of X, where the source has them. A category's is "column=value".
     feature_names: tuple[str, ...] | None = None
-    #: The units of those features for which the source states one.
     units: Mapping[str, str] = field(default_factory=dict)
-    #: The column, variable or file that the labels came from.
     labels_from: str | None = None
     #: N×height×width×3, small upright copies in colour, where the source is picture files.
     thumbnails: NDArray[np.uint8] | None = None
-    #: The word counts or pixels, where X is what a pretrained model made of the same points.
     original: "Dataset | None" = None
-    #: The name or folder of the model, where the reader ran one.
     model: str | None = None
 
     def __repr__(self) -> str:

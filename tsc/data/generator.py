@@ -6,6 +6,7 @@ from numbers import Integral
 
 import numpy as np
 
+from tsc.core.seeds import Seed, generator
 from tsc.core.types import OUTLIER, Floats, InputError
 from tsc.data.dataset import Dataset
 
@@ -21,21 +22,51 @@ def make_subspaces(
     shared_dim: int = 0,
     affinity: float | None = None,
     missing: float = 0.0,
-    random_state: int | None = 0,
+    random_state: Seed = 0,
 ) -> Dataset:
-    """Draw points x = U a + e, with a uniform on the unit sphere and e ~ N(0, σ²/m · I), in shuffled order.
+    """Draw noisy points on a union of random subspaces, as in the paper's model.
+
+    A point is x = U a + e, where U is the basis of its subspace, a is uniform on the unit sphere, and
+    e ~ N(0, σ²/m · I). The rows are shuffled.
 
     Parameters
     ----------
-    n_subspaces, ambient_dim : L and m.
-    subspace_dim, n_per_subspace : d_l and n_l, as one number or one per subspace.
-    sigma : noise level. With one seed, every σ scales the same noise on the same points.
-    n_outliers : points drawn from N(0, I/m) and labelled −1. With any, inliers are divided by √(1+σ²).
-    shared_dim : dimensions that all subspaces have in common.
-    affinity : the cosine of every principal angle outside the shared dimensions. None draws the subspaces
-        independently, which leaves an affinity of about √(d/m).
-    missing : share of entries that are set to zero.
-    random_state : the seed.
+    n_subspaces : int, default=5
+        The number of subspaces, L.
+    ambient_dim : int, default=50
+        The number of features, m.
+    subspace_dim : int or sequence of int, default=5
+        The dimension of every subspace, or of each.
+    n_per_subspace : int or sequence of int, default=50
+        The number of points on every subspace, or on each.
+    sigma : float, default=0.0
+        The noise level σ. With one seed, every σ scales the same noise on the same points.
+    n_outliers : int, default=0
+        The number of further points that are drawn from N(0, I/m) and labelled −1. If there are any, the inliers are
+        divided by √(1+σ²), so that length does not tell them apart.
+    shared_dim : int, default=0
+        The number of dimensions that all subspaces have in common.
+    affinity : float or None, default=None
+        The cosine of every principal angle outside the shared dimensions. None draws the subspaces independently,
+        which leaves an affinity of about √(d/m).
+    missing : float, default=0.0
+        The share of the entries that are set to zero.
+    random_state : int, Generator, RandomState or None, default=0
+        The seed.
+
+    Returns
+    -------
+    Dataset
+        The points in `X`, with their true `labels` and `bases`.
+
+    Examples
+    --------
+    >>> from tsc import make_subspaces
+    >>> data = make_subspaces(n_subspaces=2, ambient_dim=20, subspace_dim=[2, 3], n_outliers=5)
+    >>> data.X.shape
+    (105, 20)
+    >>> [basis.shape for basis in data.bases]
+    [(20, 2), (20, 3)]
     """
     _check_count("n_subspaces", n_subspaces, 1)
     _check_count("ambient_dim", ambient_dim, 1)
@@ -56,7 +87,7 @@ def make_subspaces(
         raise InputError(f"The share of missing entries is {missing}. Give a number from 0 to below 1.")
 
     # A stream per ingredient, so that changing one leaves the others as they were.
-    for_bases, for_points, for_noise, for_outliers, for_order, for_gaps = np.random.default_rng(random_state).spawn(6)
+    for_bases, for_points, for_noise, for_outliers, for_order, for_gaps = generator(random_state).spawn(6)
     if affinity is None:
         bases = _random_bases(ambient_dim, dims, shared_dim, for_bases)
     else:

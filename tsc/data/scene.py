@@ -9,6 +9,7 @@ from scipy import sparse
 from sklearn.datasets import load_digits, load_wine
 
 from tsc.core.numerics.rows import DENSE_ENTRIES, dense
+from tsc.core.seeds import Seed, generator
 from tsc.core.settings import Parameter
 from tsc.core.types import InputError
 from tsc.data.dataset import Dataset, Role
@@ -145,15 +146,38 @@ def example(source: str) -> Dataset:
 
 
 def handwritten_digits() -> Dataset:
-    """scikit-learn's 1,797 scans of digits, 8×8 pixels each."""
+    """Load scikit-learn's scans of handwritten digits.
+
+    Returns
+    -------
+    Dataset
+        A row of 8×8 pixels per scan, labelled by its digit.
+
+    Examples
+    --------
+    >>> from tsc.datasets import handwritten_digits
+    >>> handwritten_digits().X.shape
+    (1797, 64)
+    """
     digits = load_digits()
     return Dataset(digits.data, digits.target, name=SOURCES["digits"], image_shape=(8, 8))
 
 
 def wines() -> Dataset:
-    """13 chemical measurements, in mixed units, of 178 Italian wines from three cultivars.
+    """Load 13 chemical measurements, in mixed units, of 178 Italian wines from three cultivars.
 
     The data is that of M. Forina et al. in the UCI Machine Learning Repository, as scikit-learn ships it.
+
+    Returns
+    -------
+    Dataset
+        A row per wine, labelled by its cultivar, with `feature_names` and `table`.
+
+    Examples
+    --------
+    >>> from tsc.datasets import wines
+    >>> wines().feature_names[:2]
+    ('alcohol', 'malic_acid')
     """
     wine = load_wine(as_frame=True)
     labels, names = wine.target.to_numpy(), ("cultivar 1", "cultivar 2", "cultivar 3")
@@ -171,14 +195,39 @@ def wines() -> Dataset:
     )
 
 
-def add_noise(data: Dataset, sigma: float, seed: int = 0) -> Dataset:
-    """Add N(0, σ²/m · I) times each point's length, so that σ means what it does in the paper's model."""
+def add_noise(data: Dataset, sigma: float, seed: Seed = 0) -> Dataset:
+    """Add N(0, σ²/m · I) times each point's length, so that σ means what it does in the paper's model.
+
+    Parameters
+    ----------
+    data : Dataset
+        The points. They are not changed.
+    sigma : float
+        The noise level σ: about the length of the noise, relative to that of a point.
+    seed : int, Generator, RandomState or None, default=0
+        The seed.
+
+    Returns
+    -------
+    Dataset
+        The same data with a noisy, dense `X`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from tsc.datasets import add_noise, handwritten_digits
+    >>> clean = handwritten_digits()
+    >>> noise = add_noise(clean, sigma=0.5).X - clean.X
+    >>> print(f"{np.linalg.norm(noise) / np.linalg.norm(clean.X):.1f}")
+    0.5
+    """
+    rng = generator(seed, "seed")
     if not sigma:
         return data
     if sparse.issparse(data.X) and math.prod(data.X.shape) > DENSE_ENTRIES:
         raise InputError("Noise would turn this sparse matrix into a dense one too large to hold. Set σ to 0.")
     X = dense(data.X)
-    noisy = np.random.default_rng(seed).standard_normal(X.shape, np.float32).astype(np.result_type(X, np.float32))
+    noisy = rng.standard_normal(X.shape, np.float32).astype(np.result_type(X, np.float32))
     noisy *= np.sqrt(np.einsum("ij,ij->i", X, X, dtype=np.float64) / X.shape[1])[:, None] * sigma
     noisy += X
     return replace(data, X=noisy)

@@ -12,7 +12,26 @@ _RANGE = re.compile(r"([1-9][0-9]{0,9})(?:-([1-9][0-9]{0,9}))?")
 
 
 def select_rows(data: Dataset, rows: str) -> Dataset:
-    """The points in these rows of the source, written as "1-50,53" and counting from 1."""
+    """Keep some of the points.
+
+    Parameters
+    ----------
+    data : Dataset
+        The points. They are not changed.
+    rows : str
+        Rows of the source, counting from 1, as numbers and ranges: "1-50,53".
+
+    Returns
+    -------
+    Dataset
+        The points in these rows. Its `positions` still refer to the source.
+
+    Examples
+    --------
+    >>> from tsc.datasets import select_rows, wines
+    >>> select_rows(wines(), "1-3,53").positions.tolist()
+    [0, 1, 2, 52]
+    """
     chosen = np.flatnonzero(in_rows(data.positions + 1, rows))
     if len(chosen) < 2:
         raise InputError("Fewer than two points lie in the selected rows. Select more, or use all the points.")

@@ -6,27 +6,46 @@ from numbers import Integral
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from tsc.core.seeds import Seed, generator
 from tsc.core.types import Floats, InputError, Ints
 from tsc.data.dataset import Dataset
 
 
 def moving_objects(
-    seed: int = 0, *, n_objects: int = 3, n_per_object: int = 80, n_frames: int = 30, noise: float = 0.002
+    seed: Seed = 0, *, n_objects: int = 3, n_per_object: int = 80, n_frames: int = 30, noise: float = 0.002
 ) -> Dataset:
-    """Tracks of features on rigid boxes that travel and turn in front of an affine camera.
+    """Simulate tracks of features on rigid boxes that travel and turn in front of an affine camera.
 
-    A row is x_1…x_F, then y_1…y_F, with the picture spanning about −1…1 and y pointing up. A feature p is
-    seen at the first two coordinates of R_f p + t_f, which is linear in (p, 1): the tracks of one object
-    span at most 4 dimensions. `noise` is the standard deviation of the tracking error.
+    A feature p is seen at the first two coordinates of R_f p + t_f in frame f. That is linear in (p, 1), so the
+    tracks of one object span at most 4 dimensions.
+
+    Parameters
+    ----------
+    seed : int, Generator, RandomState or None, default=0
+        The seed.
+    n_objects : int, default=3
+        The number of boxes.
+    n_per_object : int, default=80
+        The number of features on each box.
+    n_frames : int, default=30
+        The number of frames, F.
+    noise : float, default=0.002
+        The standard deviation of the tracking error.
+
+    Returns
+    -------
+    Dataset
+        A row per feature, labelled by its box. It holds x_1…x_F and then y_1…y_F. The picture spans about −1 to 1,
+        and y points up.
+
+    Examples
+    --------
+    >>> from tsc.datasets import moving_objects
+    >>> moving_objects(n_objects=2).X.shape
+    (160, 60)
     """
-    _check(
-        noise,
-        seed=(seed, 0),
-        n_objects=(n_objects, 1),
-        n_per_object=(n_per_object, 1),
-        n_frames=(n_frames, 2),
-    )
-    rng = np.random.default_rng(seed)
+    _check(noise, n_objects=(n_objects, 1), n_per_object=(n_per_object, 1), n_frames=(n_frames, 2))
+    rng = generator(seed, "seed")
     time = np.linspace(0, 1, n_frames)
     blocks = []
     for index in range(n_objects):
@@ -45,14 +64,37 @@ def moving_objects(
     return Dataset(X, labels, name="Moving objects (simulated)", class_names=names)
 
 
-def lit_objects(seed: int = 0, *, n_per_object: int = 60, size: int = 32, noise: float = 0.01) -> Dataset:
-    """Images of five matt objects, each lit by one distant lamp from up to 70° off the camera's axis.
+def lit_objects(seed: Seed = 0, *, n_per_object: int = 60, size: int = 32, noise: float = 0.01) -> Dataset:
+    """Simulate pictures of five matt objects, each lit by one distant lamp from up to 70° off the camera's axis.
 
-    A pixel is albedo · max(0, ⟨normal, light⟩), Lambert's law with attached shadows, which keeps the images
-    of one object close to 9 dimensions. `noise` is the standard deviation of the sensor's error.
+    A pixel is albedo · max(0, ⟨normal, light⟩). This is Lambert's law with attached shadows, under which the pictures
+    of one object lie close to 9 dimensions.
+
+    Parameters
+    ----------
+    seed : int, Generator, RandomState or None, default=0
+        The seed.
+    n_per_object : int, default=60
+        The number of pictures of each object.
+    size : int, default=32
+        The height and width of a picture, in pixels.
+    noise : float, default=0.01
+        The standard deviation of the sensor's error.
+
+    Returns
+    -------
+    Dataset
+        A row of pixels per picture, labelled by its object.
+
+    Examples
+    --------
+    >>> from tsc.datasets import lit_objects
+    >>> data = lit_objects(size=16)
+    >>> data.image(data.X[0]).shape
+    (16, 16)
     """
-    _check(noise, seed=(seed, 0), n_per_object=(n_per_object, 1), size=(size, 8))
-    rng = np.random.default_rng(seed)
+    _check(noise, n_per_object=(n_per_object, 1), size=(size, 8))
+    rng = generator(seed, "seed")
     x, y = np.meshgrid(np.linspace(-1, 1, size), np.linspace(1, -1, size))
     surfaces = {"ball": _ball, "ring": _ring, "pyramid": _pyramid, "face": _face, "star": _star}
     blocks = []

@@ -104,7 +104,9 @@ def embedding_figure(
         spokes = np.column_stack([np.full(len(marked) - 1, marked[0]), marked[1:]]).ravel()
         traces.append(trace(spokes, {}, mode="lines", line={"color": WRONG, "width": 1.5 if is_flat else 3}))
         traces.append(trace(marked[:1], {"size": 13 if is_flat else 9, "color": WRONG, "symbol": "diamond"}))
-    legend = {"y": 0, "yanchor": "top", "maxheight": 90, "font": {"size": 12}}
+    legend = {"y": 0, "yanchor": "top", "font": {"size": 12}}
+    if hasattr(go.layout.Legend, "maxheight"):  # Older Plotly lacks it.
+        legend["maxheight"] = 90
     if is_flat:
         return plane(traces, titles, showlegend=True, legend=legend | {"y": -0.07})
     # The camera stands back, to keep the axes' titles in view on a phone.

@@ -60,21 +60,82 @@ def read_dataset(
 ) -> Dataset:
     """Read points from a table, an array, a single-cell matrix, texts or pictures.
 
+    Whatever is left at None is decided from the file, and each decision is listed in the result's `decisions`.
+
     Parameters
     ----------
-    source : a path, or a binary file object with a `name`.
-    labels : the column or variable with the true classes. None looks for one, and False takes none.
-    labels_file : a second file with a label for each point. `labels` then names a column of that file.
-    roles, missing, … : see `OPTIONS` and `LIMITS`. What is None is decided from the file, and each
-        decision is in the result's `decisions`.
+    source : path, or binary file object with a `name`
+        The file to read.
+    labels : str, False or None
+        The column or variable that holds the true classes. False takes none.
+    labels_file : path, binary file object or None
+        A second file with a label for each point, matched by name where both files have names. `labels` then names a
+        column of that file.
+    roles : mapping of str to str, or None
+        What some columns are for: "feature", "label", "name", "text" or "ignored". Only the features, or one text, are
+        clustered. A categorical feature becomes a column of 0 and 1 for each category.
+    text : str or None
+        The column of free text to cluster, by its word counts or with `embed`.
+    embed : bool, str or None
+        True turns texts or photos into vectors with the default pretrained model, which is downloaded on first use. A
+        string is another model's name or folder. This needs the extra `embed`, and never happens unasked.
+    missing : {"zero", "mean", "drop", "error"} or None
+        What to do about gaps: fill them with zero or the column's mean, leave their rows out, or raise an error. By
+        default they are filled from the most similar rows, and columns that are mostly empty are left out.
+    points_in : {"rows", "columns", "pixels"} or None
+        Whether each row or each column of the file is a point, or each pixel of a cube.
+    member : str or None
+        The file to read, where a ZIP holds several.
+    sheet : str or None
+        The sheet of an Excel workbook that holds the table.
+    variable : str or None
+        The array in a MAT, NPZ or HDF5 file that holds the points.
+    header : bool or None
+        Whether the table's first row names the columns.
+    skip_rows : int or None
+        How many lines come before the table and its header.
+    delimiter : str or None
+        The character between the cells of a text file, or "tab" or "space".
+    decimal : {".", ","} or None
+        The mark before the decimals. The other one may group thousands.
+    encoding : str or None
+        The encoding of a text file, such as "utf-8" or "cp1252".
+    outlier_label : str, int or None
+        The label that marks true outliers, or "none" if no label does.
+    image_shape : str, (int, int) or None
+        Height and width where the points are pictures, as "32x32" or (32, 32). "none" says that they are not.
+    image_order : {"rows", "columns"} or None
+        Whether a picture's pixels are stored row by row or column by column.
+    max_bytes : int or None
+        The size above which a file is refused. By default 200 MB, or the environment's `TSC_MAX_UPLOAD_MB`.
+    max_values : int or None
+        The number of values above which a file is refused. By default 100 million, or `TSC_MAX_VALUES`.
+
+    Returns
+    -------
+    Dataset
+        The points in `X`, with any labels, names and other columns.
 
     Warns
     -----
-    UserWarning : for each guess that removed or made up numbers or rows. They are also in the result's `warnings`.
+    UserWarning
+        For each guess that removed or made up numbers or rows. These are also in the result's `warnings`.
 
     Raises
     ------
-    InputError : the file cannot be used. An `OptionError` also tells which option can mend that.
+    InputError
+        If the file cannot be used.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_iris
+    >>> from tsc import read_dataset
+    >>> load_iris(as_frame=True).frame.to_csv("iris.csv", index=False)
+    >>> data = read_dataset("iris.csv", labels="target")
+    >>> data
+    Dataset('iris.csv', 150 points, 4 features, 3 classes)
+    >>> data.feature_names[0]
+    'sepal length (cm)'
     """
     if isinstance(image_shape, list | tuple):
         image_shape = "x".join(map(str, image_shape))
