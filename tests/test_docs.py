@@ -1,17 +1,21 @@
+import doctest
+import io
 import re
 import shlex
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from joblib import parallel_config
 from scipy.io import savemat
+from sklearn.datasets import load_wine
 
-from tsc import make_subspaces
+from tsc import clustering_error, make_subspaces
 from tsc.cli import main
 from tsc.export.settings_file import from_json
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(page, language):
@@ -32,16 +36,47 @@ def named_files(tmp_path, monkeypatch):
     savemat("faces.mat", {"fea": data.X, "gnd": data.labels})
     for name in ("table.csv", "measurements.csv"):
         pd.DataFrame(data.X).add_prefix("x").assign(species=data.labels).to_csv(name, index=False)
+    load_wine(as_frame=True).frame.to_csv("wine.csv", index=False)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
-def test_python_examples_run(page, named_files):
-    exec("\n".join(blocks(page, "python")), {})
+def pages_with(examples):
+    return pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if commands(page)], ids=lambda page: page.name)
-def test_commands_run(page, named_files):
-    assert {main(arguments) for arguments in commands(page)} == {0}
+@pages_with(lambda page: blocks(page, "python"))
+def test_python_examples_hold(page, named_files):
+    code = "\n".join(blocks(page, "python"))
+    assert "assert " in code, "the examples check no result"
+    exec(code, {})
+
+
+@pages_with(lambda page: blocks(page, "console"))
+def test_commands_print_what_is_shown(page, named_files, capsys):
+    for block in blocks(page, "console"):
+        line, _, shown = block.partition("\n")
+        with parallel_config(backend="threading"):
+            assert main(shlex.split(line)[2:]) == 0
+        printed = capsys.readouterr().out
+        assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
+
+
+def errors_of(arguments, printed):
+    """The clustering errors in what a command printed and wrote."""
+    errors = [float(each) for each in re.findall(r'(?:clustering error \(CE\)|"clustering_error"): ([\d.]+)', printed)]
+    if "--out" in arguments and (out := arguments[arguments.index("--out") + 1]).endswith(".csv"):
+        table = pd.read_csv(out)
+        if "cluster" in table:
+            return [*errors, clustering_error(table.filter(["species", "target"]).squeeze(), table["cluster"])]
+        return table["clustering_error"].tolist()
+    return errors or pd.read_csv(io.StringIO(printed))["clustering_error"].tolist()
+
+
+@pages_with(commands)
+def test_commands_find_the_classes(page, named_files, capsys):
+    for arguments in commands(page):
+        with parallel_config(backend="threading"):
+            assert main(arguments) == 0
+        assert min(errors_of(arguments, capsys.readouterr().out)) < 0.1, arguments
 
 
 def test_the_example_settings_file_loads():
@@ -49,7 +84,13 @@ def test_the_example_settings_file_loads():
     assert from_json(text).settings.n_clusters == 3
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pages_with(bool)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists() and (not anchor or anchor in anchors(target)), f"{path}#{anchor}"

@@ -92,6 +92,8 @@ class TSC(ClusterMixin, BaseEstimator):
         What was done to the data, and why.
     notes_ : list of str
         Warnings, each with what to try.
+    n_features_in_ : int
+        The number of columns of X.
     feature_names_in_ : array of str
         The names of the columns, where X was a DataFrame.
     adjacency_ : sparse array of shape (n_points, n_points)

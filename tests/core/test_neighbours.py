@@ -4,7 +4,7 @@ from scipy import sparse
 
 from tests import naive
 from tsc import TSC, clustering_error, make_subspaces
-from tsc.core.numerics import approximate_search, neighbours
+from tsc.core.numerics import approximate_search, exact_search, neighbours
 from tsc.core.numerics.neighbours import choose_search, find_neighbours
 from tsc.core.numerics.rows import unit_rows, zero_rows
 
@@ -25,8 +25,13 @@ def points(n, m=20, seed=0):
     return unit_rows(np.random.default_rng(seed).standard_normal((n, m), np.float32))
 
 
+@pytest.fixture(params=["whole rows", "triangle"])
+def either_search(request, monkeypatch):
+    monkeypatch.setattr(exact_search, "FEW_POINTS", 10**6 if request.param == "whole rows" else 250)
+
+
 @pytest.mark.parametrize(("n", "m", "depth"), [(2, 3, 1), (50, 5, 49), (1001, 8, 1), (2500, 300, 33), (4500, 20, 10)])
-def test_exact_search_equals_the_naive_one(n, m, depth):
+def test_exact_search_equals_the_naive_one(n, m, depth, either_search):
     assert_exact(points(n, m), depth)
 
 
@@ -34,18 +39,18 @@ def test_exact_search_in_blocks():
     assert_exact(points(20_001), 7, slice(None, None, 37))
 
 
-def test_exact_search_with_ties_and_uneven_density():
+def test_exact_search_with_ties_and_uneven_density(either_search):
     crowd = unit_rows(points(1)[0] + 0.01 * points(700, seed=1))
     assert_exact(np.vstack([np.repeat(points(2, seed=2), 600, axis=0), crowd, points(500, seed=3)]), 9)
 
 
-def test_exact_search_on_sparse_points():
+def test_exact_search_on_sparse_points(either_search):
     X = points(1500, 60)
     X[np.abs(X) < np.sort(np.abs(X), axis=1)[:, [-4]]] = 0
     assert_exact(sparse.csr_array(unit_rows(X)), 6)
 
 
-def test_a_deeper_search_begins_with_the_same_neighbours():
+def test_a_deeper_search_begins_with_the_same_neighbours(either_search):
     X = np.repeat(points(400), 4, axis=0)
     np.testing.assert_array_equal(find_neighbours(X, 6).indices, find_neighbours(X, 40).indices[:, :6])
 

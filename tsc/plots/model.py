@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from sklearn.utils.validation import check_is_fitted
 
-from tsc.analysis.descriptions import describe_clusters, traits
+from tsc.analysis.descriptions import describe_clusters
 from tsc.analysis.neighbour_map import neighbour_map
 from tsc.analysis.projection import graph_projection
 from tsc.core.numerics.rows import sample_rows
@@ -102,7 +102,7 @@ def plot_outlier_scores(model: TSC) -> go.Figure:
     --------
     >>> from tsc import TSC, make_subspaces
     >>> from tsc.plots import plot_outlier_scores
-    >>> figure = plot_outlier_scores(TSC(c=2.5).fit(make_subspaces(n_outliers=20).X))
+    >>> figure = plot_outlier_scores(TSC(c=2.5).fit(make_subspaces(subspace_dim=2, n_outliers=20).X))
     >>> [(bars.name, int(bars.y.sum())) for bars in figure.data[:2]]
     [('kept', 250), ('flagged', 20)]
     """
@@ -198,12 +198,13 @@ def _colours(result: Clustering) -> Ints:
 
 def _in_own_terms(model: TSC) -> tuple[list[str], list[pd.Series]]:
     """For each cluster a name or "", and what the hover shows of each point. Only a DataFrame gives either."""
-    frame, clusters = model._frame, range(model.n_clusters_)
+    frame, names = model._frame, [""] * model.n_clusters_
     if frame is None:
-        return ["" for _ in clusters], []
+        return names, []
     values, columns = frame.to_numpy(np.float64), list(map(str, frame.columns))
     found = describe_clusters(values, model.labels_, feature_names=columns, top=2)
-    names = [next((f"{k}: {trait.heading}" for trait in traits(found, k)), "") for k in clusters]
+    for row in found[found["notable"]].drop_duplicates("cluster").to_dict("records"):
+        names[row["cluster"]] = f"{row['cluster']}: {shorten(row['feature'], 14)} {row['direction']}"
     # Each cluster's strongest column comes before any second strongest.
     telling = found["column"].iloc[np.argsort(found.groupby("cluster").cumcount().to_numpy(), kind="stable")].unique()
     index = pd.Series(frame.index.to_flat_index(), name=frame.index.name or "index")
@@ -219,7 +220,7 @@ def _aligned_column(frame: pd.DataFrame, axis: Floats) -> str:
         correlations = np.nan_to_num(along @ values / np.linalg.norm(values, axis=0) / np.linalg.norm(along))
     best = int(np.abs(correlations).argmax())
     direction = "more" if correlations[best] > 0 else "less"
-    return f": {direction} {as_text(shorten(frame.columns[best], 20))}" if abs(correlations[best]) >= ALIGNED else ""
+    return f"<br>{direction} {as_text(shorten(frame.columns[best], 20))}" if abs(correlations[best]) >= ALIGNED else ""
 
 
 def _standalone(figure: go.Figure, height: int = 420) -> go.Figure:
