@@ -136,22 +136,27 @@ class Space:
 
         Reducing and drawing in the tails are good for clusters but hide outliers, so the second set does neither.
         """
-        n_points = X.shape[0]
+        are_counts, are_measurements = isinstance(self.columns, Counts), isinstance(self.columns, Measurements)
+        n_points, n_features = X.shape
         points = np.empty((n_points, len(self.centre) + 1), np.float32)
-        scored: dict[int, Matrix] = {}
+        if are_counts:
+            # Weighted counts stand where the counts do. The indices are copied, since the caller may change X.
+            X = _as_counts(X)
+            scored = sparse.csr_array((np.empty(X.nnz, np.float32), X.indices.copy(), X.indptr.copy()), X.shape)
+        else:
+            scored = np.empty((n_points, n_features + are_measurements), np.float32)
 
         def fill(rows: slice) -> None:
             features = self.columns.features(X[rows])
             points[rows] = lifted((self.columns.coordinates(features) - self.centre) / self.radius)
-            if isinstance(self.columns, Measurements):
-                features = lifted(features / math.sqrt(features.shape[1]))
-            elif isinstance(self.columns, Counts):
+            if are_counts:
                 points[rows][zero_rows(features)] = 0
-            scored[rows.start] = features.astype(np.float32, copy=False)
+                scored.data[X.indptr[rows.start] : X.indptr[rows.stop]] = features.data
+            else:
+                scored[rows] = lifted(features / math.sqrt(n_features)) if are_measurements else features
 
         for_slabs(fill, n_points, max(16, 1_000_000 * n_points // max(X.size, 1)))
-        parts = [scored[start] for start in sorted(scored)]
-        return points, sparse.vstack(parts, "csr") if sparse.issparse(parts[0]) else np.vstack(parts)
+        return points, scored
 
 
 def lifted(coordinates: Floats) -> Floats:

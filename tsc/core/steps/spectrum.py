@@ -48,16 +48,18 @@ def laplacian_spectrum(adjacency: Sparse, count: int, slack: float = 0.0, simila
         return Spectrum(np.zeros(count), null_space[:, :count].toarray(), pieces)
 
     report("Computing the spectrum")
-    laplacian = _laplacian(adjacency, degrees)
     if n_points <= (DENSE_POINTS if slack else DENSE_POINTS_PRECISE) or count > n_points // 4:
         # Lifting the null space above the top of the spectrum, 2, leaves the other pairs as they are.
-        lifted = laplacian.toarray() + 3 * (null_space @ null_space.T).toarray()
+        lifted = _laplacian(adjacency, degrees).toarray() + 3 * (null_space @ null_space.T).toarray()
         values, vectors = np.linalg.eigh(lifted)
         values, vectors = np.maximum(values[: count - n_pieces], 0), vectors[:, : count - n_pieces]
     else:
         fits = similar is not None and len(similar.eigenvalues) >= count
         guess = similar.eigenvectors[:, n_pieces:] if similar and fits else None
-        values, vectors = smallest_eigenpairs(laplacian, null_space, count - n_pieces, slack, guess)
+        # Held by no name here, a large Laplacian is freed when the solver has reordered it.
+        values, vectors = smallest_eigenpairs(
+            _laplacian(adjacency, degrees), null_space, count - n_pieces, slack, guess
+        )
     return Spectrum(
         np.concatenate([np.zeros(n_pieces), values]),
         np.hstack([null_space.astype(vectors.dtype).toarray(), vectors]),
