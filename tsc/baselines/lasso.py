@@ -9,10 +9,10 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import nnls
 from sklearn.exceptions import ConvergenceWarning
 
 from tsc.baselines.geometry import skinny_svd
+from tsc.baselines.non_negative import non_negative_fit
 from tsc.core.types import Floats, Ints, Progress, Sparse
 
 #: The fewest points that a round adds to the working set, if that many violate optimality.
@@ -70,7 +70,7 @@ def _positive_lasso(atoms: Floats, target: Floats, penalty: float) -> Floats:
     Lawson and Hanson reduce such a least-distance problem to non-negative least squares."""
     excess = atoms @ target - penalty
     system = np.vstack([-atoms.T, excess])
-    multipliers = nnls(system, np.append(np.zeros(len(target)), 1), maxiter=30 * len(atoms))[0]
+    multipliers = non_negative_fit(system, np.append(np.zeros(len(target)), 1))
     return multipliers / (1 - excess @ multipliers)
 
 
