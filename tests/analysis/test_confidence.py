@@ -86,7 +86,7 @@ def test_one_cluster_leaves_nothing_to_doubt():
         (np.array([[1.0, 2], [3, 1]]), Settings(2)),
         (np.ones((40, 3)), Settings(2)),
         (np.eye(12), Settings(3, 2).published()),
-        (sparse.random_array((200, 600_000), density=1e-3, format="csr", rng=0), Settings(3, 5).published()),
+        (sparse.random_array((200, 600_000), density=1e-3, format="csr", random_state=0), Settings(3, 5).published()),
         *(
             (np.random.default_rng(0).poisson(1, (60, 40)).astype(float), Settings(3, representation=name))
             for name in ("directions", "measurements", "counts", "embeddings")

@@ -21,6 +21,9 @@ RESULT_COLUMNS = ("cluster", "outlier", "outlier_score", "residual")
 EXTRA_RESULT_COLUMNS = ("confidence", "cluster_name")
 #: Put before the name of an added column while the user has a column of that name.
 RESULT_PREFIX = "tsc_"
+#: The type of a column of text. pandas' own choice depends on its version, and "str" turns gaps into "nan" before 3.0.
+#: Arrow runs the regular expressions, and pandas 2 anchors only the outer sides of a bare `a|b`: write `(?:a|b)`.
+STRINGS = pd.StringDtype("pyarrow")
 
 
 @dataclass(frozen=True)

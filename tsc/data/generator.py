@@ -68,10 +68,10 @@ def make_subspaces(
     >>> [basis.shape for basis in data.bases]
     [(20, 2), (20, 3)]
     """
-    _check_count("n_subspaces", n_subspaces, 1)
-    _check_count("ambient_dim", ambient_dim, 1)
-    _check_count("n_outliers", n_outliers, 0)
-    _check_count("shared_dim", shared_dim, 0)
+    check_count("n_subspaces", n_subspaces, 1)
+    check_count("ambient_dim", ambient_dim, 1)
+    check_count("n_outliers", n_outliers, 0)
+    check_count("shared_dim", shared_dim, 0)
     dims = _per_subspace("subspace_dim", subspace_dim, n_subspaces)
     sizes = _per_subspace("n_per_subspace", n_per_subspace, n_subspaces)
     if max(dims) > ambient_dim:
@@ -110,7 +110,7 @@ def make_subspaces(
     return Dataset(X, labels[order], tuple(bases), name="Generated subspaces")
 
 
-def _check_count(name: str, value: object, least: int) -> None:
+def check_count(name: str, value: object, least: int) -> None:
     if not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} is {value!r}. Give a whole number from {least} up.")
 
@@ -120,7 +120,7 @@ def _per_subspace(name: str, value: int | Sequence[int], n_subspaces: int) -> li
     if len(values) != n_subspaces:
         raise InputError(f"{name} has {len(values)} values for {n_subspaces} subspaces. Give one, or one per subspace.")
     for each in values:
-        _check_count(name, each, 1)
+        check_count(name, each, 1)
     return values
 
 

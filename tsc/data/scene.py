@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from sklearn.datasets import load_digits, load_wine
 
@@ -12,7 +13,7 @@ from tsc.core.numerics.rows import DENSE_ENTRIES, dense
 from tsc.core.seeds import Seed, generator
 from tsc.core.settings import Parameter
 from tsc.core.types import InputError
-from tsc.data.dataset import Dataset, Role
+from tsc.data.dataset import STRINGS, Dataset, Role
 from tsc.data.generator import make_subspaces
 from tsc.data.selection import select_rows
 from tsc.data.simulations import lit_objects, moving_objects
@@ -181,7 +182,7 @@ def wines() -> Dataset:
     """
     wine = load_wine(as_frame=True)
     labels, names = wine.target.to_numpy(), ("cultivar 1", "cultivar 2", "cultivar 3")
-    table = wine.data.assign(label=[names[label] for label in labels])
+    table = wine.data.assign(label=pd.array([names[label] for label in labels], STRINGS))
     roles: dict[str, Role] = {name: "label" if name == "label" else "feature" for name in table}
     X = np.ascontiguousarray(wine.data)
     return Dataset(
@@ -198,28 +199,29 @@ def wines() -> Dataset:
 def add_noise(data: Dataset, sigma: float, seed: Seed = 0) -> Dataset:
     """Add N(0, σ²/m · I) times each point's length, so that σ means what it does in the paper's model.
 
-    Parameters
-    ----------
-    data : Dataset
-        The points. They are not changed.
-    sigma : float
-        The noise level σ: about the length of the noise, relative to that of a point.
-    seed : int, Generator, RandomState or None, default=0
-        The seed.
+        Parameters
+        ----------
+        data : Dataset
+            The points. They are not changed.
+        sigma : float
+            The noise level σ: about the length of the noise, relative to that of a point.
+        seed : int, Generator, RandomState or None, default=0
+            The seed.
 
-    Returns
-    -------
-    Dataset
-        The same data with a noisy, dense `X`.
+        Returns
+        -------
+        Dataset
+            The same data with a noisy, dense `X`.
 
-    Examples
-    --------
-    >>> import numpy as np
-    >>> from tsc.datasets import add_noise, handwritten_digits
-    >>> clean = handwritten_digits()
-    >>> noise = add_noise(clean, sigma=0.5).X - clean.X
-    >>> print(f"{np.linalg.norm(noise) / np.linalg.norm(clean.X):.1f}")
-    0.5
+        Examples
+        --------
+        >>> import numpy as np
+    import pandas as pd
+        >>> from tsc.datasets import add_noise, handwritten_digits
+        >>> clean = handwritten_digits()
+        >>> noise = add_noise(clean, sigma=0.5).X - clean.X
+        >>> print(f"{np.linalg.norm(noise) / np.linalg.norm(clean.X):.1f}")
+        0.5
     """
     rng = generator(seed, "seed")
     if not sigma:

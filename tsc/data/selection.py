@@ -50,7 +50,7 @@ def select_rows(data: Dataset, rows: str) -> Dataset:
     return replace(
         part,
         labels=np.where(labels == OUTLIER, OUTLIER, np.searchsorted(present, labels)),
-        class_names=tuple(data.class_names[each] if data.class_names else str(each) for each in present),
+        class_names=tuple(map(data.class_name, present)),
         bases=data.bases and tuple(data.bases[each] for each in present),
     )
 

@@ -1,7 +1,6 @@
 """The paper's two applications, simulated: tracks of moving objects, and images under varying light."""
 
 import math
-from numbers import Integral
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -9,6 +8,7 @@ from scipy.spatial.transform import Rotation
 from tsc.core.seeds import Seed, generator
 from tsc.core.types import Floats, InputError, Ints
 from tsc.data.dataset import Dataset
+from tsc.data.generator import check_count
 
 
 def moving_objects(
@@ -51,8 +51,8 @@ def moving_objects(
     for index in range(n_objects):
         features = rng.uniform(-1, 1, (n_per_object, 3))
         features *= rng.uniform(0.1, 0.18, 3) / np.abs(features).max(axis=1, keepdims=True)
-        axis = Rotation.random(rng=rng).apply([0, 0, 1])
-        turns = Rotation.from_rotvec(np.outer(time, rng.uniform(1.5, 2.5) * axis)) * Rotation.random(rng=rng)
+        axis = _any_rotation(rng).apply([0, 0, 1])
+        turns = Rotation.from_rotvec(np.outer(time, rng.uniform(1.5, 2.5) * axis)) * _any_rotation(rng)
         # Each object sweeps along its own arc around the middle of the picture, drifting in or out.
         bearing = 2 * math.pi * (index + rng.uniform(0.6, 0.8) * time) / n_objects
         distance = np.interp(time, [0, 1], rng.permutation([0.45, 0.8]))
@@ -111,8 +111,7 @@ def lit_objects(seed: Seed = 0, *, n_per_object: int = 60, size: int = 32, noise
 def _check(noise: float, **counts: tuple[int, int]) -> None:
     """Each count comes with its least value."""
     for name, (value, least) in counts.items():
-        if not isinstance(value, Integral) or value < least:
-            raise InputError(f"{name} is {value!r}. Give a whole number from {least} up.")
+        check_count(name, value, least)
     if not 0 <= noise < math.inf:
         raise InputError(f"The noise is {noise}. Give a finite number from 0 up.")
 
@@ -123,6 +122,11 @@ def _shuffled(blocks: list[Floats], noise: float, rng: np.random.Generator) -> t
     order = rng.permutation(len(X))
     labels = np.repeat(np.arange(len(blocks)), [len(block) for block in blocks])
     return X[order] + noise * rng.standard_normal(X.shape), labels[order]
+
+
+def _any_rotation(rng: np.random.Generator) -> Rotation:
+    """Uniform over all rotations, since a normal vector's direction is uniform over the unit quaternions."""
+    return Rotation.from_quat(rng.standard_normal(4))
 
 
 def _lights(count: int, rng: np.random.Generator) -> Floats:

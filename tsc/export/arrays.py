@@ -34,5 +34,5 @@ def to_npz(dataset: Dataset, result: Clustering) -> bytes:
         "_is_array": True,
     }
     buffer = io.BytesIO()
-    np.savez_compressed(buffer, allow_pickle=False, **arrays)
+    np.savez_compressed(buffer, **arrays)
     return buffer.getvalue()

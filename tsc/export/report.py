@@ -19,7 +19,7 @@ from tsc.analysis.projection import graph_projection
 from tsc.analysis.stability import stability, stability_word
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER, Floats, Ints
-from tsc.data.dataset import Dataset
+from tsc.data.dataset import STRINGS, Dataset
 from tsc.export import card_html
 from tsc.export.cards import cluster_cards, describe
 from tsc.export.measures import TYPICAL, about_gap, about_subspaces, cluster_table, measures
@@ -191,9 +191,9 @@ def _section(title: str, about: str, body: str) -> str:
 
 
 def _table(frame: pd.DataFrame) -> str:
-    return frame.astype({name: "str" for name in frame.select_dtypes("Int64") if frame[name].hasnans}).to_html(
-        index=False, border=0, escape=True, na_rep="", float_format="{:.3f}".format
-    )
+    # `na_rep` does not reach the gaps among whole numbers.
+    whole = {name: frame[name].astype(STRINGS).fillna("") for name in frame.select_dtypes("Int64")}
+    return frame.assign(**whole).to_html(index=False, border=0, escape=True, na_rep="", float_format="{:.3f}".format)
 
 
 def _plot(title: str, about: str, figure: go.Figure, kind: str = "plot") -> str:

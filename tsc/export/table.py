@@ -14,7 +14,7 @@ from tsc.analysis.confidence import confidence
 from tsc.analysis.names import shown_names
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER, Floats, InputError, Ints
-from tsc.data.dataset import RESULT_COLUMNS, RESULT_PREFIX, Dataset
+from tsc.data.dataset import RESULT_COLUMNS, RESULT_PREFIX, STRINGS, Dataset
 from tsc.data.readers.names import unique_names
 
 #: Above this many values, the results of a bare array come without its features.
@@ -23,15 +23,15 @@ MOST_VALUES = 5_000_000
 MOST_COLUMNS = 16_000
 
 # Spreadsheets trim a cell before they look at its first character.
-_FORMULA = r"[\t\r]|\s*[-=+@＝＋－＠]"
-_NUMBER = r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?|-+"
+_FORMULA = r"(?:[\t\r]|\s*[-=+@＝＋－＠])"
+_NUMBER = r"(?:[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?|-+)"
 
 
 def clustering_table(dataset: Dataset, result: Clustering, given: Sequence[str] = ()) -> pd.DataFrame:
     """`results_table` with each point's confidence and, if the user has named any cluster, its cluster's name."""
     extras: dict[str, Any] = {"confidence": confidence(result)}
     if any(given):
-        extras["cluster_name"] = np.array([*shown_names(given), "outlier"], object)[result.labels]
+        extras["cluster_name"] = pd.array([*shown_names(given), "outlier"], STRINGS)[result.labels]
     return results_table(dataset, result.labels, result.outlier_scores, result.residuals, extras)
 
 
@@ -88,8 +88,8 @@ def _bare_table(dataset: Dataset, with_features: bool) -> pd.DataFrame:
 def _spelled_labels(labels: Ints, class_names: tuple[str, ...] | None) -> pd.Series:
     if class_names is None:
         return pd.Series(labels, dtype="Int64")
-    names = pd.Series([*class_names, str(OUTLIER)])  # The code −1 picks the last.
-    if names.str.fullmatch(r"0|-?[1-9][0-9]{0,14}").all():
+    names = pd.Series([*class_names, str(OUTLIER)], dtype=STRINGS)  # The code −1 picks the last.
+    if names.str.fullmatch(r"(?:0|-?[1-9][0-9]{0,14})").all():
         names = names.astype("Int64")
     return names.iloc[labels].reset_index(drop=True)
 
@@ -112,15 +112,17 @@ def to_csv(frame: pd.DataFrame) -> bytes:
 
 
 def _defused(cells: pd.Series) -> pd.Series:
-    text = cells.astype("str")
-    runs = text.str.match(_FORMULA) & ~text.str.fullmatch(_NUMBER)
+    text = cells.astype(STRINGS)
+    runs = text.str.match(_FORMULA, na=False) & ~text.str.fullmatch(_NUMBER, na=False)
     return text.mask(runs, "'" + text)
 
 
 def to_parquet(frame: pd.DataFrame) -> bytes:
     """Every value as it is, since nothing runs the cells of a Parquet file."""
     buffer = io.BytesIO()
-    frame.to_parquet(buffer, index=False)
+    # As objects, text comes back in the type that the reader's pandas uses for any text.
+    texts = {name: object for name, dtype in frame.dtypes.items() if isinstance(dtype, pd.StringDtype)}
+    (frame.astype(texts) if texts else frame).to_parquet(buffer, index=False)
     return buffer.getvalue()
 
 

@@ -12,8 +12,8 @@ import plotly.graph_objects as go
 
 from tsc.core.numerics.rows import stratified_sample
 from tsc.core.types import OUTLIER, Floats, Ints
-from tsc.data.dataset import Dataset
-from tsc.plots.points import class_name, cluster_name, marker_size, plane, scatter, space
+from tsc.data.dataset import STRINGS, Dataset
+from tsc.plots.points import cluster_name, marker_size, plane, scatter, space
 from tsc.plots.style import GREY, MAX_POINTS, PALETTE, WRONG, as_text, colour, coloured
 from tsc.wording import shorten
 
@@ -40,7 +40,7 @@ def cluster_groups(labels: Ints, colours: Ints, given: Sequence[str] = ()) -> Gr
 
 
 def class_groups(data: Dataset, truth: Ints) -> Groups:
-    return Groups(truth, {label: class_name(data, label) for label in np.unique(truth).tolist()})
+    return Groups(truth, {label: data.class_name(label) for label in np.unique(truth).tolist()})
 
 
 def colouring(values: pd.Series) -> Groups | pd.Series:
@@ -129,5 +129,5 @@ def _lines(values: pd.Series, length: int) -> list[str]:
     name = as_text(shorten(values.name, min(length, LINE)))
     if pd.api.types.is_float_dtype(values):
         values = values.map("{:.6g}".format, na_action="ignore")
-    texts = (shorten(value, length) for value in values.astype("str").fillna(""))
+    texts = (shorten(value, length) for value in values.astype(STRINGS).fillna(""))
     return [f"{name}: {'<br>'.join(map(as_text, wrap(text, LINE) if len(text) > LINE else [text]))}" for text in texts]

@@ -6,7 +6,7 @@ import numpy as np
 
 from tsc.core.types import Floats, Progress
 from tsc.data import pretrained
-from tsc.data.dataset import Dataset, Decision
+from tsc.data.dataset import STRINGS, Dataset, Decision
 from tsc.data.pretrained import models, photos, texts
 from tsc.data.readers.content import Photos
 from tsc.data.readers.options import from_environment
@@ -45,9 +45,10 @@ def embedded(
 
 def _of_texts(data: Dataset, name: str, memo: pretrained.Memo, progress: Progress) -> tuple[Floats, str]:
     assert data.table is not None
-    cells = data.table[next(column for column, role in data.roles.items() if role == "text")].astype("str").fillna("")
+    column = next(column for column, role in data.roles.items() if role == "text")
+    cells = data.table[column].astype(STRINGS).fillna("")
     # Texts of like length share a batch, so that little work goes into padding.
-    order = np.argsort(cells.str.len().to_numpy(), kind="stable")
+    order = np.argsort(cells.str.len().to_numpy(int), kind="stable")
     X = pretrained.embed("texts", name, cells.iloc[order], len(cells), memo, progress)[np.argsort(order)]
     n_long = int((cells.str.count(r"\s+") > 0.75 * texts.MOST_TOKENS).sum())
     return X, f" It reads about 200 words of each, and {counted(n_long, 'text')} had more." if n_long else ""

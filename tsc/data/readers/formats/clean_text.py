@@ -6,10 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from tsc.data.dataset import STRINGS
 from tsc.data.readers.options import MEGABYTE
 from tsc.data.readers.reading import Reading
 
 CELLS_AT_ONCE = 2**19
+#: Before 3.1 pandas gets a number's last bits wrong without this argument, and from then on it warns of it.
+_EXACT = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
 
 
 def typed_rows(
@@ -29,11 +32,12 @@ def typed_rows(
             sep=delimiter,
             decimal=decimal,
             header=None,
-            dtype={at: "str" for at, is_text in enumerate(are_text) if is_text},
+            dtype={at: STRINGS for at, is_text in enumerate(are_text) if is_text},
             na_values=dict.fromkeys(numeric, ("", "NA", "NaN", "nan", "?")),
             keep_default_na=False,
             low_memory=False,
             chunksize=CELLS_AT_ONCE // width,
+            **_EXACT,
         )
         with chunks:
             frame = pd.concat(chunks, ignore_index=True)

@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tsc.data.dataset import STRINGS
 from tsc.data.readers.content import Table, is_list
 from tsc.data.readers.names import unique_names
 
@@ -26,6 +27,7 @@ def typed_table(columns: Iterable[tuple[str, pa.Array]], index: Sequence[str] = 
     table = pa.table([values for _, values in plain], names=unique_names(name for name, _ in plain))
     # Plain int64 has no gaps, and as floats long identifiers would lose digits.
     types = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
+    types |= dict.fromkeys([pa.string(), pa.large_string()], STRINGS)
     types |= {kind: pd.ArrowDtype(kind) for kind in table.schema.types if is_list(kind)}
     return Table(table.to_pandas(use_threads=False, types_mapper=types.get), index, labels)
 

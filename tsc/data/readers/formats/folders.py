@@ -7,6 +7,7 @@ from typing import IO, TypeAlias
 
 import pandas as pd
 
+from tsc.data.dataset import STRINGS
 from tsc.data.readers.content import Table
 
 Opener: TypeAlias = Callable[[], IO[bytes]]
@@ -23,5 +24,5 @@ def _padded(number: re.Match[str]) -> str:
 
 def file_table(names: list[str]) -> Table:
     """A file's class is the folder that holds it directly, so that train/cat and test/cat are one."""
-    frame = pd.DataFrame({"file": names, "folder": [PurePosixPath(name).parent.name for name in names]})
+    frame = pd.DataFrame({"file": names, "folder": [PurePosixPath(name).parent.name for name in names]}, dtype=STRINGS)
     return Table(frame, ["file"], "folder" if frame["folder"].nunique() > 1 else None)

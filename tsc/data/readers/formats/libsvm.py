@@ -5,6 +5,7 @@ import re
 
 import pandas as pd
 
+from tsc.data.dataset import STRINGS
 from tsc.data.readers.content import Annotated, Table
 from tsc.data.readers.formats.clues import Clues
 from tsc.data.readers.formats.decoding import as_text
@@ -29,7 +30,7 @@ def read_libsvm(reading: Reading) -> Annotated:
     if all(len(each) == 1 for each in targets):
         labels = pd.to_numeric(pd.Series([each[0] for each in targets]), downcast="integer")
     else:
-        labels = pd.Series([",".join(map("{:g}".format, each)) for each in targets], dtype="str")
+        labels = pd.Series([",".join(map("{:g}".format, each)) for each in targets], dtype=STRINGS)
     return Annotated(X, Table(labels.to_frame("label")))
 
 

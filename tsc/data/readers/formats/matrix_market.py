@@ -6,6 +6,7 @@ import re
 import pandas as pd
 from scipy import io as scipy_io
 
+from tsc.data.dataset import STRINGS
 from tsc.data.readers.content import Annotated, Arrays, Table, Variable
 from tsc.data.readers.formats.clues import Clues
 from tsc.data.readers.formats.decoding import as_text
@@ -43,5 +44,5 @@ def with_names(reading: Reading, matrix: Arrays, barcodes: list[str], features: 
     X = X.T if points_in == "columns" else X
     if features and len(features) != X.shape[1]:
         raise reading.refuse(f"its matrix has {X.shape[1]:,} features, but it lists {len(features):,}.")
-    table = Table(pd.DataFrame({"barcode": [line.split("\t")[0] for line in barcodes]}), ["barcode"])
+    table = Table(pd.DataFrame({"barcode": [line.split("\t")[0] for line in barcodes]}, dtype=STRINGS), ["barcode"])
     return Annotated(X, table, [line.split("\t")[:2][-1] for line in features] or None, points_in)

@@ -11,6 +11,7 @@ from statistics import median
 
 import pandas as pd
 
+from tsc.data.dataset import STRINGS
 from tsc.data.readers.content import Table
 from tsc.data.readers.formats.clues import Clues
 from tsc.data.readers.formats.decoding import as_text, code_page, unicode_encoding, whole_lines
@@ -80,7 +81,7 @@ def read_lines(reading: Reading) -> Table:
         header = is_named or (is_column and _is_short(first, rest))
     reading.decide("header", f"Took each line as a text{f', under the heading {first[:40]!r}' if header else ''}.")
     name = first if header else "text"
-    return Table(pd.DataFrame({name: rest if header else [first, *rest]}, dtype="str"), text=name)
+    return Table(pd.DataFrame({name: rest if header else [first, *rest]}, dtype=STRINGS), text=name)
 
 
 def _is_short(first: str, rest: list[str]) -> bool:
@@ -112,7 +113,7 @@ def read_documents(reading: Reading, files: Mapping[str, Opener]) -> Table:
             texts[name] = (content.decode(encoding, "replace") if encoding else _decoded(content)).strip()
     reading.decide("member", f"Took each of the {counted(len(texts), 'text file')} as a point.")
     table = file_table(list(texts))
-    return replace(table, frame=table.frame.assign(text=list(texts.values())), text="text")
+    return replace(table, frame=table.frame.assign(text=pd.array(list(texts.values()), STRINGS)), text="text")
 
 
 def _decoded(content: bytes) -> str:

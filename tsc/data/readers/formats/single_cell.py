@@ -10,6 +10,7 @@ import pyarrow as pa
 from scipy import sparse
 
 from tsc.core.types import Matrix
+from tsc.data.dataset import STRINGS
 from tsc.data.readers.content import Annotated, Arrays, Content, Table, Variable
 from tsc.data.readers.formats.columnar import to_arrow, typed_table
 from tsc.data.readers.formats.hdf5 import KIND, child, is_group, open_hdf5, values, walk
@@ -52,7 +53,7 @@ def _ten_x(reading: Reading, group: Any) -> Annotated:
 
     X = _compressed(reading, group, sparse.csc_array, read("shape")).T
     genes = read("features/name" if "features" in list(group) else "gene_names")
-    table = Table(pd.DataFrame({"barcode": read("barcodes")}, dtype="str"), ["barcode"])
+    table = Table(pd.DataFrame({"barcode": read("barcodes")}, dtype=STRINGS), ["barcode"])
     return Annotated(X, table, genes.tolist(), "columns")
 
 

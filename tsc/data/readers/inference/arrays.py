@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from tsc.core.types import Floats
-from tsc.data.dataset import Role
+from tsc.data.dataset import STRINGS, Role
 from tsc.data.readers.content import Arrays, Variable
 from tsc.data.readers.inference.points import Points
 from tsc.data.readers.inference.turning import point_axis, turned
@@ -150,7 +150,7 @@ def load_vector(name: str, variable: Variable) -> pd.Series:
         return pd.Series(values.astype(np.float64 if values.dtype.kind == "f" else np.int64), name=name)
     # Converting millions of strings in one call would hold the interpreter lock throughout.
     batches = np.array_split(values, len(values) // 100_000 + 1)
-    texts = [pd.Series(list(map(_text, batch)), dtype="str", name=name) for batch in batches]
+    texts = [pd.Series(list(map(_text, batch)), dtype=STRINGS, name=name) for batch in batches]
     return pd.concat(texts, ignore_index=True)
 
 

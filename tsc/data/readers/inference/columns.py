@@ -33,7 +33,7 @@ class Column:
 
     @property
     def is_text(self) -> bool:
-        return isinstance(self.cells.dtype, pd.StringDtype)
+        return holds_text(self.cells)
 
     @cached_property
     def numbers(self) -> Floats:
@@ -65,10 +65,14 @@ class Column:
         return not self.is_numeric and 2 <= self.n_distinct <= min(len(self.cells) / 2, MOST_CATEGORIES)
 
 
+def holds_text(cells: pd.Series) -> bool:
+    return isinstance(cells.dtype, pd.StringDtype)
+
+
 def to_column(name: str, cells: pd.Series, decimal: str) -> Column:
     if cells.dtype.kind in "biuf":
         return Column(name, cells, cells.to_numpy(np.float64, na_value=np.nan), int(cells.count()))
-    if not isinstance(cells.dtype, pd.StringDtype):
+    if not holds_text(cells):
         return Column(name, cells, np.full(len(cells), np.nan), int(cells.count()))
     # Text tends to repeat, so each spelling is looked at once.
     coded = as_arrow(cells).cast(pa.large_string()).fill_null("").dictionary_encode()

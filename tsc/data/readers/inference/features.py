@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tsc.core.types import Floats, Ints
+from tsc.data.dataset import STRINGS
 from tsc.data.readers.inference.columns import Column, as_arrow
 from tsc.data.readers.inference.points import place
 from tsc.data.readers.numerals import gaps
@@ -38,8 +39,8 @@ def feature_matrix(
 
 def _one_hot(column: Column) -> pd.DataFrame:
     """An empty cell is 0 in every column."""
-    cells = column.cells.astype("str")
-    return pd.get_dummies(cells.mask(cells == ""), prefix=column.name, prefix_sep="=")
+    cells = column.cells.astype(STRINGS)
+    return pd.get_dummies(cells.mask(cells.isin([""])), prefix=column.name, prefix_sep="=", dtype=bool)
 
 
 def _report_stray_words(reading: Reading, features: list[Column], lines: Ints | None) -> None:

@@ -57,7 +57,7 @@ def to_table(reading: Reading, grid: Grid, header: bool | None = None) -> Table:
         annotations=[name for name, at in at_of.items() if annotations[at]],
         lines=grid.lines,
         decimal=grid.decimal,
-        written=lambda name: grid.column(at_of[name]).to_pandas(),
+        written=lambda name: grid.series(at_of[name]),
     )
 
 
@@ -130,7 +130,7 @@ def _typed(grid: Grid, values: Floats, is_text: Bools, kept: list[int]) -> pd.Da
         np.flatnonzero(~is_text & ~nullable & (has_gaps | ~is_whole)),
     )
     single = {at: pd.array(values[:, at], "Int64") for at in np.flatnonzero(nullable).tolist()}
-    single |= {at: grid.column(at).to_pandas() for at in kept if is_text[at]}
+    single |= {at: grid.series(at) for at in kept if is_text[at]}
     blocks = (
         pd.DataFrame(
             values if len(fractional) == grid.width else values.take(fractional, 1), columns=fractional, copy=False

@@ -4,10 +4,12 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from tsc.core.types import Floats, Ints
+from tsc.data.dataset import STRINGS
 from tsc.data.readers.content import Rows
 from tsc.data.readers.inference.margins import Layout, Row, are_marked, find_comments, find_end, find_start
 from tsc.data.readers.numerals import decimal_mark, is_word, to_numbers
@@ -39,6 +41,9 @@ class Grid:
 
     def column(self, index: int) -> pa.Array:
         return self.cells.take(np.arange(index, len(self.cells), self.width))
+
+    def series(self, index: int) -> pd.Series:
+        return self.column(index).to_pandas(types_mapper=lambda _: STRINGS)
 
     def numbers(self) -> Floats:
         return to_numbers(self.cells, self.decimal, self.width).reshape(-1, self.width)

@@ -8,7 +8,7 @@ import pandas as pd
 from tsc.data.dataset import Role
 from tsc.data.readers.content import Annotated, Arrays, Content, Rows
 from tsc.data.readers.inference.arrays import load_vector
-from tsc.data.readers.inference.columns import to_column
+from tsc.data.readers.inference.columns import holds_text, to_column
 from tsc.data.readers.inference.frames import to_table
 from tsc.data.readers.inference.grid import Grid, to_grid
 from tsc.data.readers.inference.label_column import find_column, named_labels
@@ -40,7 +40,7 @@ def read_labels(reading: Reading, content: Content) -> LabelsFile:
         frame = _from_grid(reading, to_grid(reading, content.whole()))
     else:
         frame = (content.table if isinstance(content, Annotated) else content).frame
-        frame = frame.loc[:, [cells.dtype.kind != "O" or _is_text(cells) for _, cells in frame.items()]]
+        frame = frame.loc[:, [cells.dtype.kind != "O" or holds_text(cells) for _, cells in frame.items()]]
     if frame.empty:
         raise reading.refuse("it has no labels. Give a file with one label for each point.")
     if _is_map(frame) and not reading.options.labels:
@@ -59,10 +59,6 @@ def _is_map(frame: pd.DataFrame) -> bool:
     """Whether it has a label for each pixel of a cube: many columns of the same few whole numbers."""
     is_plain = all(is_unnamed(name) and dtype.kind == "i" for name, dtype in frame.dtypes.items())
     return is_plain and frame.shape[1] > 4 and len(pd.unique(frame.to_numpy().ravel())) <= frame.size / 10
-
-
-def _is_text(cells: pd.Series) -> bool:
-    return isinstance(cells.dtype, pd.StringDtype)
 
 
 def _from_arrays(reading: Reading, content: Arrays) -> LabelsFile:
@@ -122,7 +118,7 @@ def _by_name(reading: Reading, points: Points, given: LabelsFile) -> tuple[pd.Da
         wanted = own.map(label_text)
         for name, cells in keys.items():
             # Whole numbers match by chance, as with rows counted from 0 and from 1.
-            if name != own.name and not (_is_text(cells) and _is_text(own)):
+            if name != own.name and not (holds_text(cells) and holds_text(own)):
                 continue
             positions = pd.Index(cells.map(label_text)).drop_duplicates().get_indexer(wanted)
             absent = wanted[positions < 0]
@@ -149,7 +145,7 @@ def _in_order(reading: Reading, points: Points, given: LabelsFile) -> pd.DataFra
         )
     if (
         points.name_columns()
-        and any(_is_text(cells) and cells.is_unique for _, cells in frame.items())
+        and any(holds_text(cells) and cells.is_unique for _, cells in frame.items())
         and given.column
     ):
         reading.warn(

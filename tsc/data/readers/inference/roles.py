@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from tsc.core.types import Bools, Floats
-from tsc.data.dataset import Role
+from tsc.data.dataset import STRINGS, Role
 from tsc.data.readers.inference.columns import Column
 from tsc.data.readers.names import DATE, ID, LABEL, are_telling, is_unnamed, words
 
-_DATE_TEXT = r"[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{2,4}|[0-9]{1,2}:[0-9]{2}"
+_DATE_TEXT = r"(?:[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{2,4}|[0-9]{1,2}:[0-9]{2})"
 #: From 2000 to 2040 as Excel and Unix count time, and the longest span taken for dates. Salaries span more.
 _CLOCKS = ((36_526, 51_136, 1_500), (9.46e8, 2.21e9, np.inf), (9.46e11, 2.21e12, np.inf))
 
@@ -70,7 +70,7 @@ def is_date(column: Column) -> bool:
         return True
     if column.is_numeric:
         return column.is_whole and _are_dates(column.numbers)
-    return bool(column.cells.head(20).astype("str").str.match(_DATE_TEXT).mean() > 0.5)
+    return bool(column.cells.head(20).astype(STRINGS).str.match(_DATE_TEXT, na=False).mean() > 0.5)
 
 
 def _are_dates(numbers: Floats) -> bool:
@@ -88,9 +88,9 @@ def _is_code(column: Column) -> bool:
     """Digits that a number would not keep, such as 007, or whole numbers among codes such as AB 12."""
     if not column.is_text or not column.is_whole or column.unit or column.true:
         return False
-    codes = column.cells[np.isnan(column.values) & column.cells.str.contains(r"^[^<>~].*[0-9]|^[0-9]")]
+    codes = column.cells[np.isnan(column.values) & column.cells.str.contains(r"^[^<>~].*[0-9]|^[0-9]", na=False)]
     is_mixed = codes.nunique() > max(2, len(column.cells) / 20) and column.n_distinct > len(column.cells) / 2
-    return is_mixed or bool(column.cells.str.fullmatch("0[0-9]+|[0-9]{16,}").any())
+    return is_mixed or bool(column.cells.str.fullmatch("(?:0[0-9]+|[0-9]{16,})").any())
 
 
 def _is_serial_number(column: Column, others: Floats) -> bool:

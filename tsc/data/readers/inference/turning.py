@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from tsc.core.types import Matrix
+from tsc.data.dataset import STRINGS
 from tsc.data.readers.inference.grid import Grid
 from tsc.data.readers.inference.points import Points
 from tsc.data.readers.names import GENE, words
@@ -112,7 +113,9 @@ def oriented(reading: Reading, points: Points, usual: str = "rows") -> Points:
     if point_axis(reading, shape, reading.n_labels, usual) == usual:
         return points
     names = points.name_columns()
-    bare = Points(turned(points.X), feature_names=list(names[0].astype("str")) if names else None)
+    bare = Points(turned(points.X), feature_names=list(names[0].astype(STRINGS).fillna("")) if names else None)
     if points.feature_names is None:
         return bare
-    return replace(bare, table=pd.DataFrame({"name": list(points.feature_names)}), roles={"name": "name"})
+    return replace(
+        bare, table=pd.DataFrame({"name": list(points.feature_names)}, dtype=STRINGS), roles={"name": "name"}
+    )

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tsc.core.types import Floats
+from tsc.data.dataset import STRINGS
 from tsc.data.readers.content import is_list
 from tsc.data.readers.inference.columns import as_arrow
 from tsc.data.readers.names import earlier_results, entry_names, unique_names
@@ -26,7 +27,7 @@ def spread_vectors(reading: Reading, frame: pd.DataFrame) -> tuple[pd.DataFrame,
             vectors[name] = entry_names(name, matrix.shape[1])
             entries = pd.DataFrame(matrix, columns=vectors[name], copy=False)
         elif is_list(column.type):
-            entries = pd.Series([each and str(each) for each in column.to_pylist()], dtype="str", name=name)
+            entries = pd.Series([each and str(each) for each in column.to_pylist()], dtype=STRINGS, name=name)
         else:
             continue
         parts, start = [*parts, frame.iloc[:, start:at], entries], at + 1

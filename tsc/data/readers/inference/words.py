@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from tsc.core.types import InputError
+from tsc.data.dataset import STRINGS
 from tsc.data.readers.inference.columns import Column
 from tsc.data.readers.inference.points import Points
 from tsc.data.readers.inference.roles import Guess
@@ -72,7 +73,7 @@ def word_points(reading: Reading, texts: pd.Series) -> Points | None:
 
     counter = CountVectorizer(analyzer=analyse, max_features=MOST_WORDS, dtype=np.float32)
     try:
-        counts = sparse.csr_array(counter.fit_transform(texts.astype("str").fillna("")))
+        counts = sparse.csr_array(counter.fit_transform(texts.astype(STRINGS).fillna("")))
     except InputError:
         raise
     except ValueError:
@@ -93,6 +94,6 @@ def text_points(reading: Reading, table: Points, name: str, others: list[str]) -
     if not reading.options.embed:
         if n_empty := int(np.count_nonzero(np.diff(counts.X.indptr) == 0)):
             reading.warn("text", f"{counted(n_empty, 'text')} had no word in common with another, and so no cluster.")
-        if n_long := int((texts.astype("str").str.len() > MOST_LETTERS).sum()):
+        if n_long := int((texts.astype(STRINGS).str.len() > MOST_LETTERS).sum()):
             reading.warn("text", f"Counted only the first {MOST_LETTERS:,} characters of {counted(n_long, 'text')}.")
     return replace(table, X=counts.X, feature_names=counts.feature_names)
