@@ -10,8 +10,8 @@ from tsc.analysis.inspection import Confusion
 from tsc.core.steps.subspaces import Subspace
 from tsc.core.types import OUTLIER, Floats, Ints
 from tsc.data.dataset import Dataset
-from tsc.plots.points import class_name, cluster_name
-from tsc.plots.style import BLUE, GREY, as_text, axis, colour, figure
+from tsc.plots.points import cluster_name
+from tsc.plots.style import BLUE, BLUES, GREY, as_text, axis, cell_numbers, colour, figure
 from tsc.wording import shorten
 
 #: The most clusters along an axis.
@@ -19,7 +19,6 @@ MOST_CLUSTERS = 60
 MOST_BARS = 20
 #: Up to this many rows and columns, a matrix has room for its numbers.
 MOST_NUMBERED = 12
-_BLUES = [[0, "rgba(16,128,205,0.04)"], [1, "rgba(16,128,205,0.75)"]]
 
 
 def singular_values_figure(subspace: Subspace, colour_number: int, is_clear: bool = True) -> go.Figure:
@@ -90,7 +89,7 @@ def affinity_figure(affinities: Floats, clusters: Ints) -> go.Figure:
 
 def confusion_figure(confusion: Confusion, data: Dataset) -> go.Figure:
     """The number of points of each true class in each cluster."""
-    classes = [class_name(data, label) for label in confusion.classes]
+    classes = [data.class_name(label) for label in confusion.classes]
     hover = [
         [f"truth: {as_text(name[:60])}<br>{cluster_name(cluster)}" for cluster in confusion.clusters]
         for name in classes
@@ -113,16 +112,10 @@ def _matrix(
 ) -> go.Figure:
     colorbar = {"title": {"text": scale, "side": "right", "font": {"size": 14}}, "thickness": 10, "outlinewidth": 0}
     heatmap = {"type": "heatmap", "hoverongaps": False}
-    heatmap |= {"colorscale": _BLUES, "colorbar": colorbar, "xgap": 1, "ygap": 1}
+    heatmap |= {"colorscale": BLUES, "colorbar": colorbar, "xgap": 1, "ygap": 1}
     traces = [heatmap | cells]
     if max(cells["z"].shape) <= MOST_NUMBERED:
-        # A heatmap's own numbers take their colour from the cell, and cannot tell what shows through it.
-        rows, columns = np.indices(cells["z"].shape).reshape(2, -1).tolist()
-        text = {
-            "text": [number for row in numbers for number in row],
-            "textfont": {"size": 11 if len(numbers[0]) > 6 else 14},
-        }
-        traces.append({"type": "scatter", "mode": "text", "x": columns, "y": rows, "hoverinfo": "skip", **text})
+        traces.append(cell_numbers(numbers, 11 if len(numbers[0]) > 6 else 14))
     return figure(traces, showlegend=False, xaxis=xaxis, yaxis=yaxis | {"range": yaxis["range"][::-1]})
 
 

@@ -5,7 +5,6 @@ import pandas as pd
 
 from tsc.core.types import Ints
 from tsc.data.dataset import Dataset
-from tsc.plots.points import class_name
 
 #: The most of the user's columns that stand beside the results.
 MOST_DESCRIBING = 8
@@ -25,7 +24,7 @@ def table_column(data: Dataset, name: str) -> pd.Series:
 def classes(data: Dataset, labels: Ints) -> pd.Series:
     """These true labels as the source spells them."""
     present, codes = np.unique(labels, return_inverse=True)
-    names = pd.Series([class_name(data, label) for label in present], name="True class")
+    names = pd.Series([data.class_name(label) for label in present], name="True class")
     return names.iloc[codes].reset_index(drop=True)
 
 

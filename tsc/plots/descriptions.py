@@ -16,7 +16,7 @@ from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER, Floats, Ints, Matrix
 from tsc.data.dataset import Dataset
 from tsc.plots.clusters import MOST_CLUSTERS
-from tsc.plots.style import CLEAR, as_text, axis, colour, figure
+from tsc.plots.style import BLUES, CLEAR, as_text, axis, cell_numbers, colour, figure
 from tsc.wording import shorten
 
 #: The heat map has this many rows, or one for each cluster.
@@ -27,7 +27,6 @@ MOST_NUMBERED = 6
 # Translucent, so that the middle is the page's colour in either theme. Each half fades out in its own hue.
 _LOW_HIGH = [[0, "rgba(38,120,220,0.8)"], [0.5, "rgba(38,120,220,0)"], [0.5, "rgba(225,65,50,0)"]]
 _LOW_HIGH += [[1, "rgba(225,65,50,0.8)"]]
-_SHARES = [[0, "rgba(16,128,205,0.04)"], [1, "rgba(16,128,205,0.75)"]]
 
 
 def are_curves(data: Dataset, result: Clustering) -> bool:
@@ -130,7 +129,7 @@ def breakdown_figure(breakdown: Breakdown, labels: Ints, colours: Ints, names: S
         ]
         for group, row in zip(breakdown.groups, counts, strict=True)
     ]
-    cells = {"z": shares.astype(np.float32), "zmin": 0, "zmax": 1, "colorscale": _SHARES, "hovertext": hover}
+    cells = {"z": shares.astype(np.float32), "zmin": 0, "zmax": 1, "colorscale": BLUES, "hovertext": hover}
     numbers = [["" if not share else "&lt;1%" if share <= 0.005 else f"{share:.0%}" for share in row] for row in shares]
     rows = _ticks(_label(breakdown.name, 20), [_label(group, 20) for group in breakdown.groups], downwards=True)
     scale = _scale("share of cluster", tickformat=".0%")
@@ -215,10 +214,7 @@ def _scale(title: str, **options: Any) -> dict[str, Any]:
 def _matrix(cells: dict[str, Any], numbers: list[list[str]], xaxis: dict[str, Any], yaxis: dict[str, Any]) -> go.Figure:
     traces = [{"type": "heatmap", "xgap": 1, "ygap": 1, "hovertemplate": "%{hovertext}<extra></extra>", **cells}]
     if len(numbers[0]) <= MOST_NUMBERED:
-        # A heatmap's own numbers take their colour from the cell, and cannot tell what shows through it.
-        rows, columns = np.indices(cells["z"].shape).reshape(2, -1).tolist()
-        text = {"text": [number for row in numbers for number in row], "textfont": {"size": 11}}
-        traces.append({"type": "scatter", "mode": "text", "x": columns, "y": rows, "hoverinfo": "skip", **text})
+        traces.append(cell_numbers(numbers, 11))
     # A slanted name would pass the edge of a phone.
     return figure(traces, showlegend=False, xaxis=xaxis | {"autotickangles": [0, 90]}, yaxis=yaxis)
 

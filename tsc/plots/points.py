@@ -35,7 +35,7 @@ def hover_texts(data: Dataset, labels: Ints, shown: Ints) -> list[str]:
     ]
     if data.labels is None:
         return texts
-    names = {label: as_text(class_name(data, label)[:60]) for label in np.unique(data.labels[shown])}
+    names = {label: as_text(data.class_name(label)[:60]) for label in np.unique(data.labels[shown])}
     return [f"{text}<br>truth: {names[label]}" for text, label in zip(texts, data.labels[shown], strict=True)]
 
 

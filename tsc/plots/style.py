@@ -20,6 +20,7 @@ WRONG = "#E8440A"
 GREY = "#8C8C8C"
 GRID = "rgba(128,128,128,0.22)"
 CLEAR = "rgba(0,0,0,0)"
+BLUES = [[0, "rgba(16,128,205,0.04)"], [1, "rgba(16,128,205,0.75)"]]
 #: The most points that a figure draws.
 MAX_POINTS = 5_000
 
@@ -79,10 +80,11 @@ def coloured(numbers: Ints) -> dict[str, Any]:
     return {"color": codes, "colorscale": steps([*PALETTE, GREY]), "cmin": -0.5, "cmax": len(PALETTE) + 0.5}
 
 
-def legend_entry(name: str, shade: str, symbol: str = "square") -> dict[str, Any]:
-    """A trace that draws nothing but its line in the legend."""
-    marker = {"color": shade, "symbol": symbol, "size": 10}
-    return {"type": "scatter", "x": [None], "y": [None], "mode": "markers", "name": name, "marker": marker}
+def cell_numbers(numbers: Sequence[Sequence[str]], size: int) -> dict[str, Any]:
+    """A trace of text for a heatmap's cells. Its own numbers cannot tell what shows through a translucent cell."""
+    rows, columns = np.indices((len(numbers), len(numbers[0]))).reshape(2, -1).tolist()
+    text = {"text": [number for row in numbers for number in row], "textfont": {"size": size}}
+    return {"type": "scatter", "mode": "text", "x": columns, "y": rows, "hoverinfo": "skip", **text}
 
 
 def sample_note(n_points: int) -> str:
