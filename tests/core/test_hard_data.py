@@ -55,7 +55,7 @@ ODD = {
     "wide": make_subspaces(3, 20_000, 3, 12).X,
     "one row not zero": np.vstack([np.zeros((9, 3)), np.ones(3)]),
     "all zero": np.zeros((9, 3)),
-    "sparse": sparse.random_array((80, 300), density=0.01, rng=0),
+    "sparse": sparse.random_array((80, 300), density=0.01, random_state=0),
 }
 
 
