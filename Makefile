@@ -1,14 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
+OLDEST := .venv-oldest
+# The tests start many servers and commands, each of which would compile the package again if bytecode were not kept.
+PYTEST = OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(1)/pytest -q -n 2 --dist worksteal
+ALL_TESTS := $(shell find tests -name 'test_*.py' | sort)
+NOT_OLDEST := tests/browser/% tests/core/test_automatic.py tests/core/test_steadiness.py
 
-.PHONY: run test lint
+.PHONY: run test test-oldest lint
 
 run: .venv/.run
 	$(BIN)/tsc-explorer
 
-# The tests start many servers and commands, each of which would compile the package again if bytecode were not kept.
 test: .venv/.test
-	OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n 2 --dist worksteal
+	$(call PYTEST,$(BIN))
+
+# The declared minimum versions, with one browser test and without the slowest statistical ones.
+# The pretrained models are not installed there, and with CI unset their tests skip.
+test-oldest: $(OLDEST)/.test
+	CI= $(call PYTEST,$(OLDEST)/bin) tests/browser/test_smoke.py $(filter-out $(NOT_OLDEST),$(ALL_TESTS))
 
 lint: .venv/.lint
 	$(BIN)/ruff check
@@ -24,4 +33,10 @@ $(BIN)/python:
 
 .venv/.test .venv/.lint: .venv/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q -e ".[$*]"
+	touch $@
+
+$(OLDEST)/.test: pyproject.toml .ci/minimums.py
+	$(PYTHON) -m venv --clear $(OLDEST)
+	$(OLDEST)/bin/python .ci/minimums.py > $(OLDEST)/minimums.txt
+	$(OLDEST)/bin/python -m pip install -q --no-compile --constraint $(OLDEST)/minimums.txt -e ".[test]"
 	touch $@

@@ -8,6 +8,11 @@ from tests.browser.driver import CHROMIUM, QUIET, SHARED_CODE, SOFTWARE_WEBGL, A
 from tests.browser.profiles import Profiles
 
 
+def pytest_configure(config):
+    # Without a graphics card, each 3D plot that is mounted costs a second or more.
+    config.addinivalue_line("markers", "flat: the test does not concern 3D plots, so its tabs draw them in 2D")
+
+
 @pytest.fixture(scope="session")
 def playwright():
     if CHROMIUM is None:
@@ -34,12 +39,15 @@ def profiles(browser):
 
 
 @pytest.fixture
-def new_user(profiles, server):
-    """Makes a tab with a session of its own: `new_user(url=…, viewport=…, color_scheme=…)`."""
+def new_user(profiles, server, request):
+    """Makes a tab with a session of its own: `new_user(url=…, viewport=…, color_scheme=…, cold=…)`."""
     with ExitStack() as tabs:
 
         def make(url=server.url, **options):
-            return App(tabs.enter_context(profiles.tab(url, cold=url != server.url, **options)), url)
+            page = tabs.enter_context(profiles.tab(url, **options))
+            if request.node.get_closest_marker("flat"):
+                page.add_init_script("window.tscWebGL = false")
+            return App(page, url)
 
         yield make
 

@@ -9,6 +9,7 @@ import time
 import urllib.request
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
 
 from playwright.sync_api import expect
 
@@ -54,13 +55,13 @@ def serve(command=STREAMLIT, cwd=ROOT, log=None, **environment):
     with subprocess.Popen(command, cwd=cwd, env=environment, stdout=subprocess.DEVNULL, stderr=log) as process:
         process.url = f"http://localhost:{port}"
         try:
-            for _ in range(600):
+            for _ in range(1200):
                 assert process.poll() is None, "the server stopped"
                 try:
                     urllib.request.urlopen(f"{process.url}/_stcore/health", timeout=1).close()
                     break
                 except OSError:
-                    time.sleep(0.1)
+                    time.sleep(0.05)
             yield process
         finally:
             process.kill()
@@ -73,6 +74,7 @@ class App:
     def __init__(self, page, url):
         self.page, self.url = page, url
         page.set_default_timeout(60_000)
+        page.add_init_script(path=Path(__file__).with_name("settling.js"))
 
     def open(self, path=""):
         self.page.goto(f"{self.url}/{path}")
@@ -87,19 +89,8 @@ class App:
         return self.settle()
 
     def settle(self):
-        """Wait until the script has been at rest for a moment and every plot shows its latest figure."""
-        self.page.evaluate("window.quietPolls = 0")
-        self.page.wait_for_function(
-            """() => {
-              const resting = document.querySelector('[data-test-script-state="notRunning"]')
-                && !document.querySelector('[data-testid="stSkeleton"], .stSkeleton')
-                && [...document.querySelectorAll('.stBidiComponent')].every((each) => each.querySelector('.tsc-plot'))
-                && [...document.querySelectorAll('.tsc-plot')].every((p) => p.drawn?.figure === p.wanted.data.figure);
-              window.quietPolls = resting ? window.quietPolls + 1 : 0;
-              return window.quietPolls > 15;
-            }""",
-            polling=25,
-        )
+        """Wait until the last run that the page asked for has ended, and every plot shows its latest figure."""
+        self.page.wait_for_function("hasSettled()", polling=20)
         assert not self.page.get_by_test_id("stException").count(), "the page raised an exception"
         return self
 
@@ -110,6 +101,9 @@ class App:
 
     def enter(self, key, text):
         field = self.widget(key).locator("input")
+        # A menu closes when the page scrolls.
+        field.scroll_into_view_if_needed()
+        self.settle()
         field.fill(text)
         field.press("Enter")
         return self.settle()
@@ -163,6 +157,13 @@ class App:
     def text(self):
         """The page's text, less the invisible joiners that keep users' text from turning into links."""
         return self.page.get_by_test_id("stApp").inner_text().replace("\u2060", "")
+
+    def parameters(self):
+        """Those of the link in the address bar."""
+        return dict(parse_qsl(urlsplit(self.page.url).query))
+
+    def fits_the_window(self):
+        return self.page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
 
     def plot(self, key):
         return self.widget(key).locator(".tsc-plot")

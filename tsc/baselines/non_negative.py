@@ -2,7 +2,7 @@
 
 import numpy as np
 import scipy
-from scipy.linalg import qr_delete, qr_insert, solve_triangular
+from scipy.linalg import qr, qr_delete, qr_insert, solve_triangular
 from scipy.optimize import nnls
 
 from tsc.core.types import Floats
@@ -24,7 +24,7 @@ def lawson_hanson(system: Floats, target: Floats) -> Floats:
     """The method of later SciPy, uncompiled. Q and R factorise the columns in use, and are updated as those change."""
     if len(system) > system.shape[1] + 1:
         # The same inner products in fewer coordinates.
-        reduced = np.linalg.qr(np.column_stack([system, target]), "r")
+        reduced = qr(np.column_stack([system, target]), mode="economic")[1]
         system, target = reduced[:, :-1], reduced[:, -1]
     n_rows, n_columns = system.shape
     x, used, refused = np.zeros(n_columns), list[int](), list[int]()

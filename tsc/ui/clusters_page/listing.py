@@ -6,7 +6,7 @@ from scipy import sparse
 
 from tsc.core.numerics.rows import dense
 from tsc.core.types import Bools, Ints
-from tsc.data.dataset import Dataset
+from tsc.data.dataset import STRINGS, Dataset
 from tsc.plots.described import classes, describing_columns, table_column
 from tsc.plots.points import row_numbers
 from tsc.ui.clusters_page.view import View
@@ -56,7 +56,7 @@ def point_table(view: View, points: Ints) -> pd.DataFrame:
         heading = name
         while heading in frame or heading in RESERVED:
             heading += " (file)"
-        cells = table_column(data, name).iloc[points].astype("str").str[:LONGEST_CELL].to_numpy()
+        cells = table_column(data, name).iloc[points].astype(STRINGS).str[:LONGEST_CELL].array
         # A text that was clustered is what one came to read, so it is not left beyond the edge.
         frame.insert(2 if data.roles.get(name) == "text" else frame.shape[1], heading, cells)
     return frame
@@ -74,7 +74,7 @@ def matching(data: Dataset, text: str) -> Bools:
     found = row_numbers(data).astype(str) == text
     columns = [column(data, name) for name in describing_columns(data)]
     for values in columns + ([] if data.labels is None else [classes(data, data.labels)]):
-        found |= values.astype("str").str.contains(text, case=False, regex=False).to_numpy(bool, na_value=False)
+        found |= values.astype(STRINGS).str.contains(text, case=False, regex=False).to_numpy(bool, na_value=False)
     return found
 
 
