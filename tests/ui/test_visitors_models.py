@@ -8,7 +8,7 @@ from tsc.data.pretrained import models
 from tsc.data.scene import Scene
 from tsc.export.settings_file import to_json
 
-HERE, ABSENT = (model.name for model in models.built_in("texts"))
+HERE, ABSENT = (model.name for model in models.built_in("texts")[:2])
 
 
 def load_then_upload(settings, is_open):

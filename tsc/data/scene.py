@@ -199,29 +199,28 @@ def wines() -> Dataset:
 def add_noise(data: Dataset, sigma: float, seed: Seed = 0) -> Dataset:
     """Add N(0, σ²/m · I) times each point's length, so that σ means what it does in the paper's model.
 
-        Parameters
-        ----------
-        data : Dataset
-            The points. They are not changed.
-        sigma : float
-            The noise level σ: about the length of the noise, relative to that of a point.
-        seed : int, Generator, RandomState or None, default=0
-            The seed.
+    Parameters
+    ----------
+    data : Dataset
+        The points. They are not changed.
+    sigma : float
+        The noise level σ: about the length of the noise, relative to that of a point.
+    seed : int, Generator, RandomState or None, default=0
+        The seed.
 
-        Returns
-        -------
-        Dataset
-            The same data with a noisy, dense `X`.
+    Returns
+    -------
+    Dataset
+        The same data with a noisy, dense `X`.
 
-        Examples
-        --------
-        >>> import numpy as np
-    import pandas as pd
-        >>> from tsc.datasets import add_noise, handwritten_digits
-        >>> clean = handwritten_digits()
-        >>> noise = add_noise(clean, sigma=0.5).X - clean.X
-        >>> print(f"{np.linalg.norm(noise) / np.linalg.norm(clean.X):.1f}")
-        0.5
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from tsc.datasets import add_noise, handwritten_digits
+    >>> clean = handwritten_digits()
+    >>> noise = add_noise(clean, sigma=0.5).X - clean.X
+    >>> print(f"{np.linalg.norm(noise) / np.linalg.norm(clean.X):.1f}")
+    0.5
     """
     rng = generator(seed, "seed")
     if not sigma:
