@@ -3,11 +3,14 @@ import re
 import shlex
 
 import pandas as pd
+import pytest
 from joblib import parallel_config
 from playwright.sync_api import expect
 
 from tsc import make_subspaces
 from tsc.cli import main
+
+pytestmark = pytest.mark.flat
 
 
 def button(app, key):
@@ -29,6 +32,19 @@ def output_of_shown_command(app, folder):
     with parallel_config(backend="threading"):
         assert main(shlex.split(app.page.get_by_test_id("stCode").inner_text())[1:]) == 0
     return (folder / "tsc-sweep.csv").read_text()
+
+
+def test_the_page_opens_on_a_sweep_that_all_share_and_other_data_on_an_invitation(new_user):
+    first = new_user().open("sweep")
+    expect(button(first, "stop_sweep")).to_be_disabled()
+    expect(button(first, "download_sweep")).to_be_enabled()
+
+    app = new_user().open("sweep?q=9")
+    assert "65 of 65 fits done" in app.text() and "earlier choices" not in app.text()
+    assert app.plot("sweep_error").locator(".scatterlayer .point").count() == 13
+    assert app.plot("sweep_clusters").evaluate("plot => plot.layout.yaxis.type") == "log"
+    assert "Press Run 65 fits" in app.select("source", "Wines (a table)").text()
+    assert not app.page.locator(".tsc-plot").count()
 
 
 def test_a_click_on_a_curve_sets_q_for_explore(app):

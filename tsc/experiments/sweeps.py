@@ -49,6 +49,11 @@ class Curve:
             return self.scene, replace(self.settings, q=int(value))
         return self.scene, replace(self.settings, c=float(value))
 
+    def at_start(self) -> "Curve":
+        """The same sweep with the knob at its first value, so that two which differ only in the knob are equal."""
+        scene, settings = self.at(self.values[0])
+        return replace(self, scene=scene, settings=settings)
+
     def cells(self, file: Dataset | None = None) -> list[Cell]:
         """`file` is the data of a scene whose source is "file"."""
         # A cell is copied to other processes, which have no use for the user's table.

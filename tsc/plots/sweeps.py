@@ -12,6 +12,9 @@ from tsc.plots.style import BLUE, CLEAR, GREY, GRID, ORANGE, axis, figure
 
 #: The top of the colour scale in the paper's figure.
 WORST_ERROR = 0.8
+#: A small q breaks the graph into many pieces. Beyond this many, a linear axis could not tell 2 clusters from 3.
+MANY_CLUSTERS = 20
+CLUSTER_TICKS = (1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1_000, 2_000, 5_000)
 AXES = {
     "q": "neighbours q",
     "sigma": "noise σ",
@@ -69,6 +72,9 @@ def curve_figure(
     scale = {"type": "log", "tickvals": [1, 2, 4, 8, 16, 32, 64, 100]} if knob == "q" else {}
     # A least height keeps a negligible error from filling the plot.
     top = 1.08 * max(highest, 5 if set(series) & set(COUNTS) else 0.2)
+    yaxis = axis(title, range=[1.08 * lowest, top])
+    if "n_clusters" in series and highest > MANY_CLUSTERS:
+        yaxis = axis(title, type="log", range=[-0.05, np.log10(1.3 * highest)], tickvals=CLUSTER_TICKS)
     return figure(
         traces,
         shapes=lines,
@@ -76,7 +82,7 @@ def curve_figure(
         hovermode="x",
         dragmode=False,
         xaxis=axis(AXES[knob], range=[ends[0] - margin, ends[1] + margin], zeroline=False, **scale),
-        yaxis=axis(title, range=[1.08 * lowest, top]),
+        yaxis=yaxis,
     )
 
 

@@ -39,26 +39,41 @@ PANELS: dict[str, tuple[str, dict[str, str], str, str]] = {
 
 
 def results(plan: Plan, sweep: Sweep | None) -> None:
+    if sweep is None:
+        if refusal(plan.experiment, plan.shape) is None:
+            _notice(f"Press **Run {plan.experiment.n_fits:,} fits** to see {_subject(plan)}.")
+        return
+
     def draw() -> None:
-        rows = list(sweep.run.results) if sweep else []
-        shown, frame = sweep.plan if sweep else plan, table(rows)
+        shown, frame = sweep.plan, table(list(sweep.run.results))
         with st.container():
             _status(plan, sweep, frame)
-        if isinstance(shown.experiment, Curve):
+        if frame.empty:
+            _notice("The first fits are on their way…" if sweep.run.active else "No fit was finished. Run it again.")
+        elif isinstance(shown.experiment, Curve):
             _curves(shown, shown.experiment, frame, clickable=shown == plan)
         elif isinstance(shown.experiment, Phase):
             _phase(shown.experiment, frame)
         else:
             _affinity(shown.experiment, frame)
 
-    runs.watch(sweep.run if sweep else None, draw, sweep is not None and sweep.shown_active)
+    runs.watch(sweep.run, draw, sweep.shown_active)
 
 
-def _status(plan: Plan, sweep: Sweep | None, frame: pd.DataFrame) -> None:
-    if sweep is None:
-        if refusal(plan.experiment, plan.shape) is None:
-            st.caption("Press Run to fill the plots.")
-        return
+def _notice(text: str) -> None:
+    """Stands in place of plots that would be blank."""
+    box = st.container(height=240, horizontal_alignment="center", vertical_alignment="center", key="sweep_notice")
+    box.markdown(text, width="content", text_alignment="center")
+
+
+def _subject(plan: Plan) -> str:
+    if not isinstance(plan.experiment, Curve):
+        return "a map of the clustering error"
+    measure = "quality of the clusters" if plan.n_classes is None else "clustering error"
+    return f"how the {measure} changes with {SYMBOLS[plan.experiment.knob]}"
+
+
+def _status(plan: Plan, sweep: Sweep, frame: pd.DataFrame) -> None:
     done, total = len(frame), sweep.plan.experiment.n_fits
     text = f"{done:,} of {total:,} fits done. {sweep.run.reason or ''}"
     if sweep.run.active:
@@ -84,7 +99,8 @@ def _curves(plan: Plan, curve: Curve, frame: pd.DataFrame, clickable: bool) -> N
         if value in curve.values:
             _apply(curve.knob, value)
 
-    for name, column in zip(names, st.columns(2) * 2, strict=False):
+    band = " The band spans the seeds." if curve.n_seeds > 1 else ""
+    for name, column in zip(names, _pairs_of_columns(len(names)), strict=True):
         title, series, unit, reading = PANELS[name]
         truth = plan.n_classes if name == "clusters" else None
         if name == "clusters" and curve.settings.n_clusters != "auto":
@@ -93,16 +109,20 @@ def _curves(plan: Plan, curve: Curve, frame: pd.DataFrame, clickable: bool) -> N
             st.markdown(f"**{title}**{plain(against(plan.labels_from)) if name == 'error' else ''}")
             figure = curve_figure(frame, curve.knob, curve.values, series, unit, current, truth)
             chart(figure, f"sweep_{name}", title, 380 if len(names) == 2 else 260, choose if clickable else None)
-            st.caption(f"{reading} The band spans the seeds.")
+            st.caption(reading + band)
     if st.session_state.get("sweep_choice") == (curve.knob, current):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.success(f"{SYMBOLS[curve.knob]} = {current:g} is now your setting.", icon=":material/check:", width=300)
             st.page_link("pages/explore.py", label="See it in Explore", icon=":material/explore:")
-    elif len(frame) and clickable:
+    elif clickable:
         no_labels = (
             "The data has no labels, so these measures stand in for the error. " if plan.n_classes is None else ""
         )
         st.markdown(f"{no_labels}Click a point to make it your setting.")
+
+
+def _pairs_of_columns(count: int) -> list[Any]:
+    return [column for _ in range(count // 2) for column in st.columns(2)]
 
 
 def _current(knob: str) -> float | None:
@@ -119,9 +139,9 @@ _READING = f"Dark cells are clustered well; yellow is a clustering error (CE) of
 
 
 def _phase(phase: Phase, frame: pd.DataFrame) -> None:
-    columns = [*st.columns(2), *st.columns(2)]
+    columns = _pairs_of_columns(len(phase.variance))
     for number, (variance, column) in enumerate(zip(phase.variance, columns, strict=True)):
-        part = frame[frame["variance"] == variance] if len(frame) else frame
+        part = frame[frame["variance"] == variance]
         with column.container(gap="xxsmall"):
             st.markdown(f"**Noise σ² = {variance:g}**")
             figure = error_map(part, "d", phase.d, "rho", phase.rho)

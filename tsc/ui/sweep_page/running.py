@@ -10,6 +10,7 @@ from tsc.experiments.sweeps import Curve, as_csv
 from tsc.export.command import command
 from tsc.ui.files import current_options, open_file
 from tsc.ui.jobs import runs
+from tsc.ui.sweep_page.examples import example_run
 from tsc.ui.sweep_page.setup import Plan, seeds_control
 
 
@@ -19,10 +20,12 @@ class Sweep:
     run: Run
     #: Whether the run was active when the buttons were drawn.
     shown_active: bool = False
+    #: Whether other users see the same run, so that this one may not stop it.
+    is_shared: bool = False
 
 
 def toolbar(plan: Plan) -> tuple[Plan, Sweep | None]:
-    """Draw the seeds and the buttons. Gives the whole plan, and the user's last sweep of this experiment."""
+    """Draw the seeds and the buttons. Gives the whole plan, and the sweep to show, if there is one."""
     sweeps: dict[str, Sweep] = st.session_state.setdefault("sweeps", {})
     with st.container(horizontal=True, vertical_alignment="bottom"):
         plan = seeds_control(plan)
@@ -36,14 +39,15 @@ def toolbar(plan: Plan) -> tuple[Plan, Sweep | None]:
             help="Start the sweep. Results appear as they finish.",
         ) and (too_large is None):
             sweeps[plan.name] = _start(plan)
-        if sweep := sweeps.get(plan.name):
+        if sweep := _last_or_example(plan, sweeps):
             sweep = replace(sweep, shown_active=sweep.run.active)
+        stop = sweep.run.stop if sweep and sweep.shown_active and not sweep.is_shared else None
         st.button(
             "Stop",
             key="stop_sweep",
             icon=":material/stop:",
-            disabled=sweep is None or not sweep.shown_active,
-            on_click=sweep.run.stop if sweep else None,
+            disabled=stop is None,
+            on_click=stop,
             help="End the sweep, and keep what is done.",
         )
         st.download_button(
@@ -67,6 +71,16 @@ def show_command(plan: Plan) -> None:
     file = open_file()
     text = command(plan.experiment, file.request.source.name if file else "", current_options())
     st.code(text, language=None, wrap_lines=True)
+
+
+def _last_or_example(plan: Plan, sweeps: dict[str, Sweep]) -> Sweep | None:
+    """Curves of earlier settings are worth a comparison, but those of other data would mislead."""
+    if (last := sweeps.get(plan.name)) and last.plan.origin == plan.origin:
+        return last
+    if example := example_run(plan.experiment):
+        sweeps[plan.name] = Sweep(plan, example, is_shared=True)
+        return sweeps[plan.name]
+    return None
 
 
 def _start(plan: Plan) -> Sweep:

@@ -54,8 +54,8 @@ class Plan:
     shape: tuple[int, int] = (0, 0)
     #: None without labels.
     n_classes: int | None = None
-    #: Tells one file from the next.
-    digest: str = ""
+    #: Tells one source, file or selection from the next.
+    origin: tuple[str, ...] = ()
     labels_from: str | None = None
 
 
@@ -98,12 +98,12 @@ def _curve(knob: str) -> Plan:
             compute.load()  # Data that cannot be made does end it.
             st.warning(plain(error), icon=":material/warning:")
     data = compute.load().data
-    curve = Curve(knob, knob_values(knob, data.X.shape[0]), state.scene().essential(), state.settings())
     # The knob's own value is no part of the sweep, so that choosing a point leaves the sweep current.
-    scene, settings = curve.at(curve.values[0])
+    curve = Curve(knob, knob_values(knob, data.X.shape[0]), state.scene().essential(), state.settings()).at_start()
     n_classes = None if data.labels is None else len(np.unique(data.labels[data.labels != OUTLIER]))
+    scene = curve.scene
     digest = compute.load(scene.with_noise(0.0)).data.digest if scene.source == "file" else ""
-    return Plan(knob, replace(curve, scene=scene, settings=settings), data.X.shape, n_classes, digest, data.labels_from)
+    return Plan(knob, curve, data.X.shape, n_classes, (scene.source, scene.rows, digest), data.labels_from)
 
 
 def _grid(name: str) -> Plan:
