@@ -11,7 +11,7 @@ with page("Explore"):
     loaded, result = clustered_with_sidebar()
     colours = cluster_colours(loaded, result)
     views.headline(loaded, result, is_front=True)
-    left, right = st.columns(2)
+    left, right = st.columns(2, gap="medium")
     with left.container(gap="xxsmall"):
         views.points_view(loaded, result, colours)
     with right.container(gap="xxsmall"):

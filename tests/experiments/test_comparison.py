@@ -69,6 +69,14 @@ def test_flagged_points_are_removed_for_all_and_outliers_that_remain_are_not_sco
     assert len(without.points) == 100 and outcome(without, "RSSC").error == 0
 
 
+def test_without_labels_a_method_is_held_against_the_users_own_clusters():
+    data = Dataset(make_subspaces(3, 30, 2, 25).X)
+    shared, own = prepared(data, n_clusters=3), TSC(3).fit_predict(data.X)
+    rival = outcome(shared, "k-means")
+    assert outcome(shared, "TSC").agreement == 1 and rival.error is None
+    assert rival.agreement == 1 - clustering_error(own, rival.labels) < 0.9
+
+
 def test_the_slowest_method_decides_the_sample():
     data = make_subspaces(3, 20, 2, 150)
     result = cluster(data.X, Settings(n_clusters=3, q=20).published())

@@ -41,6 +41,8 @@ class ComparisonInput:
     #: With their own lengths, which affine subspaces need. Unless they are directions, the unlifted coordinates.
     unscaled: Floats
     truth: Ints | None
+    #: The clusters that these points have in the user's own result.
+    clusters: Ints
     settings: Settings
     #: All that a representation other than directions made of these rows, so that TSC need not prepare them again.
     prepared: Prepared | None = None
@@ -74,7 +76,7 @@ def comparison_input(result: Clustering, data: Dataset, methods: Iterable[str]) 
     if prepared.space is not None:
         # The rows in their own columns serve only to fit subspaces, which no comparison does.
         own = Prepared(points, prepared.points[rows], prepared.scored[rows], prepared.scaling, prepared.verdict)
-    return ComparisonInput(points, whitened, unscaled, truth, settings, own)
+    return ComparisonInput(points, whitened, unscaled, truth, result.labels[rows], settings, own)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +96,8 @@ class Outcome:
     #: CE over the points of true classes, and the share of their edge weight that joins different classes.
     error: float | None = None
     wrong_weight: float | None = None
+    #: Without true classes, the share of points that it clusters as the user's own result does.
+    agreement: float | None = None
 
 
 @dataclass(frozen=True)
@@ -147,6 +151,8 @@ class MethodJob:
         if truth is not None and (scored := np.flatnonzero(truth != OUTLIER)).size:
             wrong = None if graph is None else _wrong_weight(graph[scored][:, scored], truth[scored])
             outcome = replace(outcome, error=clustering_error(truth[scored], labels[scored]), wrong_weight=wrong)
+        else:
+            outcome = replace(outcome, agreement=1 - clustering_error(self.shared.clusters, labels))
         return outcome
 
 

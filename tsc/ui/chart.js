@@ -68,6 +68,12 @@ function showPictures(plot, { url, points, columns, width, height }) {
   plot.on("plotly_unhover", () => (canvas.hidden = true));
 }
 
+// Without a pointer to hover, Plotly's toolbar is always shown, and covers the legend.
+function toolbar(hasLasso, isTouch) {
+  if (isTouch) return hasLasso ? { modeBarButtons: [["lasso2d", "zoom2d", "resetScale2d"]] } : { displayModeBar: false };
+  return { modeBarButtonsToRemove: ["select2d", "sendChartToCloud", ...(hasLasso ? [] : ["lasso2d"])] };
+}
+
 async function draw(plot) {
   const { data, setTriggerValue } = plot.wanted;
   const Plotly = await loadPlotly(data.library);
@@ -80,11 +86,12 @@ async function draw(plot) {
   const camera = plot._fullLayout?.scene?._scene?.getCamera() ?? cameras.get(data.key);
   if (camera && layout.scene) layout.scene.camera = camera;
   // On a touch screen a drag must scroll the page, so there the lasso waits in the toolbar.
-  if (data.lasso) layout.dragmode = matchMedia("(pointer: coarse)").matches ? false : "lasso";
-  const unwanted = ["select2d", "sendChartToCloud", ...(data.lasso ? [] : ["lasso2d"])];
+  const isTouch = matchMedia("(pointer: coarse)").matches;
+  if (data.lasso) layout.dragmode = "lasso";
+  if (isTouch && !layout.scene) layout.dragmode = false;
   // Plotly would draw four WebGL pixels for each one of an ordinary screen, which is slow without a graphics card.
   const plotGlPixelRatio = Math.min(Math.max(devicePixelRatio, 1), 2);
-  const config = { displaylogo: false, scrollZoom: false, modeBarButtonsToRemove: unwanted, plotGlPixelRatio };
+  const config = { displaylogo: false, scrollZoom: false, plotGlPixelRatio, ...toolbar(data.lasso, isTouch) };
   await Plotly.react(plot, figure.data, layout, config);
   plot.drawn = { figure: data.figure, look };
   plot.dataset.draws = Number(plot.dataset.draws ?? 0) + 1;

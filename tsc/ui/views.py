@@ -53,6 +53,8 @@ def headline(loaded: CachedDataset, result: Clustering, is_front: bool = False) 
         title += plain(against(loaded.data.labels_from))
         about_clusters = f"truth: {len(np.unique(truth[~real]))}"
         about_outliers = f"{np.sum(real & ~flagged):,} missed, {np.sum(flagged & ~real):,} false"
+    if result.settings.c is None and (truth is None or OUTLIER not in truth):
+        about_outliers = "the rule is off"
     figures = (
         (title, error, about_error, "The share of points in the wrong cluster (CE), under the best matching."),
         ("Clusters found", f"{result.n_clusters:,}", about_clusters, None),
@@ -89,10 +91,11 @@ def _title(text: str, key: str = "", choices: tuple[str, ...] = ()) -> str:
 
 def points_view(loaded: CachedDataset, result: Clustering, colours: Ints) -> None:
     """The 3D PCA, or the map."""
-    choices = ("Cluster",) if loaded.data.labels is None else ("Cluster", "Truth", "Mistakes")
+    by = "Cluster"
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute", gap="xsmall"):
         kind = view_choice("Projection", "explore_projection", ("3D PCA", "Map"), label_visibility="collapsed")
-        by = view_choice("Colour by", "colour_by", choices, label_visibility="collapsed")
+        if loaded.data.labels is not None:
+            by = view_choice("Colour by", "colour_by", ("Cluster", "Truth", "Mistakes"), label_visibility="collapsed")
     (_map_view if kind == "Map" else _pca_view)(loaded, result, colours, by)
 
 
@@ -119,7 +122,10 @@ def _pca_view(loaded: CachedDataset, result: Clustering, colours: Ints, by: str)
         loaded, (*key, data.class_names), lambda: pca_figure(components, data, result.labels, colours, by)
     )
     chart(figure, "pca", "The points in their first three principal components", LARGE)
-    marks = "Red diamonds are mistakes." if by == "Mistakes" else "Grey crosses are outliers."
+    coloured = data.labels if by == "Truth" and data.labels is not None else result.labels
+    marks = "Grey crosses are outliers." if OUTLIER in coloured else "Drag to turn."
+    if by == "Mistakes":
+        marks = "Red diamonds are mistakes."
     sample = sample_note(len(result.labels))
     whitened = "" if result.cut.ridge is None else "whitened "
     st.caption(f"Three axes hold {components.explained.sum():.0%} of the {whitened}variance. {marks}{sample}")

@@ -9,7 +9,7 @@ from tsc.core.numerics.rows import zero_rows
 from tsc.core.types import OUTLIER
 from tsc.plots.clusters import MOST_BARS, distances_figure
 from tsc.plots.pictures import captioned, point_pictures
-from tsc.plots.points import class_name, cluster_name, row_numbers
+from tsc.plots.points import cluster_name, row_numbers
 from tsc.ui.chart import chart
 from tsc.ui.clusters_page.listing import MOST_COLUMNS, point_table, source_row
 from tsc.ui.clusters_page.parts import picture_row, table, titled
@@ -53,7 +53,7 @@ def _summary(view: View, point: int) -> str:
     place = "an outlier" if label == OUTLIER else f"in {plain(cluster_name(label, view.given))}"
     truth, sure = "", "" if label == OUTLIER else f" Confidence {view.confidence[point]:.2f}."
     if data.labels is not None:
-        truth = "  \nTrue class: " + plain(" ".join(class_name(data, data.labels[point]).split())[:200])
+        truth = "  \nTrue class: " + plain(" ".join(data.class_name(data.labels[point]).split())[:200])
     rule = "" if result.nodes.threshold is None else f"; the threshold is {correlation_text(result.nodes.threshold)}"
     score = f"Outlier score **{correlation_text(result.outlier_scores[point])}** (its best correlation{rule})."
     return f"**Row {row_numbers(data)[point]} is {place}.**{sure}  \n{score}{truth}"

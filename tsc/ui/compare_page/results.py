@@ -55,12 +55,13 @@ def side_by_side(shared: ComparisonInput, outcomes: Outcomes) -> None:
                 else:
                     st.container(height=HEIGHT + 50).caption("Working…" if active else "Not finished.")
         with columns[len(methods)]:
-            wrong = "" if shared.truth is None else " Red edges join different classes."
+            score = "Red edges join different classes. CE is the share of points in the wrong cluster."
+            if shared.truth is None:
+                score = "Agreement is the share of points that are clustered as on the Explore page."
             st.markdown("**How to read these**")
             st.caption(
                 f"Each adjacency matrix shows every point's {EDGES_KEPT} strongest edges, sorted by the clusters "
-                f"that the method found: clean blocks are good.{wrong} CE is the share of points in the wrong "
-                "cluster. Times are processor time on one core."
+                f"that the method found: clean blocks are good. {score} Times are processor time on one core."
             )
             st.caption(
                 "Each rival runs in a few variants. The one shown is that whose clusters lie closest to subspaces, "
@@ -80,7 +81,8 @@ def _card(shared: ComparisonInput, outcomes: Outcomes, outcome: Outcome) -> None
         st.warning(plain(outcome.failure))
         return
     time = f"{outcome.seconds * 1000:.0f} ms" if outcome.seconds < 1 else f"{outcome.seconds:.1f} s"
-    st.markdown(time if outcome.error is None else f"CE **{outcome.error:.3f}** in {time}")
+    score = f"Agreement **{outcome.agreement:.0%}**" if outcome.error is None else f"CE **{outcome.error:.3f}**"
+    st.markdown(f"{score} in {time}")
     variant = f"Variant: {outcome.variant}" if outcome.variant else ""
     if edges is None:
         st.container(height=HEIGHT).caption(f"{METHODS[method].about} It builds no graph.")
@@ -88,7 +90,7 @@ def _card(shared: ComparisonInput, outcomes: Outcomes, outcome: Outcome) -> None
         return
 
     def build() -> str:
-        colours = colour_numbers(labels if shared.truth is None else shared.truth, labels)
+        colours = colour_numbers(shared.clusters if shared.truth is None else shared.truth, labels)
         return as_json(adjacency_figure(edges, labels, colours, shared.truth, by_cluster=True))
 
     figure = outcomes.cache.get(("figure", outcomes.keys[method]), build)

@@ -13,7 +13,7 @@ from tsc.core.types import OUTLIER, Ints
 from tsc.data.dataset import Dataset
 from tsc.data.readers.names import unique_names
 from tsc.export.table import dataset_table, to_csv
-from tsc.plots.points import class_name, component_titles, marker_size, row_numbers, scatter, space
+from tsc.plots.points import component_titles, marker_size, row_numbers, scatter, space
 from tsc.plots.style import GREY, MAX_POINTS, coloured
 from tsc.ui import compute, state
 from tsc.ui.caveats import caveats
@@ -86,7 +86,7 @@ def _truth_figure(data: Dataset, truth: Ints) -> go.Figure:
     inliers, outliers, size = shown[truth[shown] != OUTLIER], shown[truth[shown] == OUTLIER], marker_size(len(shown))
     markers = {"size": size, **coloured(truth[inliers])}, {"size": size * 1.5, "color": GREY, "symbol": "cross"}
     traces = [
-        scatter(projection.coordinates, points, [f"truth: {class_name(data, k)}" for k in truth[points]], marker)
+        scatter(projection.coordinates, points, [f"truth: {data.class_name(k)}" for k in truth[points]], marker)
         for points, marker in zip((inliers, outliers), markers, strict=True)
     ]
     return space(traces, component_titles(projection))
@@ -99,7 +99,7 @@ def _pictures(data: Dataset) -> None:
         points = np.unique(data.labels, return_index=True)[1][:N_PICTURES]
     with st.container(horizontal=True, gap="xsmall", key="pictures"):
         for point, row in zip(points, row_numbers(data)[points], strict=True):
-            name = f"row {row}" if data.labels is None else class_name(data, data.labels[point])
+            name = f"row {row}" if data.labels is None else data.class_name(data.labels[point])
             st.image(_thumbnail(data, point), plain(shorten(name, 16)), width=PICTURE_SIDE, output_format="PNG")
 
 
@@ -114,19 +114,25 @@ def _thumbnail(data: Dataset, point: int) -> Image.Image:
 
 def _table(data: Dataset) -> None:
     table, (n_rows, n_columns) = _corner(data) if data.table is None else _table_corner(data, data.table)
-    st.dataframe(table, height=min(35 * len(table) + 38, 283 if data.has_pictures else 423), key="preview_table")
+    height = min(35 * len(table) + 38, 283 if data.has_pictures else 423)
+    st.dataframe(table, height=height, key="preview_table", placeholder="")
     shown = f"{len(table):,} of {counted(n_rows, 'row')} and {table.shape[1]:,} of {counted(n_columns, 'column')}"
     all_features = {*data.roles.values()} <= {"feature"}
     order = "" if all_features else " Columns that are not clustered come first, with their role."
     st.caption(f"Showing {shown}.{order}")
 
 
-def _corner(data: Dataset) -> tuple[pd.DataFrame, tuple[int, int]]:
+def _matrix_corner(data: Dataset) -> pd.DataFrame:
     table = pd.DataFrame(dense(data.X[:MOST_ROWS, :MOST_COLUMNS]), row_numbers(data)[:MOST_ROWS])
     table.columns = [shorten(name, MOST_LETTERS) for name in data.column_names(range(table.shape[1]))]
     table.columns = unique_names(table.columns)
+    return table
+
+
+def _corner(data: Dataset) -> tuple[pd.DataFrame, tuple[int, int]]:
+    table = _matrix_corner(data)
     if data.labels is not None:
-        table.insert(0, "(label)", [class_name(data, label)[:MOST_LETTERS] for label in data.labels[:MOST_ROWS]])
+        table.insert(0, "(label)", [data.class_name(label)[:MOST_LETTERS] for label in data.labels[:MOST_ROWS]])
     return table.rename_axis("row"), (data.X.shape[0], data.X.shape[1] + (data.labels is not None))
 
 
@@ -139,7 +145,12 @@ def _table_corner(data: Dataset, whole: pd.DataFrame) -> tuple[pd.DataFrame, tup
         title = str(cells.name)[:MOST_LETTERS] + ("" if role == "feature" else f" ({role})")
         # As text, any cell can be sent to the browser, be it a vector, a date or a whole document.
         columns[title] = cells.array if cells.dtype.kind in "biuf" else cells.map(_short, na_action="ignore").array
-    return pd.DataFrame(columns, pd.RangeIndex(1, min(MOST_ROWS, len(whole)) + 1, name="row")), whole.shape
+    table = pd.DataFrame(columns, pd.RangeIndex(1, min(MOST_ROWS, len(whole)) + 1, name="row"))
+    if "feature" in roles or data.embeddable:
+        return table, whole.shape
+    # The table only annotates a matrix, as in H5AD.
+    table = table.join(_matrix_corner(data), rsuffix=" (feature)").rename_axis("row")
+    return table, (len(whole), whole.shape[1] + data.X.shape[1])
 
 
 def _short(cell: object) -> str:
