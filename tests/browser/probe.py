@@ -67,15 +67,18 @@ def held(server, name):
 
 
 def wait_until_gone(server, name):
-    for _ in range(100):
+    for _ in range(200):
         if not held(server, name):
             break
-        time.sleep(0.3)
+        time.sleep(0.2)
     assert held(server, name) == []
 
 
 if __name__ == "__main__":
     from tsc.cli import main
+    from tsc.ui.server import kept
 
+    # The tests of KeptFiles cover this grace with a clock of their own.
+    kept.RELOAD_SECONDS = 1
     probe(Path(sys.argv[1]))
     main(sys.argv[2:])

@@ -1,14 +1,13 @@
 import json
 import re
-import subprocess
-import sys
 
 import numpy as np
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import ROOT
 from tsc import make_subspaces
+from tsc.cli import main
 from tsc.data.scene import Scene
 
 MARKUP = "<i>**x**</i></script><img src=x>"
@@ -57,10 +56,11 @@ def cells(app, key):
     return [row.locator("td").all_text_contents() for row in rows.all()]
 
 
-def test_faces_go_from_upload_to_pictures_to_the_command_lines_labels(app, real_data, tmp_path):
+@pytest.mark.flat
+def test_faces_go_from_upload_to_pictures_to_the_command_lines_labels(app, real_data, tmp_path, capsys):
     faces = real_data / "YaleB944.mat"
-    command = [sys.executable, "-m", "tsc", "cluster", faces, "--json"]
-    expected = json.loads(subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout)
+    assert main(["cluster", str(faces), "--json"]) == 0
+    expected = json.loads(capsys.readouterr().out)
 
     strips = upload(app, faces).page.locator(".tsc-card img")
     sizes = strips.evaluate_all("(all) => all.map((each) => [each.naturalWidth, each.naturalHeight])")

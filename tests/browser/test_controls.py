@@ -3,9 +3,12 @@
 from itertools import pairwise, permutations
 
 import pandas as pd
+import pytest
 
 from tsc import make_subspaces
 from tsc.ui.shell import PAGES
+
+pytestmark = pytest.mark.flat
 
 LINK = "?source=file&noise=0.15&q=7&clusters=4&c=1.25&affine=on&weights=correlation&max_clusters=9&random_state=5"
 SIDEBAR = {

@@ -3,6 +3,7 @@ import json
 
 import numpy as np
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from tsc import make_subspaces
@@ -17,16 +18,6 @@ TABLE = pd.DataFrame(DATA.X).add_prefix("x").assign(label=DATA.labels)
 
 def csv(table, **options):
     return table.to_csv(index=False, **options).encode()
-
-
-def enter(app, key, text):
-    field = app.widget(key).locator("input")
-    # A menu closes when the page scrolls.
-    field.scroll_into_view_if_needed()
-    app.settle()
-    field.fill(text)
-    field.press("Enter")
-    app.settle()
 
 
 def shows(app, key, text):
@@ -51,12 +42,12 @@ def command_line(capsys, *arguments):
 
 def test_the_generator_and_its_settings_file(app):
     app.open("data?seed=3")
-    enter(app, "scene_subspace_dim", "2, 3")
-    enter(app, "scene_n_per_subspace", "ten")
+    app.enter("scene_subspace_dim", "2, 3")
+    app.enter("scene_n_per_subspace", "ten")
     assert "“ten” is not a whole number" in app.text()
-    enter(app, "scene_ambient_dim", "2")
+    app.enter("scene_ambient_dim", "2")
     assert "dimension 3 does not fit in 2 dimensions" in app.text()
-    enter(app, "scene_ambient_dim", "20")
+    app.enter("scene_ambient_dim", "20")
     app.click("Set the affinity").nudge("scene_missing")
     shows(app, "summary", "130 points · 20 features · 2 classes · 30 outliers")
     table = pd.read_csv(io.BytesIO(app.download("Download the data")))
@@ -78,6 +69,7 @@ def test_the_generator_and_its_settings_file(app):
     assert app.page.url == link
 
 
+@pytest.mark.flat
 def test_a_messy_table_from_upload_to_the_command_line(app, tmp_path, capsys):
     messy = TABLE.assign(weight=np.linspace(500.5, 900.5, 60))
     messy.iloc[4, 1] = np.nan
@@ -94,11 +86,11 @@ def test_a_messy_table_from_upload_to_the_command_line(app, tmp_path, capsys):
     app.select("mend_missing", "drop")
     shows(app, "summary", "59 points · 9 features · 3 classes · 1 row left out")
     shows(app, "decisions", "Took the labels from column 'label'")
-    enter(app, "role_column", "weight")
+    app.enter("role_column", "weight")
     app.select("read_role", "ignored")
     shows(app, "summary", "8 features")
 
-    enter(app, "read_delimiter", "|")
+    app.enter("read_delimiter", "|")
     shows(app, "failure", "messy.csv")
     shows(app, "summary", "59 points · 8 features")
     for name, content, cause in (
@@ -126,6 +118,7 @@ def test_a_messy_table_from_upload_to_the_command_line(app, tmp_path, capsys):
     assert app.upload(path).click("Cluster it").metric("Clustering error") == error
 
 
+@pytest.mark.flat
 def test_what_was_guessed_is_shown_beside_the_result(app):
     table = TABLE.drop(columns="label").assign(sex=["female", "male"] * 30, note="=1+0")
     table.iloc[4, 1] = np.nan
@@ -139,6 +132,7 @@ def test_what_was_guessed_is_shown_beside_the_result(app):
     expect(app.page.get_by_test_id("stMetricLabel").filter(has_text="Clustering error")).to_contain_text("sex")
 
 
+@pytest.mark.flat
 def test_a_table_of_genes_can_be_turned(app):
     genes = pd.DataFrame(DATA.X.T.repeat(2, axis=0)).add_prefix("sample ").add_prefix("g", axis=0)
     app.open("data").upload("genes.tsv", genes.to_csv(sep="\t", index_label="gene").encode())
@@ -147,6 +141,7 @@ def test_a_table_of_genes_can_be_turned(app):
     assert "Turn the table" not in app.text()
 
 
+@pytest.mark.flat
 def test_names_stay_text_and_labels_may_come_in_a_second_file(app):
     name, column = "**b** <img src=x> :red[r] `c`.csv", "![i](x) [a](y) <b>$z$"
     app.open("data?source=file").upload(name, csv(TABLE.drop(columns="label").assign(**{column: "word"})))
@@ -154,7 +149,7 @@ def test_names_stay_text_and_labels_may_come_in_a_second_file(app):
     app.upload("_l_.csv", csv(pd.DataFrame({"label": [f"*{k}*" for k in DATA.labels]})), key="upload_labels")
     shows(app, "summary", "60 points · 8 features · 3 classes")
     app.click("More reading options")
-    enter(app, "read_image_shape", "2x4")
+    app.enter("read_image_shape", "2x4")
     expect(app.widget("pictures").locator("img")).to_have_count(10)
     app.upload(name + "2", b"")
     assert all(text in app.text() for text in (name, name + "2", column, "labels from _l_.csv", "*0*"))
@@ -162,6 +157,7 @@ def test_names_stay_text_and_labels_may_come_in_a_second_file(app):
         assert not app.widget(key).locator("img, a[href], b, strong, em, code, .katex").count()
 
 
+@pytest.mark.flat
 def test_coil20_gives_the_command_lines_error(app, real_data, capsys):
     app.open("data?source=file&clusters=20&c=off")
     assert "These settings are for a file, and none is open" in app.text()

@@ -4,9 +4,12 @@ import io
 import json
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from tests.texts_and_photos import TEXTS, TOPICS, need_models
+
+pytestmark = pytest.mark.flat
 
 
 def test_texts_are_embedded_on_request_and_described_in_their_own_words(app):

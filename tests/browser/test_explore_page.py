@@ -33,6 +33,7 @@ def test_the_first_screen_is_a_result_that_fits_the_window(app):
     assert "mode=paper" in app.page.url
 
 
+@pytest.mark.flat
 def test_impossible_settings_are_explained_and_can_be_undone(app):
     assert "Every point is an outlier" in app.open("?c=5.63&q=**x**").text()
     assert "In the link, q = “**x**” is not" in app.text()
@@ -72,12 +73,13 @@ def test_without_webgl_the_projection_is_flat(playwright, server):
         assert app.plot("pca").locator(".point").count() == 180
 
 
+@pytest.mark.flat
 @pytest.mark.parametrize("name", PAGES)
 def test_a_direct_link_works_on_a_cold_server_and_on_a_phone(new_user, name):
     with serve() as server:
-        app = new_user(url=server.url, viewport=PHONE, color_scheme="dark").open(f"{name}?sigma=0.45")
+        app = new_user(url=server.url, cold=True, viewport=PHONE, color_scheme="dark").open(f"{name}?sigma=0.45")
         assert app.page.title() == f"{name.title()} · TSC Explorer"
         assert "sigma=0.45" in app.page.url
         assert "Page not found" not in app.page.inner_text("body")
         assert not app.page.get_by_test_id("stAlertContentError").count()
-        assert app.page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
+        assert app.fits_the_window()

@@ -12,6 +12,8 @@ import pytest
 from tests.browser.driver import ROOT, serve
 from tsc import make_subspaces
 
+pytestmark = pytest.mark.flat
+
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_an_installed_copy_serves_the_dashboard_and_clusters(origin, tmp_path, new_user):
@@ -29,7 +31,7 @@ def test_an_installed_copy_serves_the_dashboard_and_clusters(origin, tmp_path, n
     assert json.loads(output)["n_clusters"] == 4
 
     with serve([command], cwd=tmp_path, **path) as server:
-        app = new_user(url=server.url)
+        app = new_user(url=server.url, cold=True)
         requests = []
         app.page.on("request", lambda request: requests.append(request.url))
         assert app.open().metric("Clusters found").startswith("3")

@@ -4,9 +4,12 @@ import io
 
 import numpy as np
 import pandas as pd
+import pytest
 from openpyxl import Workbook
 
 from tsc import clustering_error, make_subspaces
+
+pytestmark = pytest.mark.flat
 
 
 def test_a_researcher_tunes_the_method_and_reproduces_it_from_code_and_link(app):

@@ -1,7 +1,6 @@
 """A teacher's way through the Learn page."""
 
 import inspect
-from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 from playwright.sync_api import expect
@@ -10,10 +9,6 @@ from tests.browser.driver import serve
 from tsc.analysis.metrics import clustering_error
 from tsc.core.pipeline import cluster, published
 from tsc.experiments.lessons import LESSONS
-
-
-def parameters(app):
-    return dict(parse_qsl(urlsplit(app.page.url).query))
 
 
 def shown_error(app):
@@ -28,9 +23,9 @@ def library_error(lesson, position):
 
 def test_a_teacher_runs_every_lesson_from_a_link(new_user):
     with serve() as fresh:
-        app = new_user(fresh.url).open("learn?section=lessons&lesson=affinity&knob=0.7&knob2=1.2")
+        app = new_user(fresh.url, cold=True).open("learn?section=lessons&lesson=affinity&knob=0.7&knob2=1.2")
         assert shown_error(app) == library_error(LESSONS["affinity"], (0.7, 1.2))
-        assert parameters(app) == {"section": "lessons", "lesson": "affinity", "knob": "0.7", "knob2": "1.2"}
+        assert app.parameters() == {"section": "lessons", "lesson": "affinity", "knob": "0.7", "knob2": "1.2"}
 
         for name, lesson in LESSONS.items():
             app.click(lesson.title, "learn_lesson")
@@ -39,14 +34,14 @@ def test_a_teacher_runs_every_lesson_from_a_link(new_user):
             app.nudge(f"knob_{name}_{field}")
             turned = (positions[positions.index(start[0]) + 1], *start[1:])
             assert shown_error(app) == library_error(lesson, turned), name
-            assert parameters(app)["knob"] == (turned[0] if name == "units" else f"{turned[0]:g}")
-            assert ("knob2" in parameters(app)) == (name == "affinity")
+            assert app.parameters()["knob"] == (turned[0] if name == "units" else f"{turned[0]:g}")
+            assert ("knob2" in app.parameters()) == (name == "affinity")
             assert all(app.plot(f"learn_{view}").is_visible() for view in lesson.views)
 
         app.click("Open in Explore")
         expect(app.plot("pca")).to_be_visible()
         assert shown_error(app.settle()) == library_error(lesson, turned)
-        assert not {"section", "lesson", "knob"} & set(parameters(app))
+        assert not {"section", "lesson", "knob"} & set(app.parameters())
 
 
 def test_a_bad_link_falls_back_and_the_theorem_s_c_still_draws(app):
@@ -74,10 +69,10 @@ def test_the_walk_through_and_the_applications(app):
         if step != "6 · Subspaces":
             assert app.page.locator(".stCode code").first.text_content().startswith(f"# {step[0]}. ")
     assert inspect.getsource(published).strip() in app.widget("learn_source").locator("code").first.text_content()
-    assert parameters(app) == {"step": "6"}
+    assert app.parameters() == {"step": "6"}
 
     app.click("Applications").click("As published")
-    assert parameters(app) == {"section": "applications", "method": "paper"}
+    assert app.parameters() == {"section": "applications", "method": "paper"}
     assert "simulated" in app.text() and float(shown_error(app)) < 0.05
     expect(app.plot("learn_objects").locator(".point")).to_have_count(240)
     app.click("Lit objects (simulated)")
@@ -98,4 +93,4 @@ def test_the_guarantees(app):
     app.widget("guarantee_affinity").get_by_role("slider").press("End")
     expect(app.page.get_by_text("No promise")).to_be_visible()
     assert app.settle().metric("Detection property") == "fails"
-    assert parameters(app)["affinity"] == "1.0"
+    assert app.parameters()["affinity"] == "1.0"

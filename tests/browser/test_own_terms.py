@@ -6,10 +6,13 @@ import re
 
 import numpy as np
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import PHONE
 from tsc.cli import main
+
+pytestmark = pytest.mark.flat
 
 
 def exported(app, label="Table as CSV"):
@@ -26,10 +29,6 @@ def places(app):
         }"""
     )
     return np.array(sorted(found))[:, 1:]
-
-
-def fits_the_window(app):
-    return app.page.get_by_test_id("stMain").evaluate("(main) => main.scrollWidth <= main.clientWidth")
 
 
 def test_penguins_from_the_front_page_to_named_exports(app, real_data, tmp_path, capsys):
@@ -97,7 +96,7 @@ def test_photos_on_a_phone(new_user, real_data):
     app.page.get_by_role("button", name="Inspect the clusters").click()
     app.finish().enter("name_0", "Things")
     expect(app.page.locator(".tsc-card img")).to_have_count(3)
-    assert fits_the_window(app)
+    assert app.fits_the_window()
     app.plot("map").scroll_into_view_if_needed()
     app.page.mouse.move(*places(app)[0], steps=2)
     expect(app.plot("map").locator(".tsc-picture")).to_be_visible()

@@ -9,6 +9,8 @@ from playwright.sync_api import expect
 from tests.browser.driver import serve
 from tests.browser.probe import npy
 
+pytestmark = pytest.mark.flat
+
 #: Where one internal leads to another, they are in different groups, so that the second is reached.
 GROUPS = {
     "outer": ("uploaded_file_mgr", "session_id", "spool_max_size", "is_active_session"),

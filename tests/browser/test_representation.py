@@ -1,7 +1,6 @@
 """A table in mixed units: its representation, its alternatives and its outlier rule."""
 
-from urllib.parse import parse_qsl, urlsplit
-
+import pytest
 from playwright.sync_api import expect
 
 from tsc import TSC, clustering_error
@@ -9,11 +8,9 @@ from tsc.datasets import wines
 from tsc.experiments.methods import METHODS
 from tsc.ui.compare_page.setup import slug
 
+pytestmark = pytest.mark.flat
+
 WINES = wines()
-
-
-def parameters(app):
-    return dict(parse_qsl(urlsplit(app.page.url).query))
 
 
 def offered(app, kind=""):
@@ -34,19 +31,20 @@ def test_the_wine_table_from_upload_to_its_clusters_and_their_alternatives(app):
     assert app.metric("Clusters found").startswith("3 ") and error(app) < 0.1
     assert "Columns were standardised" in app.text() and "runners-up" not in app.text()
     assert app.controls()["representation"] == "Auto: measurements"
+    assert app.metric("Outliers found") == "0 the rule is off" and "Grey crosses" not in app.text()
 
     alternatives = TSC().fit(WINES.X).alternatives_
     assert len(alternatives) > 1 and marked(app) == [3]
     for count, labels in reversed(alternatives.items()):
         app.click(str(count), key="alternatives")
-        assert (offered(app), marked(app), parameters(app)["clusters"]) == (sorted(alternatives), [count], str(count))
+        assert (offered(app), marked(app), app.parameters()["clusters"]) == (sorted(alternatives), [count], str(count))
         assert error(app) == round(clustering_error(WINES.labels, labels), 3)
     app.click("Auto", key="alternatives")
-    assert marked(app) == [3] and "clusters" not in parameters(app)
+    assert marked(app) == [3] and "clusters" not in app.parameters()
 
     space = app.plot("pca").evaluate("plot => plot.drawn.figure")
     app.select("representation", "Directions")
-    assert error(app) > 0.25 and parameters(app)["representation"] == "directions"
+    assert error(app) > 0.25 and app.parameters()["representation"] == "directions"
     assert app.plot("pca").evaluate("plot => plot.drawn.figure") != space
     assert app.select("source", "Moving objects (simulated)").controls()["representation"] == "Auto: directions"
 
@@ -60,7 +58,7 @@ def test_the_alternatives_stay_put_after_a_link_that_gives_the_number(app):
 
 def test_the_control_follows_the_method_and_mends_a_link_in_conflict(app):
     assert "do not apply" in app.open("?source=wine&c=off&representation=counts&affine=on").text()
-    assert error(app.select("representation", "Measurements")) < 0.1 and "affine" not in parameters(app)
+    assert error(app.select("representation", "Measurements")) < 0.1 and "affine" not in app.parameters()
     assert app.click("As published").controls()["representation"] == "Directions"
     assert app.widget("representation").get_by_role("combobox").is_disabled() and not offered(app)
     assert app.click("Recommended").controls()["representation"] == "Auto: measurements"
@@ -79,7 +77,7 @@ def test_c_is_true_and_fine_enough_for_measurements(app):
     assert app.metric("Outliers found").startswith("0 ")
     app.nudge("c_near_one").nudge("c_near_one")
     n_outliers = int(app.metric("Outliers found").split()[0])
-    assert 0 < n_outliers < 20 and float(parameters(app)["c"]) == shown_c()
+    assert 0 < n_outliers < 20 and float(app.parameters()["c"]) == shown_c()
     assert n_outliers == (TSC(c=shown_c()).fit(WINES.X).labels_ < 0).sum()
 
     app.widget("c_near_one").get_by_role("slider").press("End")

@@ -1,6 +1,9 @@
 """Several users on one server."""
 
+import pytest
 from playwright.sync_api import expect
+
+pytestmark = pytest.mark.flat
 
 #: The whole spectrum of nearly 4,000 points: many seconds on any machine.
 HEAVY = "?mode=paper&subspaces=3&d=5&n=1320&q=10"

@@ -5,6 +5,8 @@ from playwright.sync_api import expect
 
 from tests.browser.probe import held, inside, npy, probed, wait_until_gone
 
+pytestmark = pytest.mark.flat
+
 
 @pytest.fixture(scope="module")
 def server(playwright, tmp_path_factory):
