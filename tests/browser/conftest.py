@@ -7,10 +7,16 @@ from playwright.sync_api import sync_playwright
 from tests.browser.driver import CHROMIUM, QUIET, SHARED_CODE, SOFTWARE_WEBGL, App, serve
 from tests.browser.profiles import Profiles
 
+#: Markers that spare a test the drawing that it never looks at. Without a graphics card, that is much of its time.
+SPARING = {
+    "flat": ("3D plots are drawn in 2D", "window.tscWebGL = false"),
+    "plotless": ("figures are sent but not drawn", "window.tscPlotly = window.plotless = new Promise(() => {})"),
+}
+
 
 def pytest_configure(config):
-    # Without a graphics card, each 3D plot that is mounted costs a second or more.
-    config.addinivalue_line("markers", "flat: the test does not concern 3D plots, so its tabs draw them in 2D")
+    for marker, (effect, _) in SPARING.items():
+        config.addinivalue_line("markers", f"{marker}: {effect}")
 
 
 @pytest.fixture(scope="session")
@@ -44,10 +50,11 @@ def new_user(profiles, server, request):
     with ExitStack() as tabs:
 
         def make(url=server.url, **options):
-            page = tabs.enter_context(profiles.tab(url, **options))
-            if request.node.get_closest_marker("flat"):
-                page.add_init_script("window.tscWebGL = false")
-            return App(page, url)
+            app = App(tabs.enter_context(profiles.tab(url, **options)), url)
+            for marker, (_, script) in SPARING.items():
+                if request.node.get_closest_marker(marker):
+                    app.page.add_init_script(script)
+            return app
 
         yield make
 

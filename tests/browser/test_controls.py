@@ -8,7 +8,7 @@ import pytest
 from tsc import make_subspaces
 from tsc.ui.shell import PAGES
 
-pytestmark = pytest.mark.flat
+pytestmark = pytest.mark.plotless
 
 LINK = "?source=file&noise=0.15&q=7&clusters=4&c=1.25&affine=on&weights=correlation&max_clusters=9&random_state=5"
 SIDEBAR = {

@@ -69,7 +69,7 @@ def test_the_generator_and_its_settings_file(app):
     assert app.page.url == link
 
 
-@pytest.mark.flat
+@pytest.mark.plotless
 def test_a_messy_table_from_upload_to_the_command_line(app, tmp_path, capsys):
     messy = TABLE.assign(weight=np.linspace(500.5, 900.5, 60))
     messy.iloc[4, 1] = np.nan
@@ -118,7 +118,7 @@ def test_a_messy_table_from_upload_to_the_command_line(app, tmp_path, capsys):
     assert app.upload(path).click("Cluster it").metric("Clustering error") == error
 
 
-@pytest.mark.flat
+@pytest.mark.plotless
 def test_what_was_guessed_is_shown_beside_the_result(app):
     table = TABLE.drop(columns="label").assign(sex=["female", "male"] * 30, note="=1+0")
     table.iloc[4, 1] = np.nan
@@ -132,7 +132,7 @@ def test_what_was_guessed_is_shown_beside_the_result(app):
     expect(app.page.get_by_test_id("stMetricLabel").filter(has_text="Clustering error")).to_contain_text("sex")
 
 
-@pytest.mark.flat
+@pytest.mark.plotless
 def test_a_table_of_genes_can_be_turned(app):
     genes = pd.DataFrame(DATA.X.T.repeat(2, axis=0)).add_prefix("sample ").add_prefix("g", axis=0)
     app.open("data").upload("genes.tsv", genes.to_csv(sep="\t", index_label="gene").encode())
@@ -141,7 +141,7 @@ def test_a_table_of_genes_can_be_turned(app):
     assert "Turn the table" not in app.text()
 
 
-@pytest.mark.flat
+@pytest.mark.plotless
 def test_names_stay_text_and_labels_may_come_in_a_second_file(app):
     name, column = "**b** <img src=x> :red[r] `c`.csv", "![i](x) [a](y) <b>$z$"
     app.open("data?source=file").upload(name, csv(TABLE.drop(columns="label").assign(**{column: "word"})))
@@ -157,7 +157,7 @@ def test_names_stay_text_and_labels_may_come_in_a_second_file(app):
         assert not app.widget(key).locator("img, a[href], b, strong, em, code, .katex").count()
 
 
-@pytest.mark.flat
+@pytest.mark.plotless
 def test_coil20_gives_the_command_lines_error(app, real_data, capsys):
     app.open("data?source=file&clusters=20&c=off")
     assert "These settings are for a file, and none is open" in app.text()

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from tests.texts_and_photos import TEXTS, TOPICS, need_models
 
-pytestmark = pytest.mark.flat
+pytestmark = pytest.mark.plotless
 
 
 def test_texts_are_embedded_on_request_and_described_in_their_own_words(app):

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from tests.browser.driver import App
 from tests.browser.probe import held, npy, probed, wait_until_gone
 
-pytestmark = pytest.mark.flat
+pytestmark = pytest.mark.plotless
 
 TABLE = b"a,b,c\n1.5,2.5,0.1\n2.5,,0.2\n0.5,1.5,0.7\n3.5,1.5,0.4\n"
 LABELS = b"label\ncat\ncat\ndog\ndog\n"

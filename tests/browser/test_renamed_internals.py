@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from tests.browser.driver import serve
 from tests.browser.probe import npy
 
-pytestmark = pytest.mark.flat
+pytestmark = pytest.mark.plotless
 
 #: Where one internal leads to another, they are in different groups, so that the second is reached.
 GROUPS = {

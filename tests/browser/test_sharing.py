@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-pytestmark = pytest.mark.flat
+pytestmark = pytest.mark.plotless
 
 #: The whole spectrum of nearly 4,000 points: many seconds on any machine.
 HEAVY = "?mode=paper&subspaces=3&d=5&n=1320&q=10"

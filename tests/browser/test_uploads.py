@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from tests.browser.probe import held, inside, npy, probed, wait_until_gone
 
-pytestmark = pytest.mark.flat
+pytestmark = pytest.mark.plotless
 
 
 @pytest.fixture(scope="module")
