@@ -11,6 +11,7 @@ from scipy import sparse
 
 from tsc.analysis.columns import as_numbers, distinct_texts
 from tsc.analysis.effects import Moments, contrast, moments, profile, strongest_pulls
+from tsc.core.numerics.rows import without_duplicates
 from tsc.core.types import OUTLIER, Floats, InputError, Ints, Matrix
 from tsc.wording import shorten
 
@@ -189,12 +190,7 @@ def _checked_values(X: Any, feature_names: Sequence[str] | None) -> tuple[Matrix
             raise InputError("X has only dates, identifiers or free text. Pass columns of numbers or categories.")
     if X.dtype.kind == "c":
         raise InputError("X holds complex numbers. Pass their magnitudes, or real and imaginary parts as columns.")
-    if sparse.issparse(X):
-        X = sparse.csr_array(X)
-        if not X.has_canonical_format:
-            X = X.copy()
-            X.sum_duplicates()
-    return X, names
+    return without_duplicates(sparse.csr_array(X)) if sparse.issparse(X) else X, names
 
 
 def _checked_labels(labels: Any, n_points: int) -> tuple[Ints, Ints]:

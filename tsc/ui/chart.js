@@ -117,7 +117,9 @@ async function draw(plot) {
 }
 
 function redraw(plot) {
-  plot.queue = (plot.queue ?? Promise.resolve()).then(() => draw(plot)).catch(console.error);
+  // Plotly throws if the element leaves the page in the middle of a draw.
+  const report = (error) => plot.isConnected && console.error(error);
+  plot.queue = (plot.queue ?? Promise.resolve()).then(() => draw(plot)).catch(report);
 }
 
 function mount(parent) {

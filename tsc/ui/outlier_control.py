@@ -65,7 +65,7 @@ def outlier_control(loaded: CachedDataset, result: Clustering | None) -> None:
             label_visibility="collapsed",
         )
         if given is None:
-            st.caption("Every point is kept.")
+            st.caption("Only rows of zeros are outliers." if result and result.n_outliers else "Every point is kept.")
         elif result is not None and result.nodes.threshold is not None:
             st.caption(f"Threshold: correlation {correlation_text(result.nodes.threshold)}")
         else:

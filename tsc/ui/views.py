@@ -54,7 +54,7 @@ def headline(loaded: CachedDataset, result: Clustering, is_front: bool = False) 
         about_clusters = f"truth: {len(np.unique(truth[~real]))}"
         about_outliers = f"{np.sum(real & ~flagged):,} missed, {np.sum(flagged & ~real):,} false"
     if result.settings.c is None and (truth is None or OUTLIER not in truth):
-        about_outliers = "the rule is off"
+        about_outliers = "rows of zeros" if result.n_outliers else "the rule is off"
     figures = (
         (title, error, about_error, "The share of points in the wrong cluster (CE), under the best matching."),
         ("Clusters found", f"{result.n_clusters:,}", about_clusters, None),

@@ -174,3 +174,8 @@ def test_exported_results_read_back_as_the_same_points(table, given):
 def test_even_a_few_words_describe_a_cluster_as_markers():
     data = read(TEXTS)
     assert set(describe(data, data.labels)["kind"]) == {"marker"}
+
+
+def test_contractions_leave_no_pieces_of_words():
+    lines = ["My card hasn't arrived, and I've waited", "The card hasn’t come; I’ve waited", "A haven for my card"] * 4
+    assert set(read_lines(lines).feature_names) == {"card", "arrived", "come", "waited", "haven"}

@@ -40,7 +40,7 @@ def model_panel(data: Dataset) -> None:
 
 def _offer(kind: str) -> None:
     if not models.is_installed():
-        st.markdown("To use one, run these lines in the project's folder and start the dashboard again:")
+        st.markdown("To use one, run these lines in the project's folder, with its environment active. Then restart:")
         st.code("\n".join(models.INSTALL), language="sh", wrap_lines=True)
         return
     offered = {model.about: model for model in models.built_in(kind)}

@@ -13,7 +13,7 @@ from tsc.core.numerics.threads import single_threaded_blas
 from tsc.core.stage import running
 from tsc.core.types import InputError, Progress
 from tsc.ui.cache import DatasetCache
-from tsc.ui.jobs.fits import N_LARGE, lower_priority
+from tsc.ui.jobs.fits import N_LARGE, Abandoned, lower_priority
 
 Value = TypeVar("Value")
 
@@ -24,10 +24,6 @@ PATIENCE = 3.0
 _THREADS = ThreadPoolExecutor(N_LARGE, "tsc-background", lower_priority)
 
 
-class _Abandoned(Exception):
-    pass
-
-
 @dataclass
 class _Task:
     future: Future[Any] = field(init=False)
@@ -36,7 +32,7 @@ class _Task:
 
     def report(self, activity: str, done: float) -> None:
         if time.monotonic() - self.asked > PATIENCE:
-            raise _Abandoned
+            raise Abandoned
         self.progress = activity, done
 
 
@@ -65,14 +61,14 @@ def _run(task: _Task, cache: DatasetCache, key: Hashable, work: Callable[[Progre
             task.report("Starting", 0.0)
             with running(task.report), single_threaded_blas():
                 return work(task.report)
-        except _Abandoned:
+        except Abandoned:
             raise
         except Exception as error:  # Unless the failure is kept, the page would start the work again without end.
             return InputError(f"{task.progress[0] if task.progress else 'The work'} failed: {error}")
 
     try:
         cache.get(key, attempt)
-    except _Abandoned:
+    except Abandoned:
         pass
     finally:
         with _lock:

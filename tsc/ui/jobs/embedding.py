@@ -8,15 +8,11 @@ import streamlit as st
 
 from tsc.data.dataset import Dataset
 from tsc.ui.files import Request
-from tsc.ui.jobs.fits import lower_priority
+from tsc.ui.jobs.fits import Abandoned, lower_priority
 
 POLL_SECONDS = 0.2
 
 _THREAD = ThreadPoolExecutor(1, "tsc-embedding", lower_priority)
-
-
-class _Abandoned(Exception):
-    pass
 
 
 def read_aside(on_cancel: Callable[[], None], request: Request) -> Dataset:
@@ -26,7 +22,7 @@ def read_aside(on_cancel: Callable[[], None], request: Request) -> Dataset:
     def report(activity: str, done: float) -> None:
         nonlocal latest
         if abandoned.is_set():
-            raise _Abandoned
+            raise Abandoned
         latest = activity, done
 
     def work() -> Dataset:

@@ -60,8 +60,8 @@ _SMALL = ThreadPoolExecutor(2 * _N_WORKERS, "tsc-small-fit")
 _LARGE = ThreadPoolExecutor(N_LARGE, "tsc-large-fit", lower_priority)
 
 
-class _Abandoned(Exception):
-    pass
+class Abandoned(Exception):
+    """Ends work, from its progress callback, when nobody waits for it any more."""
 
 
 @dataclass
@@ -73,7 +73,7 @@ class _Fit:
     def report(self, activity: str, done: float) -> None:
         with _lock:
             if not self.n_waiting:
-                raise _Abandoned
+                raise Abandoned
         self.progress = activity, done
 
 

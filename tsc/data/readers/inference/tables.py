@@ -76,7 +76,7 @@ def annotated_points(reading: Reading, content: Annotated) -> Points:
         name: "ignored" if each.role == "feature" else each.role for name, each in guesses.items()
     }
     X = as_floats(reading, X)
-    reading.note("roles", f"Took the {counted(X.shape[1], 'column')} of the matrix as features.")
+    reading.note("roles", f"Took {counted(X.shape[1], 'feature')} from the matrix.")
     shape = content.photos.shape if content.photos else None
     return Points(X, _labels(frame, roles), frame, roles, names, image_shape=shape, photos=content.photos)
 

@@ -26,6 +26,8 @@ PHRASE, SENTENCE = 2.5, 6
 MOST_ANSWERS = 10
 #: Beside measurements, a column of this name is only about them.
 _ASIDE = re.compile(r"(.* )?(comment|note|remark|description|name|address)s?")
+#: Stop words in short form, which would otherwise leave pieces such as "hasn" and "ve".
+_CONTRACTION = re.compile(r"\b[a-z]{1,6}n['’]t\b|['’](?:ve|ll)\b")
 
 
 def free_texts(columns: Mapping[str, Column]) -> dict[str, float]:
@@ -67,7 +69,8 @@ def word_points(reading: Reading, texts: pd.Series) -> Points | None:
 
     def analyse(text: str) -> list[str]:
         nonlocal n_values
-        found = [word for word in split_words(text[:MOST_LETTERS].lower()) if word not in ENGLISH_STOP_WORDS]
+        text = _CONTRACTION.sub(" ", text[:MOST_LETTERS].lower())
+        found = [word for word in split_words(text) if word not in ENGLISH_STOP_WORDS]
         reading.check_values(n_values := n_values + len(found))
         return found
 
