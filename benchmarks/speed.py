@@ -92,8 +92,8 @@ def neighbours(fashion: Path) -> None:
     def measure(data: Dataset) -> None:
         points = unit_rows(data.X)
         ours, full = (
-            median_seconds(lambda: find_neighbours(points, Q + 1)),
-            median_seconds(lambda: full_product(points)),
+            median_seconds(lambda: find_neighbours(points, Q + 1), 1),
+            median_seconds(lambda: full_product(points), 1),
         )
         print_row(
             f"exact neighbours against X·Xᵀ, {data.name}",
@@ -127,10 +127,10 @@ def small(fashion: Path) -> None:
     compare(f"q and L given against LRR, {data.name}", ours, timed(data, lambda X: LRR(N_CLUSTERS).fit(X).labels_))
 
 
-def against_spectral(data: Dataset) -> tuple[float, str]:
+def against_spectral(data: Dataset, repeats: int = 3) -> tuple[float, str]:
     # LOBPCG is scikit-learn's fastest built-in solver here: ARPACK factorises the Laplacian.
-    peer = timed(data, lambda X: spectral(X, N_CLUSTERS, "lobpcg"))
-    exact = timed(data, TSC(N_CLUSTERS, q=Q, search="exact").fit_predict)
+    peer = timed(data, lambda X: spectral(X, N_CLUSTERS, "lobpcg"), repeats)
+    exact = timed(data, TSC(N_CLUSTERS, q=Q, search="exact").fit_predict, repeats)
     compare(f"exact fit, q and L given, against spectral, {data.name}", exact, peer)
     compare(f"`TSC()` against spectral, {data.name}", timed(data, TSC().fit_predict), peer)
     return peer
@@ -160,7 +160,7 @@ def pictures(fashion: Path) -> None:
 
 def pictures_spectral(fashion: Path) -> None:
     data = fashion_mnist(fashion)
-    peer = against_spectral(data)
+    peer = against_spectral(data, repeats=1)
     model = TSC(N_CLUSTERS, q=Q, search="approximate")
     compare(f"approximate fit, q and L given, against spectral, {data.name}", timed(data, model.fit_predict), peer)
 
