@@ -7,7 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 from sklearn.cluster import KMeans
+from sklearn.decomposition import TruncatedSVD
 from sklearn.feature_extraction.text import TfidfVectorizer
+from sklearn.preprocessing import normalize
 
 from benchmarks.common import print_head, print_row
 from benchmarks.datasets import n_classes, true_labels
@@ -36,7 +38,10 @@ def tf_idf_error(data: Dataset) -> float:
     assert data.table is not None
     texts = data.table[next(name for name, role in data.roles.items() if role == "text")].fillna("")
     X = TfidfVectorizer(stop_words="english", min_df=2, sublinear_tf=True).fit_transform(texts)
-    return clustering_error(true_labels(data), KMeans(n_classes(data), n_init=10, random_state=0).fit_predict(X))
+    # Latent semantic analysis helps k-means much. The peer gets the best size for each set, by the labels.
+    forms = [X, *(normalize(TruncatedSVD(size, random_state=0).fit_transform(X)) for size in (20, 50, 100))]
+    model = KMeans(n_classes(data), n_init=10, random_state=0)
+    return min(clustering_error(true_labels(data), model.fit_predict(each)) for each in forms)
 
 
 def print_table(paths: Sequence[Path], others: Sequence[str] = ()) -> pd.DataFrame:

@@ -33,6 +33,12 @@ def largest_clusters(labels: Ints, count: int) -> Ints:
     return np.sort(np.argsort(-cluster_sizes(labels), kind="stable")[:count])
 
 
+def commonest(labels: Ints) -> tuple[int, float]:
+    """The most frequent label, which may be that of the outliers, and its share."""
+    counts = np.bincount(labels - OUTLIER)
+    return int(counts.argmax()) + OUTLIER, float(counts.max() / len(labels))
+
+
 def typicality(points: Matrix, subspace: Subspace) -> Floats:
     """Each point's root mean square correlation with a cluster's members, as they lie in its subspace.
 

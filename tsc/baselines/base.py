@@ -12,6 +12,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import validate_data
 
 from tsc.baselines.geometry import affine_points, linear_points
+from tsc.core.numerics.rows import dense
 from tsc.core.seeds import Seed, whole_seed
 from tsc.core.steps.cut import spectral_clustering
 from tsc.core.types import OUTLIER, Floats, InputError, Ints, Matrix, Progress, Sparse, silent
@@ -89,7 +90,7 @@ class SelfExpression(ClusterMixin, BaseEstimator, ABC):
                 f"{type(self).__name__} takes at most {self.max_points:,} points and {self.max_entries:,} "
                 f"entries, and the data is {n_points:,} × {ambient_dim:,}. Run it on a sample, or use TSC."
             )
-        return X.toarray() if sparse.issparse(X) else X
+        return dense(X)
 
     def _cluster(self, adjacency: Sparse, points: Floats, seed: int) -> Ints:
         """A point without edges would use up a cluster, so it follows its most correlated linked point."""

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
+from tsc.core.numerics.rows import dense
 from tsc.core.types import OUTLIER, Floats, InputError, Ints, Matrix
 
 Role: TypeAlias = Literal["feature", "label", "name", "text", "ignored"]
@@ -155,7 +156,7 @@ class Dataset:
         """A row of X, or any other vector of that length such as a basis vector, as an upright picture."""
         if self.image_shape is None:
             raise InputError(f"The points of {self.name} are not pictures. Read it with an image_shape.")
-        values = vector.toarray() if sparse.issparse(vector) else np.asarray(vector)
+        values = np.asarray(dense(vector))
         return values.reshape(self.image_shape, order=self.image_order)
 
     @cached_property

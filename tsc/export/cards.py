@@ -4,13 +4,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from tsc.analysis.descriptions import Trait, describe_clusters, summary, traits
-from tsc.analysis.inspection import supported_dimension
+from tsc.analysis.inspection import commonest, supported_dimension
 from tsc.core.result import Clustering
-from tsc.core.types import OUTLIER, Ints
+from tsc.core.types import Ints
 from tsc.data.dataset import Dataset
 from tsc.data.readers.names import words
 from tsc.wording import counted, percentage, shorten
@@ -88,6 +87,6 @@ def _examples(data: Dataset, members: Ints) -> list[str]:
 def _main_class(data: Dataset, members: Ints) -> str:
     if data.labels is None:
         return ""
-    counts = np.bincount(data.labels[members] - OUTLIER)
-    name = shorten(data.class_name(int(counts.argmax()) + OUTLIER), 30)
-    return f"{percentage(counts.max() / len(members))} {'class ' if name.isdecimal() else ''}{name}"
+    label, share = commonest(data.labels[members])
+    name = shorten(data.class_name(label), 30)
+    return f"{percentage(share)} {'class ' if name.isdecimal() else ''}{name}"

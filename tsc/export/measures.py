@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
-import numpy as np
 import pandas as pd
 
-from tsc.analysis.inspection import agreement, mean_residual, supported_dimension
+from tsc.analysis.inspection import agreement, commonest, mean_residual, supported_dimension
 from tsc.analysis.quality import MEASURES, quality
 from tsc.core.result import Clustering
-from tsc.core.types import OUTLIER, Ints
+from tsc.core.types import Ints
 from tsc.data.dataset import Dataset
 from tsc.wording import against
 
@@ -62,7 +61,6 @@ def cluster_table(dataset: Dataset, result: Clustering, members: Sequence[Ints],
         }
     )
     if dataset.labels is not None:
-        counts = [np.bincount(dataset.labels[own] - OUTLIER) for own in members]
-        table["Main class"] = [dataset.class_name(int(each.argmax()) + OUTLIER) for each in counts]
-        table["Its share"] = [each.max() / each.sum() for each in counts]
+        classes, shares = zip(*(commonest(dataset.labels[own]) for own in members), strict=True)
+        table["Main class"], table["Its share"] = list(map(dataset.class_name, classes)), list(shares)
     return table if table["Dimension"].notna().any() else table.drop(columns="Dimension")

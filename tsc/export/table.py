@@ -12,6 +12,7 @@ from scipy import sparse
 
 from tsc.analysis.confidence import confidence
 from tsc.analysis.names import shown_names
+from tsc.core.numerics.rows import dense
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER, Floats, InputError, Ints
 from tsc.data.dataset import RESULT_COLUMNS, RESULT_PREFIX, STRINGS, Dataset
@@ -77,7 +78,7 @@ def dataset_table(dataset: Dataset) -> pd.DataFrame:
 def _bare_table(dataset: Dataset, with_features: bool) -> pd.DataFrame:
     table = pd.DataFrame(index=range(dataset.X.shape[0]))
     if with_features:
-        X = dataset.X.toarray() if sparse.issparse(dataset.X) else dataset.X
+        X = dense(dataset.X)
         names = unique_names(["label", *dataset.column_names(range(X.shape[1]))])[1:]
         table = pd.DataFrame(X, columns=names)
     if dataset.labels is not None:

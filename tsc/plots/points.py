@@ -24,10 +24,6 @@ def cluster_name(label: int, given: Sequence[str] = ()) -> str:
     return "outlier" if label == OUTLIER else given[label] if given and given[label] else f"cluster {label}"
 
 
-def class_name(data: Dataset, label: int) -> str:
-    return "outlier" if label == OUTLIER else data.class_names[label] if data.class_names else str(label)
-
-
 def hover_texts(data: Dataset, labels: Ints, shown: Ints) -> list[str]:
     texts = [
         f"row {row}<br>{cluster_name(label)}"

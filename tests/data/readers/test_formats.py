@@ -18,7 +18,7 @@ from sklearn.datasets import load_digits
 from tests.data.readers import files
 from tests.data.readers.files import CODES, FRAME, X, mat, mat73, npy, npz, png, upload, written, zipped
 from tsc.core.types import InputError
-from tsc.data.readers import EXTENSIONS, LIMITS, OPTIONS, OptionError, read_dataset
+from tsc.data.readers import FORMATS, LIMITS, OPTIONS, OptionError, read_dataset
 
 SAMPLES = files.samples()
 PICTURES = np.random.default_rng(0).integers(0, 256, (4, 5, 7), np.uint8)
@@ -34,7 +34,7 @@ def test_every_format_from_a_path_and_from_an_upload(name, tmp_path):
         assert_array_equal(data.X.toarray() if sparse.issparse(data.X) else data.X, X)
         assert data.labels is None if "unlabelled" in name else list(data.labels) == CODES
         assert {decision.option for decision in data.decisions} <= {option.name for option in OPTIONS}
-    assert data.name == name and name.endswith(EXTENSIONS)
+    assert data.name == name and any(name.endswith(each.extensions) for each in FORMATS)
 
 
 def test_the_table_of_options_matches_the_signature():

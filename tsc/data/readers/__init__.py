@@ -10,7 +10,7 @@ from tsc.core.types import Progress, silent
 from tsc.data.dataset import Dataset, Role
 from tsc.data.pretrained import Memo
 from tsc.data.readers.embedding import embedded, with_offer
-from tsc.data.readers.formats import EXTENSIONS, FORMATS, parse
+from tsc.data.readers.formats import FORMATS, parse
 from tsc.data.readers.inference import find_points, to_dataset
 from tsc.data.readers.inference.labels_file import attach, read_labels
 from tsc.data.readers.inference.points import Points
@@ -18,7 +18,6 @@ from tsc.data.readers.options import LIMITS, OPTIONS, Option, OptionError, Optio
 from tsc.data.readers.reading import Reading, Source, opened
 
 __all__ = [
-    "EXTENSIONS",
     "FORMATS",
     "LIMITS",
     "OPTIONS",

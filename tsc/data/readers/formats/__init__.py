@@ -60,7 +60,6 @@ FORMATS = (
     Format("lines of text", (".txt",), are_lines, read_lines, streams=True),
     TEXT,
 )
-EXTENSIONS = tuple(dict.fromkeys(extension for each in FORMATS for extension in each.extensions))
 
 
 def parse(reading: Reading) -> Content:

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
+from tsc.core.numerics.rows import dense
 from tsc.core.types import Floats
 from tsc.data.dataset import STRINGS, Role
 from tsc.data.readers.content import Arrays, Variable
@@ -144,8 +144,7 @@ def _likeliest_labels(vectors: Mapping[str, Variable]) -> str | None:
 
 
 def load_vector(name: str, variable: Variable) -> pd.Series:
-    values = variable.load()
-    values = np.ravel(values.toarray() if sparse.issparse(values) else values)
+    values = np.ravel(dense(variable.load()))
     if values.dtype.kind in "iuf":
         return pd.Series(values.astype(np.float64 if values.dtype.kind == "f" else np.int64), name=name)
     # Converting millions of strings in one call would hold the interpreter lock throughout.

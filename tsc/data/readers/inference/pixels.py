@@ -4,8 +4,8 @@ import math
 from typing import Literal
 
 import numpy as np
-from scipy import sparse
 
+from tsc.core.numerics.rows import dense
 from tsc.core.types import Floats, Matrix
 from tsc.data.readers.inference.points import Points
 from tsc.data.readers.reading import Reading
@@ -50,8 +50,7 @@ def square_side(X: Matrix) -> int | None:
     side = math.isqrt(X.shape[1])
     if side < SMALLEST_SIDE or side**2 != X.shape[1] or X.shape[1] > SAMPLE_VALUES:
         return None
-    sample = X[:: max(1, math.prod(X.shape) // SAMPLE_VALUES)]
-    sample = (sample.toarray() if sparse.issparse(sample) else sample).astype(np.float64)
+    sample = dense(X[:: max(1, math.prod(X.shape) // SAMPLE_VALUES)]).astype(np.float64)
     sample /= np.abs(sample).max() or 1
     beside, below, far = (_roughness(sample, lag) for lag in (1, side, side // 2))
     return side if max(beside, below) < 0.7 * far else None
