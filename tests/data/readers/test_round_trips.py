@@ -11,7 +11,7 @@ from scipy import sparse
 from tests.data.readers.files import upload, with_labels, without_labels
 from tsc.core.types import InputError
 from tsc.data.readers import read_quietly
-from tsc.data.readers.formats import delimited
+from tsc.data.readers.formats import clean_text, delimited
 from tsc.data.readers.inference import text_tables
 
 
@@ -39,7 +39,7 @@ LINES = ["", "  ", "# a note", "Source: the lab", "1", "{0}", "{0}{0}{0}{0}", "1
 
 
 def irregular_text(rng):
-    """A table that is regular for longer than the reader looks before it hands the file to pandas."""
+    """A table that is regular for longer than the reader looks before it hands the file to Arrow."""
     n_rows = delimited.HEAD_LINES + 30
     columns = {
         "name": [f"p{row}" for row in range(n_rows)],
@@ -78,6 +78,9 @@ def outcome(text):
 @pytest.mark.parametrize("seed", range(60))
 def test_the_quick_way_through_text_gives_what_the_general_way_does(seed, monkeypatch):
     text = irregular_text(np.random.default_rng(seed))
+    if seed % 2:  # Many blocks, each of which finds its own types.
+        monkeypatch.setattr(clean_text, "LEAST_BLOCK", 500)
+        monkeypatch.setattr(clean_text, "BYTES_PER_COLUMN", 1)
     quick = outcome(text)
     monkeypatch.setattr(text_tables, "_clean_table", lambda *_: None)
     assert quick == outcome(text)

@@ -21,7 +21,7 @@ from tsc.data.readers.reading import Reading
 DELIMITERS = {"tab": "\t", ";": ";", "|": "|", ",": ",", "space": " "}
 #: The delimiter is judged by this many lines, or by fewer if they have this many characters.
 SAMPLE_LINES, SAMPLE_SIZE = 200, 30_000
-#: Where more lines than this fit in the first block, the layout is tried on them, and pandas parses the file.
+#: Where more lines than this fit in the first block, the layout is tried on them, and Arrow types the rest.
 HEAD_LINES = 200
 KIND = "a table of text"
 

@@ -50,7 +50,9 @@ def _clean_table(reading: Reading, head: Rows, rest: Rest) -> Table | None:
             if gaps(as_arrow(first[name])).all() and not gaps(as_arrow(frame[name])).all():
                 return None
         elif dtype.kind == "i" and frame[name].dtype.kind == "f" and (frame[name].dropna() % 1 == 0).all():
-            frame[name] = frame[name].astype("Int64") if frame[name].abs().max() < 1e15 else frame[name]
+            if frame[name].abs().max() >= 1e15:  # A double has lost digits.
+                return None
+            frame[name] = frame[name].astype("Int64")
     if _has_margins(frame):
         return None
     reading.decisions += trial.decisions
