@@ -179,3 +179,14 @@ def test_even_a_few_words_describe_a_cluster_as_markers():
 def test_contractions_leave_no_pieces_of_words():
     lines = ["My card hasn't arrived, and I've waited", "The card hasn’t come; I’ve waited", "A haven for my card"] * 4
     assert set(read_lines(lines).feature_names) == {"card", "arrived", "come", "waited", "haven"}
+
+
+def test_a_word_among_the_labels_of_the_first_text_does_not_cost_its_row():
+    table = pd.DataFrame({"text": SENTENCES, "label": ["about 1", *np.arange(1, N) % 3]})
+    assert texts(read(table)) == list(SENTENCES)
+
+
+def test_titles_above_the_header_of_a_table_of_texts_are_skipped():
+    table = pd.DataFrame({"text": SENTENCES, "label": np.arange(N) % 3})
+    data = read_quietly(upload("Details,Values\n" + table.to_csv(index=False)))
+    assert texts(data) == list(SENTENCES) and data.labels.tolist() == table["label"].tolist() and not data.warnings

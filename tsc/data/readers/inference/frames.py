@@ -10,7 +10,7 @@ from tsc.core.types import Bools, Floats
 from tsc.data.readers.content import Table
 from tsc.data.readers.inference.grid import Grid
 from tsc.data.readers.inference.header import has_header
-from tsc.data.readers.names import GENE, unique_names, words
+from tsc.data.readers.names import GENE, label_rank, unique_names, words
 from tsc.data.readers.numerals import gaps, is_word
 from tsc.data.readers.reading import Reading, listing
 from tsc.wording import counted, shorten
@@ -35,6 +35,9 @@ def to_table(reading: Reading, grid: Grid, header: bool | None = None) -> Table:
         is_word_at[is_word_at] = ~gaps(grid.cells.filter(is_word_at.ravel()))
 
     about, units, annotations = _rows_about_columns(grid, values, is_word_at), [], np.zeros(grid.width, bool)
+    if header and about[0] and reading.options.skip_rows is None and _are_titles(names, grid):
+        reading.decide("skip_rows", f"Skipped the line {shorten(', '.join(names))!r}, as titles above the header.")
+        return to_table(reading, grid, header=True)
     if about.any() and grid.height - about.sum() > 1:
         described = grid.part(np.flatnonzero(about), np.arange(grid.width))
         grid = grid.part(np.flatnonzero(~about), np.arange(grid.width))
@@ -74,11 +77,20 @@ def _rows_about_columns(grid: Grid, values: Floats, is_word_at: Bools) -> Bools:
     n_words, n_numbers = is_word_at[:, numeric].sum(axis=1), is_number_at[:, numeric].sum(axis=1)
     about = (n_words >= max(numeric.sum() / 2, 1)) & (n_numbers <= numeric.sum() / 4)
     if grid.lines is not None:
-        # One word could be a slip in the first row of data.
+        # One word could be a slip in the first row of data, and surely is beside a sentence.
+        if numeric.sum() == 1 and any(cell.count(" ") > 3 for cell in grid.row(0)):
+            return np.zeros(grid.height, bool)
         return np.logical_and.accumulate(about | ((n_words > 0) & (n_numbers == 0) & (numeric.sum() > 1)))
     first = grid.column(0)[:20].to_pylist()
     about[: len(first)] |= [_ABOUT_GENES.fullmatch(words(name)) is not None for name in first]
     return about
+
+
+def _are_titles(names: list[str], below: Grid) -> bool:
+    """Whether the next row is the real header: it names every column, and it alone names the labels."""
+    row = below.row(0)
+    names_labels = [any(label_rank(cell) is not None for cell in each) for each in (names, row)]
+    return below.lines is not None and names_labels == [False, True] and all(row) and len(set(row)) == len(row)
 
 
 def _report_rows(reading: Reading, described: Grid) -> None:
