@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 OLDEST := .venv-oldest
 # The tests start many servers and commands, each of which would compile the package again if bytecode were not kept.
-PYTEST = OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(1)/pytest -q -n 2 --dist worksteal
+PYTEST = OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(1)/pytest -q -n auto --maxprocesses 8 --dist worksteal
 ALL_TESTS := $(shell find tests -name 'test_*.py' | sort)
 NOT_OLDEST := tests/browser/% tests/core/test_automatic.py tests/core/test_steadiness.py
 

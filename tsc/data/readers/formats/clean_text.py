@@ -13,7 +13,7 @@ from tsc.data.readers.options import MEGABYTE
 from tsc.data.readers.reading import Reading
 
 #: Each block costs time for every column, so a wide table takes larger ones.
-LEAST_BLOCK, BYTES_PER_COLUMN = MEGABYTE, 4_000
+LEAST_BLOCK, BYTES_PER_COLUMN = 4 * MEGABYTE, 4_000
 PLAIN_TYPES = {pa.int64(), pa.float64(), pa.null(), pa.large_string()}
 
 
