@@ -14,6 +14,8 @@ CACHED = "performance.getEntriesByType('resource').filter((each) => each.deliver
 def test_a_profile_is_wiped_and_never_shared(profiles, server):
     with profiles.tab(server.url, viewport=PHONE, color_scheme="dark") as first:
         first.goto(server.url)
+        # A cookie that is still on its way when the tab closes could arrive after the wipe.
+        first.wait_for_function("document.cookie.includes('tsc_browser')")
         first.evaluate(STORE)
         stored, *look = first.evaluate(STATE)
         assert stored.count("behind") == 3 and look == [PHONE["width"], True]
