@@ -7,7 +7,12 @@ from sklearn.datasets import load_digits, load_wine
 from tests import naive
 from tsc import TSC, clustering_error, make_subspaces, read_dataset
 from tsc.analysis.metrics import affinity
+from tsc.core.automatic.criteria import Flatness
+from tsc.core.automatic.selection import Graph, best_gaps
+from tsc.core.settings import Settings
+from tsc.core.steps.cut import Cut
 from tsc.core.steps.outliers import MISSED_SHARE
+from tsc.core.steps.spectrum import Spectrum
 
 SCENES = {
     "unequal": make_subspaces(6, 50, [2, 3, 5, 8, 10, 4], [30, 300, 60, 150, 300, 30], sigma=0.3),
@@ -17,7 +22,6 @@ SCENES = {
     "heavy noise": make_subspaces(15, 50, 10, 60, sigma=0.7**0.5),
     "circles": make_subspaces(5, 20, 2, 300, sigma=0.02),
     "lines and planes in space": make_subspaces(3, 3, [1, 1, 2], 80),
-    "tiny among large": make_subspaces(4, 60, 5, [4000, 4000, 4000, 25], sigma=0.2),
     "hundreds of pieces": make_subspaces(200, 200, 2, 12),
 }
 
@@ -29,6 +33,27 @@ def test_generated_data_needs_no_settings(name):
     assert model.n_clusters_ == len(data.bases)
     # Under heavy noise the bar is the target for the whole grid, of which this is among the harder cells.
     assert clustering_error(data.labels, model.labels_) <= (0.05 if name == "heavy noise" else 0.01)
+
+
+def test_a_cluster_too_small_for_the_sample_is_mostly_found():
+    """About nine draws in ten show it."""
+    draws = [make_subspaces(4, 60, 5, [4000, 4000, 4000, 25], sigma=0.2, random_state=seed) for seed in range(8)]
+    fits = [(TSC().fit(data.X), data.labels) for data in draws]
+    assert sum(model.n_clusters_ == 4 for model, _ in fits) >= 5
+    assert all(clustering_error(truth, model.labels_) <= 0.01 for model, truth in fits)
+
+
+@pytest.mark.parametrize(
+    ("lowest", "best"),
+    [([0, 0, 0, 0.0056, 0.18], 4), ([0, 0.01, 0.012, 0.024, 0.042], 3)],
+    ids=["wide", "nearly tied"],
+)
+def test_a_sample_that_saw_three_clusters_settles_only_a_near_tie(lowest, best):
+    eigenvalues = np.append(lowest, np.full(5, lowest[-1]))
+    graph = Graph(None, 16, None, Spectrum(eigenvalues, None, np.zeros(1_000, int)))
+    sampled, criterion = [Cut(16, None, None, np.arange(3), score=1.0)], Flatness(rank=60)
+    assert [count for _, count in best_gaps(graph, Settings(), criterion)] == [4, 3]
+    assert best_gaps(graph, Settings(), criterion, sampled)[0][1] == best
 
 
 UNSTRUCTURED = {

@@ -87,7 +87,7 @@ LABELLED = {
     "NA as a class": csv(NUMBERS.assign(region=np.array(["EU", "NA", "SA"])[CODES])),
     "no header, and text among the columns": bare(X[:, :5], ["u", "v"] * 15, X[:, 5:], WORDS),
     "ARFF with tabs": HEADER + b"@DATA\n" + bare(X, WORDS, sep="\t").encode(),
-    "ARFF with last commas": b"% About\n" * 500 + HEADER + b"@data\n" + bare(X, WORDS, lineterminator=",\n").encode(),
+    "ARFF with last commas": b"% About\n" * 500 + HEADER + b"@data\n" + bare(X, WORDS).replace("\n", ",\n").encode(),
     "UCI's ZIP": zipped({"set.data": bare(X, WORDS), "set.names": "About the set. " * 999, "Index": "set.data"}),
     "equal views in columns": mat({"X": cell_array(X.T[:6], X.T[6:]), "gt": CODES}),
 }
@@ -117,7 +117,7 @@ LOSSES = {
     "'Total', as a summary": (csv(FRAME) + "Total" + ",1" * 12, 12),
     "and not 'b.csv'": (zipped({"a.csv": csv(FRAME), "b.csv": csv(FRAME[:9])}), 12),
     "the lists 'weights'": (json.dumps({"points": X.tolist(), "weights": [0.5, 1.5]}), 12),
-    "weights of the rows": (HEADER + b"@data\n" + bare(X, WORDS, lineterminator=",{2}\n").encode(), 12),
+    "weights of the rows": (HEADER + b"@data\n" + bare(X, WORDS).replace("\n", ",{2}\n").encode(), 12),
 }
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from tsc.core.automatic.consensus import consensus, weighted
 from tsc.core.automatic.criteria import Criterion, Flatness, Modularity, separation
 from tsc.core.automatic.embedding import diffusion_weights
+from tsc.core.automatic.window import rises_after
 from tsc.core.numerics.threads import THREADED_POINTS, in_threads
 from tsc.core.settings import Settings
 from tsc.core.steps.cut import Cut, spectral_cut
@@ -67,6 +68,9 @@ def best_gaps(
     if settings.eigengap == "difference":
         return [(float(np.diff(eigenvalues).max()), largest_gap(eigenvalues))]
     gaps = ranked_gaps(graph.spectrum, graph.q, settings, criterion)
+    # A wide gap is no near tie, and may set off a cluster that is too small to show in the sample.
+    if gaps and rises_after(graph.spectrum, gaps[0][1], gaps[0][1]):
+        return gaps[:2]
     backed = [(score * (1 + _support(count, sampled)), count) for score, count in gaps]
     return sorted(backed, reverse=True)[:2] or [(0.0, 1)]
 

@@ -55,7 +55,7 @@ def spectrum_for(
         window = min(2 * expected + 10, expected + 30)
         count = sampled[0].n_clusters
         # After a wide gap in the sample, a few eigenvalues more show whether it hid any small clusters.
-        if _rises_after(sampled[0].spectrum, count, count) and _rises_after(narrow := lowest(count + 3), count, -1):
+        if rises_after(sampled[0].spectrum, count, count) and rises_after(narrow := lowest(count + 3), count, -1):
             return narrow
     spectrum = lowest(window + 1)
     if spectrum.n_pieces >= window:
@@ -64,6 +64,6 @@ def spectrum_for(
     return spectrum
 
 
-def _rises_after(spectrum: Spectrum, count: int, index: int) -> bool:
+def rises_after(spectrum: Spectrum, count: int, index: int) -> bool:
     """Whether the eigenvalue at `index` is far above the first `count`."""
     return bool(spectrum.eigenvalues[index] > 10 * (spectrum.eigenvalues[count - 1] + FLOOR))
