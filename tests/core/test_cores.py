@@ -1,4 +1,6 @@
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import faiss
@@ -16,6 +18,15 @@ from tsc.core.numerics.threads import in_threads, n_cores, single_threaded_blas,
 
 X = make_subspaces(3, 20, 3, 400, sigma=0.2).X
 quick = partial(TSC, q=8, max_clusters=4, refine=False)
+
+
+@pytest.fixture(autouse=True)
+def no_fit_running():
+    """A fit or a map that an earlier test left in the background holds the BLAS limit until it ends."""
+    deadline = time.monotonic() + 120
+    while threads._holders:
+        assert time.monotonic() < deadline, "the BLAS limit was never lifted"
+        time.sleep(0.05)
 
 
 @pytest.fixture
@@ -90,6 +101,32 @@ def test_the_limit_of_a_running_fit_is_not_taken_for_the_users(four_cores):
     with threadpool_limits(2), single_threaded_blas():
         seen.append(granted())
     assert [*seen, granted()] == [4, 2, 4]
+
+
+@pytest.fixture
+def three_blas_threads():
+    """Set by a thread that has ended, since an open `threadpool_limits` keeps other threads from setting a limit."""
+    with ThreadPoolExecutor(1) as setter:
+        limits = setter.submit(threadpool_limits, 3, "blas").result()
+    yield
+    with ThreadPoolExecutor(1) as setter:
+        setter.submit(limits.restore_original_limits).result()
+
+
+def test_the_last_of_overlapping_fits_lifts_the_limit_that_another_thread_set(three_blas_threads):
+    def blas_threads():
+        return {library.num_threads for library in threads._blas().lib_controllers}
+
+    first, second = single_threaded_blas(), single_threaded_blas()
+    with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(1) as other:
+        one.submit(first.__enter__).result()
+        other.submit(second.__enter__).result()
+        one.submit(first.__exit__, None, None, None).result()
+        meanwhile = blas_threads()
+        other.submit(second.__exit__, None, None, None).result()
+        assert (meanwhile, blas_threads()) == ({1}, {3})
+        with threadpool_limits(2):
+            assert blas_threads() == {2}
 
 
 def test_a_blas_that_started_on_one_thread_does_not_hold_a_fit_back(four_cores, monkeypatch):

@@ -8,7 +8,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from numbers import Integral
@@ -33,10 +33,10 @@ _granted: ContextVar[int | None] = ContextVar("granted", default=None)
 
 # The BLAS limit belongs to the process, so the first of several overlapping fits sets it and the last lifts it.
 _lock = threading.Lock()
-_limit = ExitStack()
 _holders = 0
-#: The user's own limit, which ours hides while it is held.
+#: The user's own limit and each BLAS library's number of threads, which our limit hides while it is held.
 _hidden_limit = 0
+_hidden_counts: list[int] = []
 
 
 def n_cores() -> int:
@@ -105,11 +105,11 @@ def _blas() -> ThreadpoolController:
 
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
-    global _holders, _hidden_limit
+    global _holders, _hidden_limit, _hidden_counts
     with _lock:
         if not _holders:
-            _hidden_limit = _users_limit()
-            _limit.enter_context(_blas().limit(limits=1))
+            _hidden_limit, _hidden_counts = _users_limit(), [each.num_threads for each in _blas().lib_controllers]
+            _set_blas([1] * len(_hidden_counts))
         _holders += 1
     try:
         yield
@@ -117,7 +117,16 @@ def single_threaded_blas() -> Iterator[None]:
         with _lock:
             _holders -= 1
             if not _holders:
-                _limit.close()
+                _set_blas(_hidden_counts)
+
+
+def _set_blas(counts: list[int]) -> None:
+    for library, count in zip(_blas().lib_controllers, counts, strict=True):
+        library.set_num_threads(count)
+    # From version 3.8, threadpoolctl ignores all other threads until the one that set a limit has left such a block.
+    # The fit that lifts ours may run in another thread.
+    with _blas().limit():
+        pass
 
 
 def in_threads(function: Callable[[Item], Value], items: Iterable[Item], worth_it: bool = True) -> Iterator[Value]:
