@@ -40,9 +40,10 @@ class Flatness:
 
     def gaps(self, eigenvalues: Floats) -> Floats:
         """A score for a cut into 1, 2, … clusters."""
-        # Ratios between neighbouring eigenvalues shrink along any spectrum, so late gaps are scaled up.
+        # Ratios between neighbouring eigenvalues shrink along any spectrum, so late gaps are scaled up. The first
+        # ratios are large even in a graph that is merely long, so the factor starts low.
         counts = np.minimum(np.arange(1, len(eigenvalues)), self.room)
-        return np.diff(np.log(eigenvalues + FLOOR)) * (counts - 0.5) ** 0.75
+        return np.diff(np.log(eigenvalues + FLOOR)) * (counts - 0.75) ** 0.75
 
     def score(self, gap: float, labels: Ints, widest: Sparse) -> float:
         """A score for the cut at a `gap`."""
