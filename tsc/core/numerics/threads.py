@@ -34,8 +34,7 @@ _granted: ContextVar[int | None] = ContextVar("granted", default=None)
 # The BLAS limit belongs to the process, so the first of several overlapping fits sets it and the last lifts it.
 _lock = threading.Lock()
 _holders = 0
-#: The user's own limit and each BLAS library's number of threads, which our limit hides while it is held.
-_hidden_limit = 0
+#: Each BLAS library's number of threads, which our limit hides while it is held.
 _hidden_counts: list[int] = []
 
 
@@ -66,8 +65,7 @@ def _cores_for(n_jobs: int | None) -> int:
     most = _share_of_worker(backend)
     if n_jobs is None:
         n_jobs = configured or -1
-        with _lock:
-            most = min(most, _hidden_limit if _holders else _users_limit())
+        most = min(most, _users_limit())
     return max(1, min(int(n_jobs if n_jobs > 0 else _all_cores() + 1 + n_jobs), most))
 
 
@@ -92,8 +90,13 @@ def _threads_in_environment() -> set[int]:
 
 def _users_limit() -> int:
     """What `threadpool_limits` has left of the cores. A number that BLAS started with is about BLAS alone."""
-    counts = {library.num_threads for library in _blas().lib_controllers}
-    return min(counts - _threads_in_environment(), default=_all_cores())
+    with _lock:
+        counts = _hidden_counts if _holders else _blas_counts()
+    return min(set(counts) - _threads_in_environment(), default=_all_cores())
+
+
+def _blas_counts() -> list[int]:
+    return [library.num_threads for library in _blas().lib_controllers]
 
 
 @cache
@@ -105,10 +108,10 @@ def _blas() -> ThreadpoolController:
 
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
-    global _holders, _hidden_limit, _hidden_counts
+    global _holders, _hidden_counts
     with _lock:
         if not _holders:
-            _hidden_limit, _hidden_counts = _users_limit(), [each.num_threads for each in _blas().lib_controllers]
+            _hidden_counts = _blas_counts()
             _set_blas([1] * len(_hidden_counts))
         _holders += 1
     try:
