@@ -49,11 +49,9 @@ def hover_a_point(app):
     return label.all_text_contents()
 
 
-def cells(app, key):
-    """The visible rows of a table, as it offers them to screen readers."""
-    rows = app.widget(key).locator("tbody tr")
-    expect(rows.first).to_be_attached()
-    return [row.locator("td").all_text_contents() for row in rows.all()]
+def lists_rows(app, key, rows):
+    """A table is a canvas. This reads its copy for screen readers, which follows 200 ms behind it."""
+    expect(app.widget(key).locator("tbody td:first-child")).to_have_text([str(row) for row in rows])
 
 
 @pytest.mark.flat
@@ -89,11 +87,12 @@ def test_points_and_pairs_are_chosen_by_clicking(app):
     X = Scene().load().X
     correlations = np.abs(X @ X[row - 1]) / np.linalg.norm(X, axis=1)
     assert row != 1
-    assert [int(line[0]) for line in cells(app, "neighbours")] == (np.argsort(-correlations)[1:5] + 1).tolist()
+    lists_rows(app, "neighbours", np.argsort(-correlations)[1:5] + 1)
 
     app.widget("search").get_by_role("textbox").fill("123")
     app.page.keyboard.press("Enter")
-    app.settle().widget("found").locator(".dvn-scroller").click(position={"x": 30, "y": 48})
+    lists_rows(app.settle(), "found", [123])
+    app.widget("found").locator(".dvn-scroller").click(position={"x": 30, "y": 48})
     expect(app.widget("chosen")).to_contain_text("Row 123 is")
 
     plot = app.click("Details", "clusters_section").click("Angles", "clusters_details").plot("affinity")
