@@ -149,8 +149,8 @@ def _table_corner(data: Dataset, whole: pd.DataFrame) -> tuple[pd.DataFrame, tup
     if "feature" in roles or data.embeddable:
         return table, whole.shape
     # The table only annotates a matrix, as in H5AD.
-    table = table.join(_matrix_corner(data), rsuffix=" (feature)").rename_axis("row")
-    return table, (len(whole), whole.shape[1] + data.X.shape[1])
+    table = table.merge(_matrix_corner(data), "left", left_index=True, right_index=True, suffixes=("", " (feature)"))
+    return table.rename_axis("row"), (len(whole), whole.shape[1] + data.X.shape[1])
 
 
 def _short(cell: object) -> str:
