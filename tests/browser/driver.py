@@ -27,8 +27,10 @@ SOFTWARE_WEBGL = [
 #: The tabs of a profile share their compiled scripts. Few of those run long enough to repay the optimising compiler.
 SHARED_CODE = ["--process-per-site", "--js-flags=--no-flush-bytecode --no-turbofan"]
 DESKTOP, PHONE = {"width": 1440, "height": 900}, {"width": 390, "height": 844}
+#: Large fits and sweeps run at low priority, so other tests on the same cores make them many times as long.
+PATIENCE_MS = 180_000
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=PATIENCE_MS)
 
 
 #: The ports of servers that have stopped. At an address that it knows, the browser need not compile the scripts again.
@@ -73,7 +75,7 @@ class App:
 
     def __init__(self, page, url):
         self.page, self.url = page, url
-        page.set_default_timeout(60_000)
+        page.set_default_timeout(PATIENCE_MS)
         page.add_init_script(path=Path(__file__).with_name("settling.js"))
 
     def open(self, path=""):
