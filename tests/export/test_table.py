@@ -80,3 +80,12 @@ def test_formulas_stay_text_and_numbers_stay_numbers():
     assert header == ["'=name", "-5", "value", "kind"]
     assert rows == [[f"'{one}", other, "-0.5", f"'{one}"] for one, other in zip(formulas, harmless, strict=True)]
     assert list(frame["=name"]) == list(pd.read_parquet(io.BytesIO(to_parquet(frame)))["=name"]) == formulas
+
+
+def test_a_matrix_keeps_its_features_beside_the_names_from_a_second_file():
+    values = np.array([[1, 2], [np.nan, 8], [3, 4], [5, 6]])
+    second = upload("id,x1,label\na,p,u\nb,p,v\nc,q,u\nd,q,v\n")
+    table = results_table(read_dataset(upload(npy(values)), labels_file=second, missing="drop"), *RESULTS)
+    assert list(table)[:7] == ["row", "id", "x1", "x1 (2)", "x2", "label", "cluster"]
+    assert list(table["id"]) == ["a", "b", "c", "d"]
+    assert_array_equal(table["x2"], [2, np.nan, 4, 6])

@@ -18,7 +18,7 @@ from tsc.core.types import OUTLIER, Floats, InputError, Ints
 from tsc.data.dataset import RESULT_COLUMNS, RESULT_PREFIX, STRINGS, Dataset
 from tsc.data.readers.names import unique_names
 
-#: Above this many values, the results of a bare array come without its features.
+#: Above this many values, the results of a matrix come without its features.
 MOST_VALUES = 5_000_000
 #: The most that Excel opens, less room for the results.
 MOST_COLUMNS = 16_000
@@ -47,13 +47,7 @@ def results_table(
     n_points = dataset.X.shape[0]
     if not len(labels) == len(scores) == len(residuals) == n_points:
         raise InputError(f"The results are not those of these {n_points:,} points. Cluster them again.")
-    rows = dataset.positions
-    if dataset.table is not None:
-        own = dataset.table.reset_index(drop=True)
-    else:
-        own = _bare_table(dataset, with_features=not omits_features(dataset))
-        own = own.set_axis(rows).reindex(range(n_points + dataset.n_left_out))
-
+    rows, own = dataset.positions, _own_columns(dataset)
     labels = np.asarray(labels)
     values = pd.array(labels, "Int64"), pd.array(labels == OUTLIER, "boolean"), scores, residuals, *extras.values()
     names = [_free(name, own) for name in (*RESULT_COLUMNS, *extras)]
@@ -62,10 +56,31 @@ def results_table(
     return pd.concat([numbers, own, results], axis=1)
 
 
+def _own_columns(dataset: Dataset) -> pd.DataFrame:
+    """The source's table, with the features of a matrix before the labels."""
+    with_features = _is_matrix(dataset) and not omits_features(dataset)
+    all_rows = range(dataset.X.shape[0] + dataset.n_left_out)
+    if dataset.table is None:
+        return _bare_table(dataset, with_features).set_axis(dataset.positions).reindex(all_rows)
+    table = dataset.table.reset_index(drop=True)
+    if not with_features:
+        return table
+    labels = [name for name in table if dataset.roles.get(name) == "label"]
+    features = _features(dataset, taken=list(table)).set_axis(dataset.positions).reindex(all_rows)
+    return pd.concat([table.drop(columns=labels), features, table[labels]], axis=1)
+
+
+def _is_matrix(dataset: Dataset) -> bool:
+    """Whether the source has its points in a matrix, which a table only annotates if there is one."""
+    if dataset.table is None:
+        return True
+    return bool(dataset.roles) and "feature" not in dataset.roles.values() and not dataset.embeddable
+
+
 def omits_features(dataset: Dataset) -> bool:
-    """Whether the results table leaves out the features, as it does for a sparse or huge bare array."""
+    """Whether the results table leaves out the features, as it does for a sparse or huge matrix."""
     fits = math.prod(dataset.X.shape) <= MOST_VALUES and dataset.X.shape[1] <= MOST_COLUMNS
-    return dataset.table is None and (sparse.issparse(dataset.X) or not fits)
+    return _is_matrix(dataset) and (sparse.issparse(dataset.X) or not fits)
 
 
 def dataset_table(dataset: Dataset) -> pd.DataFrame:
@@ -76,14 +91,15 @@ def dataset_table(dataset: Dataset) -> pd.DataFrame:
 
 
 def _bare_table(dataset: Dataset, with_features: bool) -> pd.DataFrame:
-    table = pd.DataFrame(index=range(dataset.X.shape[0]))
-    if with_features:
-        X = dense(dataset.X)
-        names = unique_names(["label", *dataset.column_names(range(X.shape[1]))])[1:]
-        table = pd.DataFrame(X, columns=names)
+    table = _features(dataset, taken=["label"]) if with_features else pd.DataFrame(index=range(dataset.X.shape[0]))
     if dataset.labels is not None:
         table["label"] = _spelled_labels(dataset.labels, dataset.class_names)
     return table
+
+
+def _features(dataset: Dataset, taken: Sequence[str]) -> pd.DataFrame:
+    names = unique_names([*taken, *dataset.column_names(range(dataset.X.shape[1]))])
+    return pd.DataFrame(dense(dataset.X), columns=names[len(taken) :])
 
 
 def _spelled_labels(labels: Ints, class_names: tuple[str, ...] | None) -> pd.Series:
