@@ -148,6 +148,9 @@ def test_names_stay_text_and_labels_may_come_in_a_second_file(app):
     app.click("Labels from a second file")
     app.upload("_l_.csv", csv(pd.DataFrame({"label": [f"*{k}*" for k in DATA.labels]})), key="upload_labels")
     shows(app, "summary", "60 points · 8 features · 3 classes")
+    app.widget("role_column").get_by_role("combobox").click()
+    expect(app.page.get_by_role("option")).to_have_count(9)  # The second file's column has no role to set.
+    app.page.keyboard.press("Escape")
     app.click("More reading options")
     app.enter("read_image_shape", "2x4")
     expect(app.widget("pictures").locator("img")).to_have_count(10)

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from tests.data.readers.files import upload
+from tests.data.readers.files import npz, upload
 from tests.texts_and_photos import TEXTS, drawing, need_models, png, zipped
 from tsc import TSC, clustering_error, read_dataset
 from tsc.cli import main
@@ -70,6 +70,14 @@ def test_photos_are_seen_upright_and_in_colour(real_models):
     turned, grey = data.X[6:8] @ data.X[0]
     assert turned > 0.999 > grey
     assert np.ptp(data.thumbnails[-1], axis=2).max() > 200
+
+
+def test_colour_pictures_in_an_array_get_the_vectors_of_their_files(real_models):
+    pictures = [drawing("bars", seed) for seed in range(2)]
+    files = read_dataset(upload(zipped({f"{n}.png": png(each) for n, each in enumerate(pictures)})), embed=True)
+    data = read_dataset(upload(npz(x=np.array(pictures), y=[4, 7])), embed=True)
+    again = read_dataset(upload(vectors_parquet(data)))
+    assert (np.sum(again.X * files.X, axis=1) > 0.99).all() and again.class_names == ("4", "7")
 
 
 def test_the_downloaded_vectors_open_without_the_model(embedded):

@@ -112,10 +112,12 @@ class Dataset:
     feature_names: tuple[str, ...] | None = None
     units: Mapping[str, str] = field(default_factory=dict)
     labels_from: str | None = None
-    #: N×height×width×3, small upright copies in colour, where the source is picture files.
+    #: N×height×width×3, small upright copies in colour, where the source is picture files or colour arrays.
     thumbnails: NDArray[np.uint8] | None = None
     original: "Dataset | None" = None
     model: str | None = None
+    #: The columns of the table that come from a second file or from other arrays, so that `roles` cannot name them.
+    joined_columns: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         known = "no labels" if self.labels is None else f"{self.labels.max() + 1} classes"

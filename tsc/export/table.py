@@ -145,8 +145,7 @@ def to_parquet(frame: pd.DataFrame) -> bytes:
 
 def vectors_parquet(dataset: Dataset) -> bytes:
     """The source's rows with a column `embedding`. Read again, it is clustered without the model."""
-    assert dataset.table is not None
+    table = _bare_table(dataset, False) if dataset.table is None else dataset.table.iloc[dataset.positions]
     # The reader clusters one vector, and must not take one that the source had.
-    own = [name for name in dataset.table if not re.fullmatch(r".*\[\d+\]", name)]
-    table = dataset.table[own].iloc[dataset.positions]
+    table = table[[name for name in table if not re.fullmatch(r".*\[\d+\]", name)]]
     return to_parquet(table.assign(**{_free("embedding", table): list(dataset.X)}))

@@ -31,6 +31,7 @@ CLASSES = ("blå", "grün", "rouge")
 WORDS = [CLASSES[code] for code in CODES]
 NAMES = ["one", "two", "three", "four", "five", "six"]
 FRAME = pd.DataFrame(X, columns=["a", "größe", "c"]).assign(label=WORDS)
+RECORD = [("a", "f8"), ("b", "f8"), ("c", "f8"), ("label", "U5")]
 
 
 def upload(content, name="data.csv"):
@@ -76,9 +77,9 @@ def mat73(variables, edit=lambda file: None):
         elif isinstance(value, list):
             cells = group.file.require_group("#refs#")
             for index, text in enumerate(value):
-                cells[str(index)] = np.array([[ord(letter)] for letter in text], np.uint16)
-                cells[str(index)].attrs["MATLAB_int_decode"] = 2
-            references = [[cells[str(index)].ref for index in range(len(value))]]
+                cells[f"{name}{index}"] = np.array([[ord(letter)] for letter in text], np.uint16)
+                cells[f"{name}{index}"].attrs["MATLAB_int_decode"] = 2
+            references = [[cells[f"{name}{index}"].ref for index in range(len(value))]]
             group.create_dataset(name, data=references, dtype=h5py.ref_dtype)
         else:
             group[name] = value.T
@@ -210,6 +211,9 @@ def samples():
         "table.parquet": FRAME.to_parquet(),
         "unlabelled.npy": npy(X),
         "arrays.npz": npz(X=X, y=WORDS),
+        "one_hot.npz": npz(X=X, Y=np.eye(3)[CODES], names=NAMES),
+        "records.npy": npy(np.array(list(FRAME.itertuples(index=False)), RECORD)),
+        "beside.zip": zipped({"set.csv": FRAME.drop(columns="label").to_csv(index=False), "labels.txt": lines(WORDS)}),
         "unlabelled_sparse.npz": npz(**parts),
         "v4.mat": mat({"fea": X, "gnd": numbered}, format="4"),
         "v5.mat": mat({"X": X.T, "gnd": numbered, "note": "text"}),

@@ -3,19 +3,17 @@
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any, Literal
 
 from tsc.core.types import Progress, silent
 from tsc.data.dataset import Dataset, Role
 from tsc.data.pretrained import Memo
 from tsc.data.readers.embedding import embedded, with_offer
-from tsc.data.readers.formats import FORMATS, parse
-from tsc.data.readers.inference import find_points, to_dataset
-from tsc.data.readers.inference.labels_file import attach, read_labels
-from tsc.data.readers.inference.points import Points
+from tsc.data.readers.formats import FORMATS
+from tsc.data.readers.inference import to_dataset
 from tsc.data.readers.options import LIMITS, OPTIONS, Option, OptionError, Options, upload_limit
-from tsc.data.readers.reading import Reading, Source, opened
+from tsc.data.readers.pairing import read_points
+from tsc.data.readers.reading import Source, opened
 
 __all__ = [
     "FORMATS",
@@ -175,23 +173,8 @@ def read_quietly(
 ) -> Dataset:
     """`read_dataset` for callers that show the warnings themselves. `progress` and `memo` are for embedding."""
     with opened(source, Options(**values)) as reading:
-        points = _points(reading, labels_file)
+        points = read_points(reading, labels_file)
         data = to_dataset(reading, points)
         if not reading.options.embed:
             return with_offer(data)
         return embedded(reading, data, points.photos, {} if memo is None else memo, progress)
-
-
-def _points(reading: Reading, labels_file: Source | None) -> Points:
-    options = reading.options
-    if labels_file is None or options.labels is False:
-        return find_points(reading, parse(reading))
-    limits = {limit.name: getattr(options, limit.name) for limit in LIMITS}
-    with opened(labels_file, Options(options.labels, **limits)) as second:
-        second.holds_labels = True
-        given = read_labels(second, parse(second))
-    reading.options, reading.second = replace(options, labels=None), given.clues()
-    reading.decisions += [
-        replace(each, option="labels", choices=()) for each in second.decisions if each.level == "warning"
-    ]
-    return attach(reading, find_points(reading, parse(reading)), given)

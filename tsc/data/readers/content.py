@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -99,7 +99,9 @@ class Arrays:
 
 @dataclass(frozen=True)
 class Photos:
-    """Picture files, beside their grey pixels."""
+    """Pictures in colour, beside their grey pixels."""
+
+    THUMBNAIL_SIDE: ClassVar[int] = 64
 
     shape: tuple[int, int]
     thumbnails: NDArray[np.uint8]

@@ -23,7 +23,7 @@ def embedded(
     kind, wanted, n_items = data.embeddable, reading.options.embed, data.X.shape[0]
     if kind is None:
         raise reading.refuse(
-            "it has no column of free text and no picture files to embed. Leave embed out, or set text."
+            "it has no column of free text and no picture files or RGB arrays to embed. Leave embed out, or set text."
         )
     if n_items > (limit := from_environment(*LIMITS[kind])):
         raise reading.refuse(

@@ -4,7 +4,7 @@ import io
 import math
 import os
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
@@ -43,6 +43,8 @@ class Reading:
     holds_labels: bool = False
     #: The name of the file that `file` has become, inside an archive.
     inner_name: str = ""
+    #: A file of labels that lies beside it in a ZIP: its name, and how to open it.
+    labels_beside: tuple[str, Callable[[], IO[bytes]]] | None = None
     decisions: list[Decision] = field(default_factory=list)
     #: What must stay open until the read is over.
     resources: ExitStack = field(default_factory=ExitStack)

@@ -51,7 +51,7 @@ def failure_panel() -> None:
 def file_controls(file: OpenFile) -> None:
     request, data = file.request, file.data
     shown = {decision.option for decision in data.decisions if decision.level != "routine"}
-    decided = shown | request.options.keys() | {"labels"} | ({"roles"} if data.roles else set())
+    decided = shown | request.options.keys() | {"labels"} | ({"roles"} if _own_columns(data) else set())
     with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
         st.markdown("**How the file was read**", width="content")
         st.button("Close file", icon=":material/close:", on_click=actions.close_file, help="Drop it from the server.")
@@ -80,7 +80,7 @@ def _decision(option: Option, request: Request, data: Dataset) -> None:
     with st.container(gap="xxsmall"):
         if option.kind != "roles":
             _option_control(option, request, [each for decision in decisions for each in decision.choices], "read")
-        elif data.roles:
+        elif _own_columns(data):
             _role_control(option, request, data)
         for decision in decisions:
             st.caption(plain(decision.text))
@@ -109,10 +109,12 @@ def _option_control(option: Option, request: Request, choices: Sequence[str], pr
     )
 
 
+def _own_columns(data: Dataset) -> list[str]:
+    return [name for name in data.roles if name not in data.joined_columns]
+
+
 def _role_control(option: Option, request: Request, data: Dataset) -> None:
-    # Labels from a second file are a column of the table, but not of the file.
-    from_second = request.labels_source is not None
-    names = [name for name, role in data.roles.items() if not (from_second and role == "label")]
+    from_second, names = request.labels_source is not None, _own_columns(data)
     if len(names) > MOST_CHOICES:
         # The columns that are not features tend to sit at either end.
         ends = {*names[: MOST_CHOICES // 2], *names[-MOST_CHOICES // 2 :], *request.options.get("roles", ())}

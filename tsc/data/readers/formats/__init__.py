@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from tsc.data.readers.content import Content
-from tsc.data.readers.formats import archive, arff, json, libsvm, mat5, mat73, matrix_market, npy, word_vectors
+from tsc.data.readers.formats import archive, arff, cls, json, libsvm, mat5, mat73, matrix_market, npy, word_vectors
 from tsc.data.readers.formats.clues import Clues
 from tsc.data.readers.formats.delimited import read_delimited
 from tsc.data.readers.formats.excel import read_xls, read_xlsx
@@ -55,6 +55,7 @@ FORMATS = (
     Format("Matrix Market", (".mtx",), matrix_market.matches, matrix_market.read_matrix_market, streams=True),
     Format("JSON", (".json", ".jsonl", ".ndjson"), json.matches, json.read_json, streams=True),
     Format("ARFF", (".arff",), arff.matches, arff.read_arff, streams=True),
+    Format("CLS", (".cls",), cls.matches, cls.read_cls, streams=True),
     Format("libsvm", (".libsvm", ".svm", ".svmlight"), libsvm.matches, libsvm.read_libsvm, streams=True),
     Format("word vectors", (".vec",), word_vectors.matches, word_vectors.read_word_vectors, streams=True),
     Format("lines of text", (".txt",), are_lines, read_lines, streams=True),

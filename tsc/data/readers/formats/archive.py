@@ -1,6 +1,7 @@
 """Files that hold other files: ZIP, gzip, bzip2 and xz."""
 
 import bz2
+import csv
 import gzip
 import lzma
 import re
@@ -16,12 +17,15 @@ from tsc.data.readers.formats.clues import Clues
 from tsc.data.readers.formats.folders import Opener
 from tsc.data.readers.formats.matrix_market import read_matrix_market, with_names
 from tsc.data.readers.formats.prose import are_documents, read_documents
+from tsc.data.readers.names import words
 from tsc.data.readers.reading import Reading, listing
 
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh[1-9]1AY": bz2.open, b"\xfd7zXZ": lzma.open}
 _HIDDEN = re.compile(r"(^|/)(\.[^./]|__MACOSX/|Thumbs\.db$|desktop\.ini$)|/$")
 _ABOUT = re.compile(r"(?i)(^|/)(read_?me|licen[sc]e|citation|index$)[^/]*$|\.(md|pdf|docx?|html?|names|info)$")
 _TEXT = re.compile(r"(?i)(^|/)(?!read_?me|licen[sc]e)([^/.]*|[^/]*\.(txt|text|md|rst|eml))$")
+#: It is matched against `words`. What describes the features is not about the points.
+_LABELS = re.compile(r"(?!.*(gene|feature|column))(y |(.* )?(labels?|cls|targets?|gt|truth|metadata|annotations)\b)")
 
 
 def is_compressed(file: Clues) -> bool:
@@ -59,20 +63,30 @@ def read_zip(reading: Reading) -> Content | None:
         return read_documents(reading, texts)
 
     name = _choose(reading, {name: members[name].file_size for name in others})
-    beside = {kind: _beside(name, kind, others) for kind in ("barcodes", "features|genes")}
-    if rest := [other for other in others if other not in (name, *beside.values()) and not reading.options.member]:
+    barcodes, features = (_beside(name, kind, others) for kind in ("barcodes|cells|cell_metadata", "features|genes"))
+    labels = _labels_beside(name, others) if reading.second is None and not reading.holds_labels else ""
+    if labels:
+        reading.labels_beside = labels, _loader(archive, members[labels])
+    rest = [other for other in others if other not in (name, barcodes, barcodes and features, labels)]
+    if rest and not reading.options.member:
         reading.warn("member", f"Read {name!r}, the largest file in the ZIP, and not {listing(rest, 3)}.", others)
     else:
         reading.note("member", f"Read {name!r} from the ZIP.", others)
     with reading.decoding("a ZIP file"):
-        if not beside["barcodes"]:
+        if not barcodes:
             reading.file, reading.inner_name = archive.open(members[name]), name
             return None
-        matrix, *lists = (
-            each and replace(reading, file=_unpacked(archive.open(members[each]))) for each in (name, *beside.values())
-        )
-        barcodes, features = (b"".join(each.blocks()).decode().splitlines() if each else [] for each in lists)
-        return with_names(reading, read_matrix_market(matrix), barcodes, features)  # type: ignore[arg-type]
+
+        def inner(name: str) -> Reading:
+            return replace(reading, file=_unpacked(archive.open(members[name])), inner_name=name)
+
+        lists = _rows(inner(barcodes)), _rows(inner(features)) if features else []
+        return with_names(reading, read_matrix_market(inner(name)), *lists)
+
+
+def _rows(reading: Reading) -> list[list[str]]:
+    lines = b"".join(reading.blocks()).decode("utf-8-sig").splitlines()
+    return [row for row in csv.reader(lines, delimiter="," if ".csv" in reading.inner_name else "\t") if row]
 
 
 def _name(member: zipfile.ZipInfo) -> str:
@@ -102,6 +116,19 @@ def _beside(matrix: str, kind: str, names: list[str]) -> str:
     found = [
         name
         for name in (names if ".mtx" in path.name else ())
-        if PurePosixPath(name).parent == path.parent and re.search(rf"({kind})\.(tsv|txt)(\.gz)?$", name)
+        if PurePosixPath(name).parent == path.parent and re.search(rf"({kind})\.(tsv|txt|csv)(\.gz)?$", name)
     ]
-    return max(found, key=lambda name: name.startswith(matrix.rpartition("matrix")[0]), default="")
+    prefix = matrix.rpartition("matrix")[0]
+    return max(found, key=lambda name: (name.startswith(prefix), "barcodes" in name), default="")
+
+
+def _labels_beside(data: str, names: list[str]) -> str:
+    """The file in the data's folder that is named like labels; of several, the one whose name is most like its own."""
+    folder, own = PurePosixPath(data).parent, set(words(data).split())
+    found = {
+        name: len(own.intersection(words(name).split()))
+        for name in names
+        if name != data and (path := PurePosixPath(name)).parent == folder and _LABELS.match(words(path.name))
+    }
+    best = [name for name, n_shared in found.items() if n_shared == max(found.values())] if len(found) < 10 else []
+    return best[0] if len(best) == 1 else ""

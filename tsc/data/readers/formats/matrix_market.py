@@ -34,15 +34,24 @@ def read_matrix_market(reading: Reading) -> Arrays:
     return Arrays({"matrix": Variable.of(matrix)}, points_in="columns")
 
 
-def with_names(reading: Reading, matrix: Arrays, barcodes: list[str], features: list[str]) -> Annotated:
-    """The lines of barcodes.tsv name the cells, and those of features.tsv or genes.tsv have an id and a symbol."""
+def with_names(reading: Reading, matrix: Arrays, barcodes: list[list[str]], features: list[list[str]]) -> Annotated:
+    """The rows of barcodes.tsv name the cells, and those of features.tsv or genes.tsv have an id and a symbol."""
     X = matrix.variables["matrix"].load()
-    n_cells = len(barcodes)
+    n_cells = len(barcodes) if len(barcodes) in X.shape else len(barcodes) - 1
     if n_cells not in X.shape:
-        raise reading.refuse(f"its matrix is {X.shape[0]:,}×{X.shape[1]:,}, but it lists {n_cells:,} barcodes.")
+        raise reading.refuse(f"its matrix is {X.shape[0]:,}×{X.shape[1]:,}, but it lists {len(barcodes):,} barcodes.")
     points_in = "columns" if X.shape[1] == n_cells else "rows"
     X = X.T if points_in == "columns" else X
-    if features and len(features) != X.shape[1]:
+    if features and len(features) - X.shape[1] not in (0, 1):
         raise reading.refuse(f"its matrix has {X.shape[1]:,} features, but it lists {len(features):,}.")
-    table = Table(pd.DataFrame({"barcode": [line.split("\t")[0] for line in barcodes]}, dtype=STRINGS), ["barcode"])
-    return Annotated(X, table, [line.split("\t")[:2][-1] for line in features] or None, points_in)
+    cells = pd.DataFrame({"barcode": [row[0] for row in _entries(barcodes, n_cells)]}, dtype=STRINGS)
+    symbols = [row[:2][-1] for row in _entries(features, X.shape[1])] if features else None
+    return Annotated(X, Table(cells, ["barcode"]), symbols, points_in)
+
+
+def _entries(rows: list[list[str]], n_entries: int) -> list[list[str]]:
+    """A list without the header and the row numbers that R and pandas write."""
+    rows = rows[len(rows) - n_entries :]
+    numbers = [row[0] for row in rows if len(row) > 1]
+    is_numbered = any(numbers == list(map(str, range(start, start + n_entries))) for start in (0, 1))
+    return [row[1:] for row in rows] if is_numbered else rows

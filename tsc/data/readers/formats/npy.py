@@ -8,12 +8,14 @@ from functools import partial
 from typing import IO
 
 import numpy as np
+import pyarrow as pa
 from numpy.lib import format as npy
 from scipy import sparse
 
 from tsc.core.types import Sparse
-from tsc.data.readers.content import Arrays, Variable
+from tsc.data.readers.content import Arrays, Table, Variable
 from tsc.data.readers.formats.clues import Clues
+from tsc.data.readers.formats.columnar import typed_table
 from tsc.data.readers.matrices import checked_sparse
 from tsc.data.readers.reading import Reading
 
@@ -22,9 +24,22 @@ def is_npz(file: Clues) -> bool:
     return any(member.endswith(".npy") for member in file.members) and not file.options.member
 
 
-def read_npy(reading: Reading) -> Arrays:
+def read_npy(reading: Reading) -> Arrays | Table:
     size = reading.file.seek(0, 2)
-    return Arrays({"array": Variable.of(_variable(reading, lambda: nullcontext(reading.file), size).load())})
+    array = _variable(reading, lambda: nullcontext(reading.file), size).load()
+    if not array.dtype.names or array.ndim != 1:
+        return Arrays({"array": Variable.of(array)})
+    reading.check_values(sum(array[name].size for name in array.dtype.names))
+    with reading.decoding("an array of records"):
+        return typed_table((name, _field(array[name])) for name in array.dtype.names)
+
+
+def _field(values: np.ndarray) -> pa.Array:
+    """A field of a structured array as a column, of vectors if it has several numbers to a record."""
+    if values.dtype.kind == "S":
+        return pa.array(np.char.decode(values, "utf-8", "replace"))
+    flat = pa.array(values.astype(values.dtype.newbyteorder("=")).ravel())
+    return flat if values.ndim == 1 else pa.FixedSizeListArray.from_arrays(flat, math.prod(values.shape[1:]))
 
 
 def read_npz(reading: Reading) -> Arrays:

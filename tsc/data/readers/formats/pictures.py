@@ -18,7 +18,6 @@ SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".gif", ".tif", ".tiff", ".webp", "
 DECODERS = ("PNG", "JPEG", "BMP", "GIF", "TIFF", "WEBP", "PPM")
 #: Larger pictures are scaled down unless a size is given.
 LONGEST_SIDE = 128
-THUMBNAIL_SIDE = 64
 #: EXIF's tag for how the camera was held. From 5 on, height and width are swapped.
 ORIENTATION = 0x0112
 
@@ -51,12 +50,12 @@ def read_pictures(reading: Reading, files: Mapping[str, Opener]) -> Annotated:
     height, width = reading.options.picture_size or _capped(*usual)
     reading.check_values(len(names) * height * width)
     X = np.empty((len(names), height * width), np.float32)
-    side = min(THUMBNAIL_SIDE, max(height, width, 32))
+    side = min(Photos.THUMBNAIL_SIDE, max(height, width, 32))
     reading.check_unpacked(3 * len(names) * side**2)
     thumbnails = np.empty((len(names), side, side, 3), np.uint8)
     for at, (name, picture) in enumerate(_pages(reading, files)):
         with reading.decoding(f"a picture, at {name!r}"):
-            picture = upright(picture, 4 * max(height, width, THUMBNAIL_SIDE))
+            picture = upright(picture, 4 * max(height, width, Photos.THUMBNAIL_SIDE))
             X[at], thumbnails[at] = (
                 _grey_pixels(picture, usual, height, width),
                 np.asarray(ImageOps.fit(_rgb(picture), (side, side))),

@@ -66,6 +66,7 @@ def to_dataset(reading: Reading, points: Points) -> Dataset:
         labels_from=None if points.labels is None else str(points.labels.name),
         thumbnails=points.photos.thumbnails if points.photos else None,
         original=_word_counts(points.words, rows) if points.words else None,
+        joined_columns=points.joined_columns,
     )
 
 

@@ -7,13 +7,14 @@ import pandas as pd
 
 from tsc.data.dataset import Role
 from tsc.data.readers.content import Annotated, Arrays, Content, Rows
-from tsc.data.readers.inference.arrays import load_vector
 from tsc.data.readers.inference.columns import holds_text, to_column
 from tsc.data.readers.inference.frames import to_table
 from tsc.data.readers.inference.grid import Grid, to_grid
 from tsc.data.readers.inference.label_column import find_column, named_labels
 from tsc.data.readers.inference.labels import label_text
+from tsc.data.readers.inference.one_hot import with_one_label_column
 from tsc.data.readers.inference.points import Points
+from tsc.data.readers.inference.variables import load_vector, with_one_hot_labels
 from tsc.data.readers.names import is_known_name, is_unnamed, label_rank, unique_names
 from tsc.data.readers.numerals import is_number, is_word
 from tsc.data.readers.reading import Reading, SecondFile, listing
@@ -43,6 +44,7 @@ def read_labels(reading: Reading, content: Content) -> LabelsFile:
         frame = frame.loc[:, [cells.dtype.kind != "O" or holds_text(cells) for _, cells in frame.items()]]
     if frame.empty:
         raise reading.refuse("it has no labels. Give a file with one label for each point.")
+    frame = with_one_label_column(frame, reading.options.labels)
     if _is_map(frame) and not reading.options.labels:
         return LabelsFile(reading.name, pd.DataFrame({"column 1": frame.to_numpy().ravel()}), "column 1", frame.shape)
     names = list(frame.columns)
@@ -63,7 +65,7 @@ def _is_map(frame: pd.DataFrame) -> bool:
 
 def _from_arrays(reading: Reading, content: Arrays) -> LabelsFile:
     """A vector, or else a map with a label for each pixel."""
-    variables = content.variables
+    variables = with_one_hot_labels(reading, content.variables)
     names = [name for n_axes in (1, 2) for name, variable in variables.items() if variable.n_axes == n_axes]
     if not names:
         raise reading.refuse("it has no vector. Give a file with one label for each point.")
@@ -107,9 +109,10 @@ def attach(reading: Reading, points: Points, given: LabelsFile) -> Points:
     added = [(cells.rename(role) if is_unnamed(str(cells.name)) else cells, role) for cells, role in added]
     added += [] if labels is None else [(labels.rename("label"), "label")]
     names = unique_names([*roles, *(str(cells.name) for cells, _ in added)])
+    joined = *points.joined_columns, *names[len(roles) :]
     table = pd.concat([points.table, *(cells for cells, _ in added)], axis=1).set_axis(names, axis=1)
     roles = dict(zip(names, [*roles.values(), *(role for _, role in added)], strict=True))  # type: ignore[list-item]
-    return replace(points, labels=labels, table=table, roles=roles)
+    return replace(points, labels=labels, table=table, roles=roles, joined_columns=joined)
 
 
 def _by_name(reading: Reading, points: Points, given: LabelsFile) -> tuple[pd.DataFrame, str] | None:

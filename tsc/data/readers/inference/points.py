@@ -28,6 +28,8 @@ class Points:
     photos: Photos | None = None
     #: The word counts of a text that stands beside a vector, by which to describe the clusters.
     words: "Points | None" = None
+    #: The columns of the table that come from a second file or from other arrays, so that `roles` cannot name them.
+    joined_columns: tuple[str, ...] = ()
 
     def name_columns(self) -> list[pd.Series]:
         names = [name for name, role in self.roles.items() if role == "name"]
