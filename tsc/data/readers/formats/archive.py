@@ -130,5 +130,6 @@ def _labels_beside(data: str, names: list[str]) -> str:
         for name in names
         if name != data and (path := PurePosixPath(name)).parent == folder and _LABELS.match(words(path.name))
     }
-    best = [name for name, n_shared in found.items() if n_shared == max(found.values())] if len(found) < 10 else []
-    return best[0] if len(best) == 1 else ""
+    most = max(found.values(), default=0)
+    best = [name for name, n_shared in found.items() if n_shared == most]
+    return best[0] if len(best) == 1 and len(found) < 10 else ""

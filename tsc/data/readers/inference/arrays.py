@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from tsc.core.types import Floats
-from tsc.data.dataset import Role
 from tsc.data.readers.content import Arrays, Variable
 from tsc.data.readers.inference.colour import colour_points
 from tsc.data.readers.inference.points import Points
@@ -79,13 +78,12 @@ def _pixel_points(reading: Reading, cube: Floats, variables: Mapping[str, Variab
     height, width, n_bands = cube.shape
     reading.decide("points_in", f"Took each of the {height}×{width} pixels as a point, with {n_bands} bands.")
     table = pd.DataFrame(np.indices((height, width)).reshape(2, -1).T + 1, columns=["pixel row", "pixel column"])
-    roles: dict[str, Role] = dict.fromkeys(table.columns, "ignored")
-    labels = None
-    if name and wanted is not False:
-        table["label"] = labels = load_vector(name, maps[name])
-        roles["label"] = "label"
-        reading.decide("labels", f"Took the labels from the map {name!r}.", list(maps))
-    return Points(cube.reshape(-1, n_bands), labels, table, roles, joined_columns=tuple(roles))
+    points = Points(cube.reshape(-1, n_bands)).joined([(cells, "ignored") for _, cells in table.items()])
+    if not name or wanted is False:
+        return points
+    labels = load_vector(name, maps[name])
+    reading.decide("labels", f"Took the labels from the map {name!r}.", list(maps))
+    return replace(points, labels=labels).joined([(labels.rename("label"), "label")])
 
 
 def _is_map(name: str, variable: Variable) -> bool:

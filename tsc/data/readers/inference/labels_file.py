@@ -15,7 +15,7 @@ from tsc.data.readers.inference.labels import label_text
 from tsc.data.readers.inference.one_hot import with_one_label_column
 from tsc.data.readers.inference.points import Points
 from tsc.data.readers.inference.variables import load_vector, with_one_hot_labels
-from tsc.data.readers.names import is_known_name, is_unnamed, label_rank, unique_names
+from tsc.data.readers.names import is_known_name, is_unnamed, label_rank
 from tsc.data.readers.numerals import is_number, is_word
 from tsc.data.readers.reading import Reading, SecondFile, listing
 from tsc.wording import counted
@@ -105,14 +105,11 @@ def attach(reading: Reading, points: Points, given: LabelsFile) -> Points:
         return replace(points, labels=labels)
 
     roles: dict[str, Role] = {name: "ignored" if role == "label" else role for name, role in points.roles.items()}
+    added: list[tuple[pd.Series, Role]]
     added = [(cells, "name" if given.column is None or cells.is_unique else "ignored") for _, cells in frame.items()]
     added = [(cells.rename(role) if is_unnamed(str(cells.name)) else cells, role) for cells, role in added]
     added += [] if labels is None else [(labels.rename("label"), "label")]
-    names = unique_names([*roles, *(str(cells.name) for cells, _ in added)])
-    joined = *points.joined_columns, *names[len(roles) :]
-    table = pd.concat([points.table, *(cells for cells, _ in added)], axis=1).set_axis(names, axis=1)
-    roles = dict(zip(names, [*roles.values(), *(role for _, role in added)], strict=True))  # type: ignore[list-item]
-    return replace(points, labels=labels, table=table, roles=roles, joined_columns=joined)
+    return replace(points, labels=labels, roles=roles).joined(added)
 
 
 def _by_name(reading: Reading, points: Points, given: LabelsFile) -> tuple[pd.DataFrame, str] | None:

@@ -1,13 +1,14 @@
 """What inference finds, before gaps are filled and labels are coded."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from tsc.core.types import Ints, Matrix
 from tsc.data.dataset import Role
 from tsc.data.readers.content import Photos
+from tsc.data.readers.names import unique_names
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,13 @@ class Points:
     def name_columns(self) -> list[pd.Series]:
         names = [name for name, role in self.roles.items() if role == "name"]
         return [] if self.table is None else [self.table[name] for name in names]
+
+    def joined(self, columns: Sequence[tuple[pd.Series, Role]]) -> "Points":
+        """With these columns at the end of the table, numbered where their names are taken."""
+        names = unique_names([*self.roles, *(str(cells.name) for cells, _ in columns)])
+        table = pd.concat([self.table, *(cells for cells, _ in columns)], axis=1).set_axis(names, axis=1)
+        added = {name: role for name, (_, role) in zip(names[len(self.roles) :], columns, strict=True)}
+        return replace(self, table=table, roles={**self.roles, **added}, joined_columns=(*self.joined_columns, *added))
 
 
 def place(row: int, column: str | int, lines: Ints | None) -> str:

@@ -14,7 +14,7 @@ from tsc.data.dataset import STRINGS, Role
 from tsc.data.readers.content import Variable
 from tsc.data.readers.inference.one_hot import marked_classes
 from tsc.data.readers.inference.points import Points
-from tsc.data.readers.names import label_rank, unique_names, words
+from tsc.data.readers.names import label_rank, words
 from tsc.data.readers.reading import Reading, listing
 
 SPLITS = frozenset(("train", "test", "val", "valid", "validation"))
@@ -66,11 +66,12 @@ def _split(name: str) -> frozenset[str]:
 def with_one_hot_labels(reading: Reading, variables: Mapping[str, Variable]) -> dict[str, Variable]:
     """The variables, with each one-hot matrix of labels as a vector."""
     found = dict(variables)
+    if not reading.holds_labels and sum(each.n_axes > 1 for each in variables.values()) < 2:
+        return found  # A file's only matrix is its points.
     for name, each in variables.items():
         is_labels = reading.holds_labels or name == reading.options.labels or _rank(name) is not None
-        has_data = reading.holds_labels or sum(other.n_axes > 1 for other in variables.values()) > 1
         is_matrix = each.is_numeric and len(each.shape) == each.n_axes == 2 and 0 < each.size <= reading.max_values
-        if is_labels and has_data and is_matrix and name != reading.options.variable:
+        if is_labels and is_matrix and name != reading.options.variable:
             with suppress(InputError):  # It is reported if it is needed.
                 if (classes := marked_classes(each.load())) is not None:
                     found[name] = Variable.of(classes)
@@ -91,12 +92,9 @@ def with_names(reading: Reading, points: Points, variables: Mapping[str, Variabl
             reading.note("variable", f"Took the names of the features from {texts.name!r}.")
     if not columns or (labels is not None and len(labels) != n_points):
         return points
-    roles: list[Role] = ["name" if each.is_unique else "ignored" for each in columns]
-    if labels is not None:
-        columns, roles = [labels.rename("label"), *columns], ["label", *roles]
-    names = unique_names(str(each.name) for each in columns)
-    table = pd.concat(columns, axis=1).set_axis(names, axis=1)
-    return replace(points, table=table, roles=dict(zip(names, roles, strict=True)), joined_columns=tuple(names))
+    added: list[tuple[pd.Series, Role]] = [] if labels is None else [(labels.rename("label"), "label")]
+    added += [(cells, "name" if cells.is_unique else "ignored") for cells in columns]
+    return points.joined(added)
 
 
 def _texts(reading: Reading, variables: Mapping[str, Variable], lengths: tuple[int, int]) -> Iterator[pd.Series]:
