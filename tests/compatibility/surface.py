@@ -1,6 +1,6 @@
 """What the importable `tsc` offers, as sets of one-line facts. A later version may add facts, and must lose none.
 
-This module runs under the release too, so it uses only what the release has.
+`record.py` runs this module under a release, to write down that release's facts.
 """
 
 import argparse
@@ -22,7 +22,9 @@ from joblib import parallel_config
 from streamlit.testing.v1 import AppTest
 
 import tsc
-from tsc import TSC, make_subspaces, read_dataset
+import tsc.datasets
+import tsc.plots
+from tsc import TSC, describe_clusters, make_subspaces, read_dataset
 from tsc.baselines import LRR, RSSC, SSC
 from tsc.cli import main
 from tsc.core.types import InputError
@@ -30,9 +32,11 @@ from tsc.export.settings_file import to_json
 from tsc.ui import compute, state
 from tsc.ui.links import from_parameters
 
-RELEASE = Path(__file__).with_name("release")
+#: A folder per release, named by its commit, oldest first.
+RELEASES = [Path(__file__).with_name(commit) for commit in ("53e6909", "5739087")]
 #: Three orthogonal planes with little noise, with a column of names, one of classes, and one gap.
-TABLE = RELEASE / "table.csv"
+TABLE = RELEASES[0] / "table.csv"
+MODULES = ("tsc", "tsc.baselines", "tsc.datasets", "tsc.plots")
 
 CALLABLES = [
     *(f"tsc:{name}" for name in ("clustering_error", "make_subspaces", "read_dataset", "TSC", "TSC.paper")),
@@ -43,6 +47,11 @@ CALLABLES = [
     "tsc.data.scene:example",
     "tsc.data.simulations:lit_objects",
     "tsc.data.simulations:moving_objects",
+    *(f"tsc.datasets:{name}" for name in tsc.datasets.__all__),
+    *(f"tsc.plots:{name}" for name in tsc.plots.__all__),
+    "tsc:describe_clusters",
+    "tsc:Dataset",
+    "tsc:Dataset.image",
 ]
 #: Flags of `cluster`, with every word that the method's flags take.
 CLUSTER_FLAGS = [
@@ -52,6 +61,10 @@ CLUSTER_FLAGS = [
     "--clusters auto --q 6 --c auto --whitening off --columns standardise --max-clusters 5 --missing mean",
     "--q auto --c off --whitening auto --search auto --clusters 3 --labels species --missing drop --header"
     " --skip-rows 0 --delimiter , --decimal . --encoding utf-8 --points-in rows --outlier-label none",
+    "--representation measurements --clusters 3 --c auto --missing mean --verbose",
+    "--representation embeddings --set method.refine=false --set data.added_noise=0.1",
+    "--representation directions --set data.rows=1-30,41 --missing drop",
+    "--representation auto",
 ]
 SWEEPS = [
     "q --paper --values 5",
@@ -79,8 +92,10 @@ LINKS = [
     "source=motion",
     "source=lighting&mode=paper&q=9",
     "source=file&noise=0.25",
+    "source=wine&representation=measurements&c=1000.0",
+    *(f"representation={word}" for word in ("auto", "directions", "counts", "embeddings")),
 ]
-LESSONS = ("noise", "affinity", "intersecting", "outliers", "c", "kmeans", "eigengap")
+LESSONS = ("noise", "affinity", "intersecting", "outliers", "c", "kmeans", "eigengap", "units")
 #: Places that between them show every choice that a link can name.
 PLACES = [
     "explore",
@@ -96,6 +111,11 @@ PLACES = [
     "sweep?experiment=phase",
     "sweep?experiment=affinity",
 ]
+
+
+def names() -> Iterator[str]:
+    for module in MODULES:
+        yield from (f"{module}.{name}" for name in resolve_name(module).__all__ if resolve_name(f"{module}:{name}"))
 
 
 def arguments() -> Iterator[str]:
@@ -123,6 +143,7 @@ def attributes() -> Iterator[str]:
                 yield f"TSC has {name}" if owner == "TSC" else f"{owner} has {name}: {kind}"
     for owner, dataset in {"make_subspaces": data, "read_dataset": read_dataset(TABLE, missing="drop")}.items():
         yield from (f"{owner} gives {name}" for name in dir(dataset) if not name.startswith("_"))
+    yield from (f"describe_clusters gives {name}" for name in describe_clusters(data.X, data.labels))
 
 
 def flags() -> Iterator[str]:
@@ -216,6 +237,7 @@ def _values(where: str, content: dict[str, Any]) -> Iterator[str]:
 
 
 PARTS: list[Callable[[], Iterator[str]]] = [
+    names,
     arguments,
     attributes,
     flags,

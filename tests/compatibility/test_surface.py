@@ -2,17 +2,17 @@ import json
 
 import pytest
 
-from tests.compatibility.surface import PARTS, RELEASE
+from tests.compatibility.surface import PARTS, RELEASES
 from tsc import TSC, clustering_error, make_subspaces
 
-RELEASED = json.loads((RELEASE / "surface.json").read_text(encoding="utf-8"))
+RELEASED = [json.loads((release / "surface.json").read_text(encoding="utf-8")) for release in RELEASES]
 
 
-@pytest.mark.parametrize("name", RELEASED)
+@pytest.mark.parametrize("name", {name: None for facts in RELEASED for name in facts})
 def test_nothing_released_is_lost(name):
     (part,) = (part for part in PARTS if part.__name__ == name)
     today = set(part())
-    assert [fact for fact in RELEASED[name] if fact not in today] == []
+    assert [fact for facts in RELEASED for fact in facts.get(name, []) if fact not in today] == []
 
 
 def test_the_paper_with_an_automatic_q_works_and_warns():
