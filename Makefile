@@ -6,13 +6,16 @@ PYTEST = OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(1)/pytest -q -n auto --max
 ALL_TESTS := $(shell find tests -name 'test_*.py' | sort)
 NOT_OLDEST := tests/browser/% tests/core/test_automatic.py tests/core/test_steadiness.py
 
-.PHONY: run test test-oldest lint
+.PHONY: run test test-all test-oldest lint
 
 run: .venv/.run
 	$(BIN)/tsc-explorer
 
 test: .venv/.test
-	$(call PYTEST,$(BIN))
+	$(call PYTEST,$(BIN)) -m "not slow"
+
+test-all: test
+	$(call PYTEST,$(BIN)) -m slow
 
 # The declared minimum versions, with one browser test and without the slowest statistical ones.
 # The pretrained models are not installed there, and with CI unset their tests skip.

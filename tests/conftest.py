@@ -6,6 +6,13 @@ import pytest
 MAIN = sys.modules["__main__"]
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.parent.name == "browser":
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(autouse=True)
 def own_main_module():
     """Streamlit's AppTest leaves its script as `__main__`, and a process that is spawned later would run it."""

@@ -89,6 +89,7 @@ def least_objective(others, target, affine, noise_weight, error_weight):
     return minimize(objective, start, method="SLSQP", jac=True, bounds=bounds, constraints=constraints, tol=1e-10).fun
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("affine", [False, True])
 @pytest.mark.parametrize(("noise_weight", "error_weight"), [(20, None), (None, 3), (None, 8), (40, 4)])
 @pytest.mark.parametrize(("tolerance", "accuracy"), [(sparse_errors.TOLERANCE, 0.02), (2e-5, 1e-3)])

@@ -195,6 +195,7 @@ def test_names_cannot_steer_the_terminal(run):
     assert "?[2Jtruth??.npyx" in run(name + "x", status=2).err
 
 
+@pytest.mark.slow
 def test_the_dashboard_does_not_start_on_a_bad_file(points):
     command = [sys.executable, "-m", "tsc", "app", "points.csv", "--labels", "colour"]
     finished = subprocess.run(command, capture_output=True, text=True, timeout=120)

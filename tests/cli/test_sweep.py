@@ -55,6 +55,7 @@ def test_the_command_reads_a_file_as_the_page_did():
     assert text == expected(curve.cells(read_dataset(name, **options))) and "clustering_error" in text
 
 
+@pytest.mark.slow
 def test_all_cores_and_dask_give_the_same_table(capsys):
     distributed = pytest.importorskip("distributed")
     words = ["sweep", "affinity", "--affinity", "0.6,0.9", "--sigma", "0.75", "--seeds", "2"]

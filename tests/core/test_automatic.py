@@ -26,6 +26,7 @@ SCENES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SCENES)
 def test_generated_data_needs_no_settings(name):
     data = SCENES[name]
@@ -35,6 +36,7 @@ def test_generated_data_needs_no_settings(name):
     assert clustering_error(data.labels, model.labels_) <= (0.05 if name == "heavy noise" else 0.01)
 
 
+@pytest.mark.slow
 def test_a_cluster_too_small_for_the_sample_is_mostly_found():
     """About nine draws in ten show it."""
     draws = [make_subspaces(4, 60, 5, [4000, 4000, 4000, 25], sigma=0.2, random_state=seed) for seed in range(8)]
@@ -66,6 +68,7 @@ UNSTRUCTURED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", UNSTRUCTURED)
 def test_one_subspace_or_noise_is_one_cluster(name):
     models = [TSC().fit(UNSTRUCTURED[name](seed)) for seed in range(20)]
@@ -99,6 +102,7 @@ def test_digits():
     assert "uncertain" in " ".join(model.notes_)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "given", "unknown"), [("COIL20.mat", 0.15, 0.25), ("YaleB944.mat", 0.04, 0.08)])
 def test_pictures(real_data, name, given, unknown):
     data = read_dataset(real_data / name)

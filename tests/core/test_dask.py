@@ -12,6 +12,8 @@ from tsc import TSC, clustering_error, make_subspaces
 from tsc.cli import main
 from tsc.core.numerics.threads import n_cores
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def client():

@@ -59,6 +59,7 @@ ODD = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("name", ODD)
 def test_odd_data_gives_a_sound_result_or_a_clear_error(name, model):

@@ -122,18 +122,21 @@ NOISE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NOISE)
 def test_noise_is_one_cluster_with_a_note(name):
     models = [TSC().fit(NOISE[name](np.random.default_rng(seed))) for seed in range(20)]
     assert sum(model.n_clusters_ == 1 and "No structure" in " ".join(model.notes_) for model in models) >= 19
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("representation", ["directions", *KINDS])
 def test_noise_is_one_cluster_under_every_representation(representation):
     draws = np.random.default_rng(0).random((10, 150, 40))
     assert sum(TSC(representation=representation).fit(X).n_clusters_ == 1 for X in draws) >= 9
 
 
+@pytest.mark.slow
 def test_clusters_forced_on_noise_or_barely_there_come_with_a_note():
     forced = weak = 0
     for seed in range(10):

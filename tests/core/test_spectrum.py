@@ -7,6 +7,7 @@ from tsc import TSC, clustering_error, make_subspaces
 from tsc.core.steps.spectrum import laplacian_spectrum
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_per_subspace", [60, 500])
 @pytest.mark.parametrize(
     "model", [TSC(), TSC(40, q=10, refine=False), TSC.paper(10, 40)], ids=["auto", "given", "paper"]

@@ -18,6 +18,7 @@ from tsc.core.settings import Settings
 DIGITS = load_digits()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "X",
     [DIGITS.data[:400], make_subspaces(6, 12, 3, 20, sigma=0.6).X, *(drawn(kind)[:, :40:3] for kind in KINDS)],
@@ -32,6 +33,7 @@ def test_the_order_of_the_rows_changes_nothing(X):
             assert clustering_error(labels[order], model.fit_predict(X[order])) <= 0.01
 
 
+@pytest.mark.slow
 def test_k_means_finds_the_best_optimum_that_many_starts_find():
     vectors = naive.spectrum(naive.adjacency(DIGITS.data, 9))[1][:, :10]
     rows = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)

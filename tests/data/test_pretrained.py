@@ -24,6 +24,8 @@ from tsc.data.scene import Scene
 from tsc.export.code import python_code
 from tsc.export.table import vectors_parquet
 
+pytestmark = pytest.mark.slow
+
 FOR_TEXTS, FOR_PHOTOS = (models.built_in(kind)[0].name for kind in ("texts", "photos"))
 CSV = TEXTS.to_csv(index=False)
 

@@ -19,7 +19,10 @@ from tsc.experiments.sweeps import Affinity, Curve
 
 # A worker cannot import this module, so its jobs travel as code.
 cloudpickle.register_pickle_by_value(sys.modules[__name__])
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the tests look at processes through /proc")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="the tests look at processes through /proc"),
+]
 
 
 def eventually(condition):

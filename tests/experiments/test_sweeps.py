@@ -83,6 +83,7 @@ def test_orthogonal_subspaces_are_told_apart_and_identical_ones_are_not():
     assert apart["clustering_error"] == 0 and same["clustering_error"] > 0.6
 
 
+@pytest.mark.slow
 def test_the_table_does_not_depend_on_where_or_in_what_order_cells_run():
     curve = Curve("sigma", (0.5, 1.2), SMALL, Settings(c="auto"), n_seeds=2)
     rows = list(run_cells(curve.cells(), n_jobs=2))

@@ -51,6 +51,7 @@ def shown(data, result, **views):
     return " ".join(each.value for each in [*run.markdown, *run.caption, *run.info]), run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n_points", "settings", "sentence"),
     [
@@ -65,6 +66,7 @@ def test_every_section_copes_with_unusual_results(n_points, settings, sentence):
     assert sentence in shown(data, cluster(data.X, settings), projection="Spectral")[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("representation", SAMPLES)
 @pytest.mark.parametrize("c", [None, "auto"])
 def test_every_section_copes_with_each_representation_and_a_row_of_zeros(representation, c):

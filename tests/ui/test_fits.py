@@ -95,6 +95,7 @@ def test_the_whole_spectrum_makes_a_fit_large():
     assert not fits.is_large((1500, 50), PAPER)
 
 
+@pytest.mark.slow
 def test_stages_give_the_same_result_and_errors_in_worker_processes():
     assert fits._in_worker(partial(os.getpid)) != os.getpid()
     wrapper, settings = cached(Store(2**28), fits._in_worker), Settings(c="auto", q=7)
