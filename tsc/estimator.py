@@ -11,7 +11,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from tsc.analysis.confidence import confidence
-from tsc.analysis.notes import explanation, notes
+from tsc.analysis.notes import all_notes, explanation
 from tsc.core.numerics.threads import using_cores
 from tsc.core.pipeline import cluster
 from tsc.core.result import Clustering
@@ -90,8 +90,6 @@ class TSC(ClusterMixin, BaseEstimator):
         Other numbers of clusters that scored nearly as well, best first.
     explanation_ : str
         What was done to the data, and why.
-    notes_ : list of str
-        Warnings, each with what to try.
     n_features_in_ : int
         The number of columns of X.
     feature_names_in_ : array of str
@@ -99,6 +97,8 @@ class TSC(ClusterMixin, BaseEstimator):
     adjacency_ : sparse array of shape (n_points, n_points)
         The graph, in input order. Outliers' rows are empty. This and the attributes below are computed when they are
         first read.
+    notes_ : list of str
+        Warnings, and any change of q, c or L that was tried and helps.
     confidence_ : array of shape (n_points,)
         Roughly the probability that each point is in the right cluster, from 0 to 1. Outliers have 0.
     outlier_scores_ : array of shape (n_points,)
@@ -244,6 +244,7 @@ class TSC(ClusterMixin, BaseEstimator):
     def _keep(self, result: Clustering) -> None:
         self._result = result
         self._confidence: Floats | None = None
+        self._notes: list[str] | None = None
         self.labels_ = result.labels
         self.n_clusters_ = result.n_clusters
         self.representation_ = result.representation
@@ -254,7 +255,6 @@ class TSC(ClusterMixin, BaseEstimator):
         self.eigenvalues_ = result.cut.spectrum.eigenvalues
         self.runners_up_ = result.partition.runners_up
         self.explanation_ = explanation(result)
-        self.notes_ = notes(result)
 
     def predict(self, X: ArrayLike) -> Ints:
         """Assign new points to the fitted clusters.
@@ -303,6 +303,14 @@ class TSC(ClusterMixin, BaseEstimator):
             with using_cores(self.n_jobs):
                 self._confidence = confidence(self._result)
         return self._confidence
+
+    @property
+    def notes_(self) -> list[str]:
+        check_is_fitted(self)
+        if self._notes is None:
+            with using_cores(self.n_jobs):
+                self._notes = all_notes(self._result)
+        return self._notes
 
     @property
     def outlier_scores_(self) -> Floats:

@@ -119,8 +119,8 @@ def test_more_pieces_than_clusters_is_reported_and_splits_no_piece():
 
 
 def test_a_q_that_is_too_large_is_reported():
-    assert "q = 60 is too large" in " ".join(TSC.paper(60, 4).fit(DATA.X).notes_)
-    assert TSC.paper(10, 4).fit(DATA.X).notes_ == []
+    assert "q = 150 is too large" in " ".join(TSC.paper(150).fit(DATA.X).notes_)
+    assert TSC.paper(10, 4).fit(DATA.X).notes_ == TSC.paper(60, 4).fit(DATA.X).notes_ == []
 
 
 @pytest.mark.parametrize("n_points", range(2, 14))

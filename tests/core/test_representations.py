@@ -34,7 +34,7 @@ def test_centred_clusters_are_not_taken_for_a_line_through_the_origin():
         X, truth = make_blobs(200, centers=[[0, 0, 0], [9, 9, 9]], random_state=seed)
         model = TSC().fit(scale(X))
         assert clustering_error(truth, model.labels_) == 0
-        assert "Try “directions”" in " ".join(model.notes_)
+        assert "“directions” came second" in " ".join(model.notes_)
 
 
 def test_wine_is_clustered_and_explained_in_any_units():

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tsc.analysis.advice import advice
 from tsc.analysis.metrics import misclassified
 from tsc.core.automatic.window import MAX_CLUSTERS
 from tsc.core.numerics.rows import zero_rows
@@ -50,8 +51,13 @@ def explanation(result: Clustering) -> str:
     return f"{done}. {found}{' (neighbours by approximate search)' if result.search == 'approximate' else ''}."
 
 
+def all_notes(result: Clustering) -> list[str]:
+    """The notes, and then the advice."""
+    return [*notes(result), *(each.text for each in advice(result))]
+
+
 def notes(result: Clustering, runners_up: bool = True) -> list[str]:
-    """What a user should know before trusting the result, each with what to change."""
+    """What a user should know before trusting the result. Any of it may hold of a perfect one, so none is advice."""
     return [*_about_points(result), *_about_graph(result), *_about_count(result, runners_up), *_about_trust(result)]
 
 
@@ -62,15 +68,15 @@ def _about_points(result: Clustering) -> Iterator[str]:
         yield f"Marked as outliers: {counted(n_zero, 'all-zero row')}, since a row of zeros has no direction."
     if result.n_outliers - n_zero > 0.75 * n_points:
         yield (
-            f"c flags {result.n_outliers / n_points:.0%} of the points. Lower it unless you expect that many "
-            "outliers; with few features or much noise, chance matches are as good as real ones."
+            f"c flags {result.n_outliers / n_points:.0%} of the points. With few features or much noise, chance "
+            "matches are as good as real ones."
         )
     if n_copies := n_points - result.n_outliers - len(result.nodes.rows):
         yield f"Found {counted(n_copies, 'duplicate row')}; each takes the cluster of its first copy."
     if near := _near_copies(result):
         yield (
             f"Found {counted(near, 'near-duplicate row')}, far closer to a few others than to the rest. Such groups "
-            "can pass for clusters: keep one row of each, or choose fewer clusters."
+            "can pass for clusters."
         )
 
 
@@ -89,14 +95,11 @@ def _near_copies(result: Clustering) -> int:
 def _about_trust(result: Clustering) -> Iterator[str]:
     strength, other = result.partition.structure, result.prepared.verdict.runner_up
     if strength == "weak":
-        yield (
-            "The structure is weak: the clusters overlap, and many points could go either way. Compare other "
-            "numbers of clusters, or leave out columns that do not matter."
-        )
+        yield "The structure is weak: the clusters overlap, and many points could go either way."
     elif strength == "none" and result.n_clusters > 1:
-        yield "The points split no better than noise does, so these clusters may be arbitrary. Try other columns."
+        yield "The points split no better than noise does, so these clusters may be arbitrary."
     if other is not None:
-        yield f"The choice of representation was close. Try “{other}” as well."
+        yield f"The choice of representation was close: “{other}” came second."
 
 
 def _about_graph(result: Clustering) -> Iterator[str]:
@@ -104,15 +107,7 @@ def _about_graph(result: Clustering) -> Iterator[str]:
     if n_pieces > result.n_clusters and result.partition.refinement is None and result.prepared.space is None:
         yield (
             f"The graph has more pieces ({n_pieces}) than there are clusters ({result.n_clusters}), so which "
-            "pieces go together is arbitrary. Raise q, or allow more clusters."
-        )
-    typical = len(result.nodes.rows) // result.n_clusters
-    # Soft weights fade towards the q-th neighbour, so they bear twice as many.
-    bearable = typical * (2 if result.settings.weights == "soft" else 1)
-    if result.settings.q != "auto" and (result.cut.q >= bearable or 2 * result.cut.q > len(result.nodes.rows)):
-        yield (
-            f"q = {result.cut.q} is too large for this data: with {counted(len(result.nodes.rows), 'point')} in "
-            f"{counted(result.n_clusters, 'cluster')}, many neighbours must come from other clusters. Lower q."
+            "pieces go together is arbitrary."
         )
 
 
@@ -122,24 +117,15 @@ def _about_count(result: Clustering, runners_up: bool) -> Iterator[str]:
         return
     if settings.eigengap == "difference":
         if result.cut.n_clusters == 1:
-            yield (
-                "The first gap is the largest, which says one cluster. Noise or a large q often causes this: "
-                "lower q, give the number of clusters, or use the recommended settings."
-            )
+            yield "The first gap is the largest, which says one cluster."
         elif 2 * result.cut.n_clusters > len(result.nodes.rows):
-            yield (
-                "The largest gap is at the far end of the spectrum, so most clusters are single points. Give "
-                "the number of clusters or a cap on it, or use the recommended settings."
-            )
+            yield "The largest gap is at the far end of the spectrum, so most clusters are single points."
     elif result.n_clusters == 1:
         single = "subspace" if result.representation == "directions" else "cluster"
-        yield (
-            f"No structure was found that would split the points: they look like noise or a single {single}. "
-            "Try another representation, or give the number of clusters."
-        )
+        yield f"No structure was found that would split the points: they look like noise or a single {single}."
     if runners_up and result.partition.runners_up:
         others = ", ".join(map(str, result.partition.runners_up))
         yield f"The number of clusters is uncertain: {result.n_clusters} fits best; runners-up: {others}."
     cap = settings.max_clusters or MAX_CLUSTERS
     if settings.eigengap == "ratio" and 0.9 * cap <= result.n_clusters <= cap:
-        yield f"At most {cap} clusters were considered. If there may be more, raise the cap on their number."
+        yield f"At most {cap} clusters were considered (max_clusters), so there may be more."

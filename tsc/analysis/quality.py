@@ -42,11 +42,15 @@ class Quality:
 
 
 def quality(result: Clustering) -> Quality:
+    residual = mean_residual(result, np.flatnonzero(result.labels != OUTLIER))
+    return Quality(edges_inside(result), residual, _silhouette(result))
+
+
+def edges_inside(result: Clustering) -> float:
     labels, edges = result.labels, result.adjacency.tocoo()
     total = edges.data.sum(dtype=np.float64)
     across = edges.data[labels[edges.row] != labels[edges.col]].sum(dtype=np.float64)
-    residual = mean_residual(result, np.flatnonzero(labels != OUTLIER))
-    return Quality(float(1 - across / total) if total else 1.0, residual, _silhouette(result))
+    return float(1 - across / total) if total else 1.0
 
 
 def _silhouette(result: Clustering) -> float | None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from tsc.analysis.inspection import ranked_members
 from tsc.analysis.metrics import clustering_error
 from tsc.analysis.names import given_names, shown_names
-from tsc.analysis.notes import explanation, notes
+from tsc.analysis.notes import all_notes, explanation
 from tsc.cli import sources
 from tsc.cli.reading import add_reading_arguments, errors_with_flags, printable, report_warnings
 from tsc.cli.shared import add_method_arguments, add_scheduler_argument, on_scheduler, progress_lines, say
@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
     data = sources.load(plan.scene, sources.read_file(arguments, plan))
     with on_scheduler(arguments.scheduler):
         result = cluster(data.X, plan.settings, progress_lines())
-    for sentence in [explanation(result), *notes(result)]:
+    for sentence in [explanation(result), *all_notes(result)]:
         say(sentence)
     given = given_names(plan.names, data.positions + 1, result.labels)
     if arguments.out:

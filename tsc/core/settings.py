@@ -122,6 +122,15 @@ class Settings:
         meant = vars(self) | ({"representation": "directions"} if self.representation == "auto" else {})
         return self.q != "auto" and all(meant[name] == value for name, value in PAPER.items())
 
+    @property
+    def mode(self) -> Literal["Recommended", "As published"] | None:
+        """Which of the two methods this is, or None where a step has been switched or the columns are scaled."""
+        if self.columns or self.affine:
+            return None
+        if self.is_published:
+            return "As published"
+        return "Recommended" if replace(self, representation="auto") == self.recommended() else None
+
     def published(self) -> "Settings":
         """The same problem for the algorithm as published."""
         return replace(self, q=PAPER_Q if self.q == "auto" else self.q, **PAPER)

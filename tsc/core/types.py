@@ -35,5 +35,13 @@ class InputError(ValueError):
     """
 
 
+class SettingError(InputError):
+    """A setting that these points rule out. `remedy` has the changes to `Settings` that would do."""
+
+    def __init__(self, message: str, **remedy: Any) -> None:
+        super().__init__(message)
+        self.remedy = remedy
+
+
 def silent(stage: str, done: float) -> None:
     """The progress callback of callers that want none."""

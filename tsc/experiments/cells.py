@@ -62,7 +62,7 @@ def _measure(data: Dataset, settings: Settings, cache: Memo, depth: int) -> Row:
         result = cluster(data.X, settings, wrapper=cached(cache), depth=depth)
     except InputError as error:
         inliers = error.inliers if isinstance(error, TooFewInliers) else None
-        return ({} if inliers is None else _outlier_counts(~inliers, data.labels)) | {"note": str(error)}
+        return ({} if inliers is None else _outlier_counts(~inliers.mask, data.labels)) | {"note": str(error)}
     if data.labels is None:
         scores = {name: value for name, value in asdict(quality(result)).items() if value is not None}
     else:

@@ -33,8 +33,10 @@ def about_subspaces(result: Clustering) -> str:
 
 def about_gap(result: Clustering) -> str:
     if result.n_clusters == 1 < result.cut.n_clusters:
-        return "The marked gap is the best, but does not justify a split."
-    return "Each cluster gives one eigenvalue near zero; a gap follows."
+        return "The best gap does not justify a split."
+    if result.n_clusters != result.cut.n_clusters:
+        return f"The gap says {result.cut.n_clusters}; fitting subspaces left {result.n_clusters}."
+    return "One near zero per cluster, then a gap."
 
 
 def measures(dataset: Dataset, result: Clustering) -> list[tuple[str, str, str]]:

@@ -14,7 +14,7 @@ from tsc.analysis.inspection import affinities, confusion, largest_clusters, ran
 from tsc.analysis.metrics import clustering_error
 from tsc.analysis.names import shown_names
 from tsc.analysis.neighbour_map import Map, neighbour_map
-from tsc.analysis.notes import explanation, notes
+from tsc.analysis.notes import all_notes, explanation
 from tsc.analysis.projection import graph_projection
 from tsc.analysis.stability import stability, stability_word
 from tsc.core.result import Clustering
@@ -28,7 +28,7 @@ from tsc.plots.clusters import MOST_CLUSTERS, affinity_figure, confusion_figure
 from tsc.plots.neighbour_map import about_map, map_figure
 from tsc.plots.points import pca_figure
 from tsc.plots.scores import scores_figure
-from tsc.plots.spectrum import spectrum_figure
+from tsc.plots.spectrum import gaps_figure
 from tsc.plots.style import colour, colour_numbers, sample_note
 from tsc.wording import against, counted
 
@@ -137,7 +137,7 @@ def _cards(
 
 def _caveats(dataset: Dataset, result: Clustering, names: list[str], stabilities: Floats) -> Iterator[str]:
     yield from dataset.warnings
-    yield from notes(result)
+    yield from all_notes(result)
     if unstable := [
         name for name, value in zip(names, stabilities, strict=True) if stability_word(value) == "unstable"
     ]:
@@ -164,7 +164,7 @@ def _plots(dataset: Dataset, result: Clustering, colours: Ints) -> Iterator[str]
     figure = adjacency_figure(result.adjacency, labels, colours, truth, by_cluster=True)
     wrong = " Red edges join different classes." if truth is not None else ""
     yield _plot("Adjacency matrix", f"Each block is a cluster.{wrong}", figure)
-    figure = spectrum_figure(result.cut.spectrum.eigenvalues, result.cut.n_clusters)
+    figure = gaps_figure(result)
     yield _plot("Eigenvalues", about_gap(result), figure)
     figure = scores_figure(
         result.outlier_scores, result.nodes.threshold, truth, result.representation == "measurements"

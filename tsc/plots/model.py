@@ -19,7 +19,7 @@ from tsc.plots.embedding import cluster_groups, embedding_figure
 from tsc.plots.neighbour_map import map_figure
 from tsc.plots.points import component_titles
 from tsc.plots.scores import scores_figure
-from tsc.plots.spectrum import spectrum_figure
+from tsc.plots.spectrum import gaps_figure
 from tsc.plots.style import as_text, colour_numbers
 from tsc.wording import shorten
 
@@ -78,9 +78,7 @@ def plot_eigenvalues(model: TSC) -> go.Figure:
     >>> figure.data[1].name
     'chosen gap, after λ<sub>3</sub>'
     """
-    result = _fitted(model)
-    by_ratio = result.settings.eigengap == "ratio"
-    return _standalone(spectrum_figure(model.eigenvalues_, result.cut.n_clusters, by_ratio))
+    return _standalone(gaps_figure(_fitted(model)))
 
 
 def plot_outlier_scores(model: TSC) -> go.Figure:

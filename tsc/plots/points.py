@@ -91,3 +91,15 @@ def pca_figure(projection: Projection, data: Dataset, labels: Ints, colours: Int
             trace(~inlier, {"size": size * 1.5, "color": GREY, "symbol": "cross"}),
         ]
     return space(traces, component_titles(projection))
+
+
+def unclustered_figure(projection: Projection, flagged: Bools) -> go.Figure:
+    """The points in grey, and the `flagged` ones as crosses."""
+    shown = stratified_sample(flagged.astype(int), MAX_POINTS)
+    size = marker_size(len(shown))
+    markers = {False: {"size": size, "color": GREY}, True: {"size": size * 1.5, "color": GREY, "symbol": "cross"}}
+    traces = [
+        scatter(projection.coordinates, shown[flagged[shown] == is_flagged], [], marker, hoverinfo="skip")
+        for is_flagged, marker in markers.items()
+    ]
+    return space(traces, component_titles(projection))

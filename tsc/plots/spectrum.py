@@ -5,11 +5,23 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from tsc.core.result import Clustering
 from tsc.core.types import Floats
 from tsc.plots.style import BLUE, ORANGE, axis, figure
+from tsc.wording import counted
 
 
-def spectrum_figure(eigenvalues: Floats, gap: int, root_scale: bool = False) -> go.Figure:
+def gaps_figure(result: Clustering) -> go.Figure:
+    """The spectrum of a result. The legend says so where a later step has changed the number of clusters."""
+    cut, name = result.cut, "chosen gap" if result.settings.n_clusters == "auto" else "gap at the given L"
+    name += f", after λ<sub>{cut.n_clusters}</sub>"
+    if result.n_clusters != cut.n_clusters:
+        verb = "merged" if result.n_clusters < cut.n_clusters else "split"
+        name = f"gap after λ<sub>{cut.n_clusters}</sub>, then {verb} into {counted(result.n_clusters, 'cluster')}"
+    return spectrum_figure(cut.spectrum.eigenvalues, cut.n_clusters, result.settings.eigengap == "ratio", name)
+
+
+def spectrum_figure(eigenvalues: Floats, gap: int, root_scale: bool = False, name: str = "chosen gap") -> go.Figure:
     """The eigenvalues as dots, and each gap as a bar that climbs to the next. The one after λ_gap is marked.
 
     A root scale opens up the gaps near zero, which are the ones that count when gaps are compared by ratio.
@@ -41,8 +53,8 @@ def spectrum_figure(eigenvalues: Floats, gap: int, root_scale: bool = False) -> 
         ticks = {"tickvals": np.sqrt(marks).tolist(), "ticktext": [f"{mark:g}" for mark in marks]}
     return figure(
         [
-            gaps(slice(None), "gap", "rgba(140,140,140,0.55)"),
-            gaps(slice(gap - 1, gap), f"chosen gap, after λ<sub>{gap}</sub>", ORANGE),
+            gaps(slice(None), "gap", "rgba(140,140,140,0.55)") | {"showlegend": False},
+            gaps(slice(gap - 1, gap), name, ORANGE),
             dots,
         ],
         barmode="overlay",

@@ -55,6 +55,9 @@ def find_partition(prepared: Prepared, nodes: Nodes, settings: Settings, depth: 
     else:
         found = _settle_subspaces(found, nodes.points, choice, settings)
     first = [int(found.labels.max()) + 1, *found.runners_up]
+    # Where subspaces explain the points, the other gaps only cut them into arcs.
+    if not by_distance and (found.refinement is not None or cut.has_gap(200, 0.05)):
+        return replace(found, counts=tuple(sorted(first if found.refinement else first[:1])[:5]))
     return replace(found, counts=tuple(alternative_counts(choice.cuts, first, settings, choice.criterion)))
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from tsc.core.automatic.mixture import Mixture, fit_mixture, memberships
-from tsc.core.numerics.axes import Axes
+from tsc.core.numerics.axes import Axes, principal_axes
 from tsc.core.numerics.labels import disagreement, renumber
 from tsc.core.numerics.rows import stratified_sample, unit_rows
 from tsc.core.numerics.threads import THREADED_POINTS, in_threads
@@ -118,6 +118,12 @@ def refine(
     if given is not None and len(used) < given:
         return chosen.labels, None
     return renumber(labels), replace(refinement, mixture=best.select(used))
+
+
+def subspace_likelihood(points: Matrix, labels: Ints) -> float:
+    """How well one noisy subspace per cluster explains these points."""
+    coordinates = unit_rows((points @ principal_axes(points).directions[:, :MODEL_DIM]).astype(np.float64))
+    return _worth(fit_mixture(coordinates, np.eye(labels.max() + 1)[labels] * 0.99))
 
 
 def _follows_model(points: Floats, labels: Ints) -> bool:

@@ -17,7 +17,7 @@ from tsc.core.numerics.threads import for_slabs
 from tsc.core.settings import Settings
 from tsc.core.stage import report, stage
 from tsc.core.steps.points import check_finite
-from tsc.core.types import Floats, InputError, Ints, Matrix
+from tsc.core.types import Floats, Ints, Matrix, SettingError
 
 #: Counts and embeddings keep this many principal components. The rest is mostly noise.
 N_COMPONENTS = 50
@@ -176,9 +176,10 @@ def choose_representation(X: Matrix, order: Ints, settings: Settings) -> Verdict
     if settings.representation == "auto":
         return Verdict("directions") if shaped else _from_evidence(X, order)
     if shaped and settings.representation != "directions":
-        raise InputError(
+        raise SettingError(
             f"The representation '{settings.representation}' prepares the columns itself, so columns, affine and a "
-            "given whitening do not apply. Switch those off, or choose 'directions'."
+            "given whitening do not apply. Switch those off, or choose 'directions'.",
+            representation="directions",
         )
     return Verdict(settings.representation)
 
@@ -188,9 +189,10 @@ def represent(X: Matrix, order: Ints, name: str) -> tuple[Space, Floats, Matrix]
     """The representation of this name, fitted to the first rows of `order`, and what it makes of all rows."""
     report("Preparing the columns")
     if name != "counts" and _is_too_large_for_dense(X):
-        raise InputError(
+        raise SettingError(
             f"The representation '{name}' would turn this sparse matrix into a dense one too large to hold. "
-            "Choose 'counts' or 'directions'."
+            "Choose 'counts' or 'directions'.",
+            representation="auto",
         )
     X = _as_counts(X) if name == "counts" else X
     columns, coordinates = KINDS[name].fit(_sample(X, order))
@@ -226,5 +228,8 @@ def _as_counts(X: Matrix) -> Matrix:
         X.sum_duplicates()
         X.eliminate_zeros()
     if X.nnz and X.data.min() < 0:
-        raise InputError("The data has negative values, so it cannot be counts. Choose another representation.")
+        raise SettingError(
+            "The data has negative values, so it cannot be counts. Choose another representation.",
+            representation="auto",
+        )
     return X

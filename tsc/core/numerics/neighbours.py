@@ -10,7 +10,7 @@ from tsc.core.numerics.approximate_search import approximate_neighbours
 from tsc.core.numerics.exact_search import exact_neighbours
 from tsc.core.numerics.threads import for_slabs
 from tsc.core.stage import stage
-from tsc.core.types import Floats, InputError, Ints, Matrix
+from tsc.core.types import Floats, Ints, Matrix, SettingError
 
 #: From this value of N·m on, the approximate search is the faster one.
 APPROXIMATE_ENTRIES = 20_000_000
@@ -31,9 +31,10 @@ def choose_search(points: Matrix, search: str) -> str:
         return search
     possible = find_spec("faiss") is not None and not sparse.issparse(points)
     if search == "approximate" and not possible:
-        raise InputError(
+        raise SettingError(
             'The approximate search needs dense data and FAISS (pip install ".[approximate]" in the '
-            "project's folder). Install it, or use the exact search."
+            "project's folder). Install it, or use the exact search.",
+            search="exact",
         )
     n_points, ambient_dim = points.shape
     large = n_points >= APPROXIMATE_POINTS and n_points * max(ambient_dim, 100) >= APPROXIMATE_ENTRIES

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tsc.core.settings import Settings
-from tsc.core.types import Floats, InputError
+from tsc.core.types import Floats, SettingError
 
 #: The most points whose whole spectrum is computed.
 WHOLE_SPECTRUM_POINTS = 4_000
@@ -22,9 +22,10 @@ def n_eigenvalues(n_nodes: int, settings: Settings) -> int:
     if settings.max_clusters is not None:
         return settings.max_clusters + 1
     if n_nodes > WHOLE_SPECTRUM_POINTS:
-        raise InputError(
+        raise SettingError(
             f"The published eigengap looks at the whole spectrum, which is computed for at most "
             f"{WHOLE_SPECTRUM_POINTS:,} points, and there are {n_nodes:,}. Give the number of clusters, "
-            "or a cap on it (max_clusters)."
+            "or a cap on it (max_clusters).",
+            max_clusters=60,
         )
     return n_nodes

@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.special import betainccinv
+from scipy.special import betainc, betainccinv
 
 from tsc.core.numerics.neighbours import choose_search, find_neighbours
 from tsc.core.numerics.rows import take_rows, zero_rows
 from tsc.core.settings import Settings
-from tsc.core.types import OUTLIER, Bools, Floats, InputError, Ints, Matrix
+from tsc.core.types import OUTLIER, Bools, Floats, Ints, Matrix, SettingError
 
 #: The constant of the paper's Theorem 2.
 THEOREM_C = 2.3 * math.sqrt(6)
@@ -42,11 +43,11 @@ class Inliers:
     scores: Floats | None
 
 
-class TooFewInliers(InputError):
+class TooFewInliers(SettingError):
     """The outlier rule has an answer even where it leaves too few points to cluster."""
 
-    def __init__(self, message: str, inliers: Bools | None = None) -> None:
-        super().__init__(message)
+    def __init__(self, message: str, inliers: Inliers | None = None, **remedy: Any) -> None:
+        super().__init__(message, **remedy)
         self.inliers = inliers
 
 
@@ -68,15 +69,18 @@ def find_inliers(points: Matrix, settings: Settings) -> Inliers:
         inliers &= scores >= threshold
         cause = f"c = {c:.3g} asks for a correlation of {threshold:.3g}, and the best is {scores.max():.3g}"
         remedy = "Lower c or switch it off"
+    found = Inliers(inliers, c, threshold, scores)
+    change: dict[str, Any] = {} if c is None else {"c": None if settings.c == "auto" else "auto"}
     if not inliers.any():
-        raise TooFewInliers(f"Every point is an outlier: {cause}. {remedy}.", inliers)
+        raise TooFewInliers(f"Every point is an outlier: {cause}. {remedy}.", found, **change)
     if inliers.sum() < fewest_nodes(settings):
         raise TooFewInliers(
             f"Only {inliers.sum()} of the points are not outliers ({cause}), too few for this q and number "
             f"of clusters. {remedy}, or lower those.",
-            inliers,
+            found,
+            **change,
         )
-    return Inliers(inliers, c, threshold, scores)
+    return found
 
 
 def best_correlations(points: Matrix, search: str) -> Floats:
@@ -105,3 +109,8 @@ def calibrated_c(n_points: int, ambient_dim: int) -> float:
     per_try = -math.expm1(math.log1p(-MISSED_SHARE) / (n_points - 1))
     threshold = math.sqrt(betainccinv(0.5, (ambient_dim - 1) / 2, per_try))
     return threshold / outlier_threshold(1, n_points, ambient_dim)
+
+
+def chance_below(correlations: Floats, n_points: int, ambient_dim: int) -> Floats:
+    """The probability that an isotropic point's best correlation stays below each of these."""
+    return betainc(0.5, max(ambient_dim - 1, 1) / 2, np.square(correlations, dtype=np.float64)) ** (n_points - 1)

@@ -10,7 +10,7 @@ from tsc.core.numerics.rows import DENSE_ENTRIES, dense, slab_rows, unit_rows, w
 from tsc.core.numerics.threads import for_slabs, slabs
 from tsc.core.settings import Settings
 from tsc.core.stage import report, stage
-from tsc.core.types import Floats, InputError, Matrix, Sparse
+from tsc.core.types import Floats, InputError, Matrix, SettingError, Sparse
 
 #: Up to this many points are kept in float64, so that small results match a textbook implementation.
 PRECISE_POINTS = 4_000
@@ -77,9 +77,11 @@ def fit_scaling(X: Matrix, columns: str | None, affine: bool) -> Scaling:
     if columns is None and not affine:
         return Scaling()
     if sparse.issparse(X) and math.prod(X.shape) > DENSE_ENTRIES:
-        raise InputError(
+        raise SettingError(
             "Centring would turn this sparse matrix into a dense one too large to hold. "
-            "Switch off the affine and column options."
+            "Switch off the affine and column options.",
+            columns=None,
+            affine=False,
         )
     X = dense(X)
     size = np.maximum(np.abs(X.min(axis=0).astype(float)), X.max(axis=0))
@@ -114,11 +116,13 @@ def check_sizes(X: Matrix, settings: Settings) -> None:
     if n_points == 1:
         raise InputError("The data has only one row (1 sample). Clustering needs at least two points.")
     if settings.q != "auto" and settings.q >= n_points:
-        raise InputError(
+        raise SettingError(
             f"q = {settings.q} is too large for {n_points} points: each has only {n_points - 1} possible "
-            "neighbours. Lower q."
+            "neighbours. Lower q.",
+            q=max(n_points // 4, 1) if settings.is_published else "auto",
         )
     if settings.n_clusters != "auto" and settings.n_clusters > n_points:
-        raise InputError(
-            f"There are more clusters ({settings.n_clusters}) than points ({n_points}). Ask for fewer clusters."
+        raise SettingError(
+            f"There are more clusters ({settings.n_clusters}) than points ({n_points}). Ask for fewer clusters.",
+            n_clusters="auto",
         )
