@@ -74,16 +74,28 @@ function toolbar(hasLasso, isTouch) {
   return { modeBarButtonsToRemove: ["select2d", "sendChartToCloud", ...(hasLasso ? [] : ["lasso2d"])] };
 }
 
+// Charts that share a camera follow the one that is turned.
+function turnOthers(plot) {
+  const camera = plot._fullLayout?.scene?._scene?.getCamera();
+  if (!camera || plot.isFollowing) return;
+  for (const other of document.querySelectorAll(".tsc-plot")) {
+    if (other === plot || other.wanted.data.camera !== plot.wanted.data.camera || !other._fullLayout?.scene) continue;
+    other.isFollowing = true;
+    window.Plotly.relayout(other, { "scene.camera": camera }).finally(() => (other.isFollowing = false));
+  }
+}
+
 async function draw(plot) {
   const { data, setTriggerValue } = plot.wanted;
   const Plotly = await loadPlotly(data.library);
-  const look = getComputedStyle(plot).getPropertyValue("--st-text-color");
+  const size = { width: plot.clientWidth, height: plot.clientHeight };
+  const look = JSON.stringify([getComputedStyle(plot).getPropertyValue("--st-text-color"), size]);
   if (!plot.isConnected || (plot.drawn?.figure === data.figure && plot.drawn.look === look)) return;
 
   const figure = hasWebGL() ? JSON.parse(data.figure) : flatten(JSON.parse(data.figure));
-  const layout = themed(figure.layout, plot);
+  const layout = { ...themed(figure.layout, plot), ...(size.width && size) };
   // Plotly's own record of the camera misses a drag that ends outside the plot, and a zoom still in motion.
-  const camera = plot._fullLayout?.scene?._scene?.getCamera() ?? cameras.get(data.key);
+  const camera = plot._fullLayout?.scene?._scene?.getCamera() ?? cameras.get(data.camera);
   if (camera && layout.scene) layout.scene.camera = camera;
   // On a touch screen a drag must scroll the page, so there the lasso waits in the toolbar.
   const isTouch = matchMedia("(pointer: coarse)").matches;
@@ -96,7 +108,10 @@ async function draw(plot) {
   plot.drawn = { figure: data.figure, look };
   plot.dataset.draws = Number(plot.dataset.draws ?? 0) + 1;
 
-  for (const event of ["click", "selected", "hover", "unhover"]) plot.removeAllListeners(`plotly_${event}`);
+  for (const event of ["click", "selected", "hover", "unhover", "relayouting", "relayout"]) {
+    plot.removeAllListeners(`plotly_${event}`);
+  }
+  for (const event of ["relayouting", "relayout"]) plot.on(`plotly_${event}`, () => turnOthers(plot));
   if (data.sprite) showPictures(plot, data.sprite);
   if (data.lasso) {
     plot.on("plotly_selected", (event) => {
@@ -126,9 +141,7 @@ function mount(parent) {
   const plot = parent.appendChild(document.createElement("div"));
   plot.className = "tsc-plot";
   plot.setAttribute("role", "figure");
-  const resizes = new ResizeObserver(() => {
-    if (plot.drawn && plot.clientWidth && plot.clientWidth !== plot._fullLayout.width) window.Plotly.Plots.resize(plot);
-  });
+  const resizes = new ResizeObserver(() => plot.drawn && redraw(plot));
   resizes.observe(plot);
   // Nothing announces a change of theme, or that the element has left the page and its WebGL context is free.
   const watch = setInterval(() => {
@@ -137,7 +150,7 @@ function mount(parent) {
     resizes.disconnect();
     const contexts = [...plot.querySelectorAll(".gl-container canvas")].map((canvas) => canvas.getContext("webgl"));
     const camera = plot._fullLayout?.scene?._scene?.getCamera();
-    if (camera) cameras.set(plot.wanted.data.key, camera);
+    if (camera) cameras.set(plot.wanted.data.camera, camera);
     window.Plotly?.purge(plot);
     for (const context of contexts) context?.getExtension("WEBGL_lose_context")?.loseContext();
   }, 400);
@@ -146,7 +159,8 @@ function mount(parent) {
 
 export default function ({ data, parentElement, setTriggerValue }) {
   const plot = parentElement.querySelector(".tsc-plot") ?? mount(parentElement);
-  plot.style.height = `${data.height}px`;
+  plot.style.height = data.height ? `${data.height}px` : "";
+  plot.classList.toggle("tsc-fill", !data.height);
   plot.setAttribute("aria-label", data.alt);
   plot.wanted = { data, setTriggerValue };
   redraw(plot);

@@ -35,19 +35,21 @@ def chart(
     figure: go.Figure | str,
     key: str,
     alt: str,
-    height: int = 320,
+    height: int | None = 320,
     on_click: Callable[[Any], None] | None = None,
     on_lasso: Callable[[Any], None] | None = None,
     sprite: dict[str, Any] | None = None,
+    camera: str = "",
 ) -> None:
     """Draw a figure. `on_click` is called, before the next run, with the `customdata` of a clicked point.
 
-    `on_lasso` gets a list of those. With a `sprite`, the point under the pointer shows its picture.
+    `on_lasso` gets a list of those. With a `sprite`, the point under the pointer shows its picture. Without a
+    `height`, the figure fills its container. 3D figures with the same `camera` turn together.
     """
     mount, library = _component()
     data = {
         "figure": figure if isinstance(figure, str) else as_json(figure),
-        "key": key,
+        "camera": camera or key,
         "library": library,
         "height": height,
         "alt": alt,
@@ -57,7 +59,7 @@ def chart(
     }
     handlers = {"click": on_click, "lasso": on_lasso}
     callbacks = {f"on_{event}_change": partial(_report, key, event, each) for event, each in handlers.items() if each}
-    mount(key=key, data=data, height=height, **callbacks)
+    mount(key=key, data=data, height=height or "stretch", **callbacks)
 
 
 def _report(key: str, event: str, handler: Callable[[Any], None]) -> None:

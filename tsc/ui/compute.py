@@ -1,15 +1,18 @@
 """The way from the user's choices to a result, through the cache."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import streamlit as st
 
+from tsc.analysis.advice import Advice, advice, published_q
 from tsc.analysis.names import given_names
+from tsc.core.caching import cached
 from tsc.core.result import Clustering
-from tsc.core.settings import Settings
-from tsc.core.types import Ints
+from tsc.core.settings import PAPER_Q, Settings
+from tsc.core.stage import running
+from tsc.core.types import InputError, Ints, Progress, SettingError, silent
 from tsc.data.dataset import Dataset
 from tsc.data.readers.options import MEGABYTE
 from tsc.data.scene import Scene
@@ -18,6 +21,7 @@ from tsc.ui import state
 from tsc.ui.cache import DatasetCache, Store
 from tsc.ui.data_page.served import served_file
 from tsc.ui.files import current_file
+from tsc.ui.jobs.background import when_ready
 from tsc.ui.jobs.fits import fit
 from tsc.ui.jobs.progress import cancellable_progress
 from tsc.ui.limits import RANGES, check_size
@@ -26,6 +30,8 @@ from tsc.ui.limits import RANGES, check_size
 SHARED = Store(300 * MEGABYTE)
 #: What comes from a file stays with its user, in a store of this size plus a multiple of the file's.
 PRIVATE_BYTES, PRIVATE_MULTIPLE = 20 * MEGABYTE, 4
+#: Up to this many points, a page waits for its advice.
+PROMPT_ADVICE_POINTS = 500
 
 
 @dataclass(frozen=True)
@@ -81,6 +87,42 @@ def clustering(loaded: CachedDataset, settings: Settings | None = None) -> Clust
     user = st.session_state.setdefault("user", object())
     with cancellable_progress((loaded.cache.digest, settings)) as progress:
         return fit(loaded.data.X, settings, loaded.cache, loaded.largest_q + 1, user, progress)
+
+
+def nearest_possible(loaded: CachedDataset, error: InputError, settings: Settings) -> Clustering | None:
+    """The clustering that follows the remedies for these settings, if there is one."""
+    while isinstance(error, SettingError) and (mended := replace(settings, **error.remedy)) != settings:
+        try:
+            return clustering(loaded, settings := mended)
+        except InputError as further:
+            error = further
+    return None
+
+
+def starting_q(loaded: CachedDataset) -> int:
+    """A q at which the published algorithm works on this data, where there is one."""
+    settings = replace(state.settings().recommended(), q="auto")
+    automatic: Clustering | None
+    try:
+        automatic = clustering(loaded, settings)
+    except SettingError as error:
+        if (automatic := nearest_possible(loaded, error, settings)) is None:
+            return PAPER_Q
+    with cancellable_progress((loaded.cache.digest, "q")) as progress, running(progress, cached(loaded.cache)):
+        return published_q(automatic, loaded.largest_q)
+
+
+def advice_on(loaded: CachedDataset, result: Clustering) -> list[Advice]:
+    """On more than a few points, it is tried out in the background and is empty until then."""
+
+    def work(progress: Progress = silent) -> list[Advice]:
+        with running(progress, cached(loaded.cache)):
+            return advice(result, loaded.largest_q)
+
+    key = "advice", result.settings
+    if result.settings.q == "auto" or len(result.nodes.rows) <= PROMPT_ADVICE_POINTS:
+        return loaded.cache.get(key, work)
+    return when_ready(loaded.cache, key, work) or []
 
 
 def preparation(result: Clustering) -> Hashable:

@@ -1,7 +1,6 @@
 """The sidebar: the data's source and the method's settings."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,7 +9,7 @@ import streamlit as st
 
 from tsc.core.result import Clustering
 from tsc.core.settings import PAPER_Q, PARAMETERS, RIDGES
-from tsc.core.types import InputError
+from tsc.core.types import InputError, SettingError
 from tsc.data.scene import SCENE_PARAMETERS, SOURCES
 from tsc.ui import compute, state
 from tsc.ui.compute import CachedDataset
@@ -26,43 +25,59 @@ PROMINENT = ("n_clusters", "q", "c", "representation")
 AUTO_LABELS = {"q": "Choose q for me", "n_clusters": "Estimate L for me"}
 
 
+class Impossible(SettingError):
+    """The user's settings give no clustering. `nearest` is the one that the remedy gives."""
+
+    def __init__(self, error: SettingError, loaded: CachedDataset, nearest: Clustering) -> None:
+        given, mended = vars(state.settings()), vars(nearest.settings)
+        super().__init__(str(error), **{name: value for name, value in mended.items() if value != given[name]})
+        self.error, self.loaded, self.nearest = error, loaded, nearest
+
+
 def clustered_with_sidebar() -> tuple[CachedDataset, Clustering]:
     """Draw all controls, and return the data and the clustering that they ask for."""
-    with st.sidebar:
+    with st.sidebar.container(gap="xsmall"):
         source_control()
         mode_control()
-        representation_slot = st.container(gap=None)
+        slots = {"representation": st.container(gap=None)}
         noise_control()
-    loaded = compute.load()
-    with st.sidebar:
-        q_slot = st.container(gap=None)
-        c_slot = st.container(gap=None)
-        clusters_slot = st.container(gap=None)
+        slots |= {name: st.container(gap=None) for name in ("q", "c", "n_clusters")}
         with (advanced := st.expander("Advanced", icon=":material/tune:", key="advanced", on_change="rerun")):
             if advanced.open:
                 _advanced_controls()
+    loaded = compute.load()
+    largest = {"q": loaded.largest_q, "n_clusters": min(loaded.data.X.shape[0], 60)}
 
-    def draw_fitted(result: Clustering | None) -> None:
-        """The controls that show what the fit chose. Without a result they are still needed, to mend the settings."""
-        with representation_slot:
-            representation_control(result)
-        with c_slot:
-            outlier_control(loaded, result)
+    def draw(result: Clustering | None, names: Iterable[str]) -> None:
+        for name in names:
+            with slots.pop(name):
+                if name == "representation":
+                    representation_control(result)
+                elif name == "c":
+                    outlier_control(loaded, result)
+                else:
+                    _auto_slider(name, largest[name], result)
 
-    n_points = loaded.data.X.shape[0]
-    with (
-        _auto_slider(q_slot, "q", loaded.largest_q) as show_q,
-        _auto_slider(clusters_slot, "n_clusters", min(n_points, 60)) as show_clusters,
-    ):
-        try:
-            result = compute.clustering(loaded)
-        except InputError:
-            draw_fitted(None)
-            raise
-        draw_fitted(result)
-        show_q(result.cut.q)
-        show_clusters(result.n_clusters)
+    # The other controls show what the fit chose, so they wait for it. Without one they must still be there.
+    if not state.seeks_q():
+        draw(None, [name for name in largest if getattr(state.settings(), name) != "auto"])
+    try:
+        _find_published_q(loaded)
+        result = compute.clustering(loaded)
+    except InputError as error:
+        nearest = compute.nearest_possible(loaded, error, state.settings())
+        draw(nearest, list(slots))
+        if nearest is not None and isinstance(error, SettingError):
+            raise Impossible(error, loaded, nearest) from None
+        raise
+    draw(result, list(slots))
     return loaded, result
+
+
+def _find_published_q(loaded: CachedDataset) -> None:
+    if state.seeks_q():
+        state.change_settings(q=compute.starting_q(loaded))
+        state.write_link()
 
 
 def source_control() -> None:
@@ -82,23 +97,24 @@ def source_control() -> None:
 
 def mode_control() -> None:
     def switch(mode: str) -> None:
-        settings = state.settings()
+        settings = replace(state.settings(), columns=None, affine=False)
         if mode == "Recommended":
             state.apply(settings=replace(settings.recommended(), q="auto"))
-        else:
-            shown_q = st.session_state.get("q", PAPER_Q) if settings.q == "auto" else settings.q
-            state.apply(settings=replace(settings, q=shown_q).published())
+        elif mode:
+            state.publish(settings)
 
+    mode = state.settings().mode
     bound(
         st.segmented_control,
-        "Method",
+        "Method" if mode else "Method: **Custom**",
         "mode",
-        "As published" if state.settings().is_published else "Recommended",
+        mode,
         switch,
         options=["Recommended", "As published"],
         required=True,
         width="stretch",
-        help="Recommended adds steps that spare you the tuning; as published is the paper's algorithm, exactly.",
+        help="Recommended adds steps that spare you the tuning; as published is the paper's algorithm, exactly. "
+        "A switch under Advanced makes it custom, and either button then restores its own settings.",
     )
 
 
@@ -118,47 +134,34 @@ def noise_control() -> None:
     )
 
 
-@contextmanager
-def _auto_slider(slot: Any, name: str, largest: int) -> Iterator[Callable[[int], None]]:
-    """A slider that shows the automatic choice until it is moved. That choice is known only after the fit."""
-    label, auto_label, help_text = PARAMETERS[name].label, AUTO_LABELS[name], PARAMETERS[name].help
-    settings = state.settings()
-    given, drawn = getattr(settings, name), False
+def _auto_slider(name: str, largest: int, result: Clustering | None) -> None:
+    """A slider that shows the automatic choice of `result` until it is moved."""
+    settings, parameter = state.settings(), PARAMETERS[name]
+    value = given = getattr(settings, name)
+    if given == "auto":
+        # After a cancelled fit, the slider stays where it was.
+        usual = st.session_state.get(name, PAPER_Q)
+        value = usual if result is None else result.cut.q if name == "q" else result.n_clusters
     fixed = name == "q" and settings.is_published
-
-    def draw(value: int) -> None:
-        nonlocal drawn
-        if drawn:
-            return
-        drawn = True
-        with slot:
-            bound(
-                st.slider,
-                label,
-                name,
-                value,
-                lambda new: state.change_settings(**{name: new}),
-                min_value=1,
-                max_value=max(largest, value, 2),
-                help=help_text,
-            )
-            bound(
-                st.checkbox,
-                auto_label,
-                f"{name}_auto",
-                given == "auto",
-                lambda auto: state.change_settings(**{name: "auto" if auto else min(value, int(RANGES[name][1]))}),
-                disabled=fixed,
-                help="The published algorithm has no rule for q." if fixed else None,
-            )
-
-    if given != "auto":
-        draw(given)
-    try:
-        yield draw
-    except InputError:
-        draw(1)
-        raise
+    bound(
+        st.slider,
+        parameter.label,
+        name,
+        value,
+        lambda new: state.change_settings(**{name: new}),
+        min_value=1,
+        max_value=max(largest, value, 2),
+        help=parameter.help,
+    )
+    bound(
+        st.checkbox,
+        AUTO_LABELS[name],
+        f"{name}_auto",
+        given == "auto",
+        lambda auto: state.change_settings(**{name: "auto" if auto else min(value, int(RANGES[name][1]))}),
+        disabled=fixed,
+        help="The published algorithm has no rule for q." if fixed else None,
+    )
 
 
 def _advanced_controls() -> None:

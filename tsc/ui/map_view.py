@@ -25,7 +25,7 @@ def map_view(
     result: Clustering,
     draw: Callable[[Map], go.Figure],
     looks: Hashable,
-    height: int,
+    height: int | None,
     hint: str = "",
     on_click: Callable[[Any], None] | None = None,
     on_lasso: Callable[[Map, Any], None] | None = None,
@@ -37,9 +37,9 @@ def map_view(
         key = st.session_state.get("last_map")
         found = loaded.cache.peek(key)
     if found is None:
-        st.container(height=height, horizontal_alignment="center", vertical_alignment="center").caption(
-            "The map is being drawn…", width="content"
-        )
+        st.container(
+            height=height or "stretch", border=True, horizontal_alignment="center", vertical_alignment="center"
+        ).caption("The map is being drawn…", width="content")
         st.caption("It shows which points are neighbours.")
         return
     st.session_state["last_map"] = key

@@ -18,15 +18,17 @@ NEAR_ONE = (0.0, *(1 - np.geomspace(0.5, 1e-6, 58)).tolist())
 
 
 def outlier_control(loaded: CachedDataset, result: Clustering | None) -> None:
+    """`result` may be for another c, where the user's leaves nothing to cluster."""
     given, parameter = state.settings().c, PARAMETERS["c"]
-    representation, shape = _scored_space(loaded, result)
+    n_points, n_features = loaded.data.X.shape
+    shape = (max(n_points, 2), n_features) if result is None else result.prepared.scored.shape
     unit = outlier_threshold(1, *shape)
     c = 0.0 if given is None else float(calibrated_c(*shape) if given == "auto" else given)
-    if result is not None and result.nodes.c is not None:
+    if given == "auto" and result is not None and result.nodes.c is not None:
         c = result.nodes.c
-    if representation == "measurements":
+    if result is not None and result.representation == "measurements":
         # "Value" starts where the rule is, or else where it is about to flag the first point.
-        lowest = 0.0 if result is None else float(result.outlier_scores.min())
+        lowest = float(result.outlier_scores.min())
         start = _rounded(c or max(each for each in NEAR_ONE if each <= lowest) / unit, unit)
         shown = _rounded(c, unit)
         bound(
@@ -66,19 +68,8 @@ def outlier_control(loaded: CachedDataset, result: Clustering | None) -> None:
         )
         if given is None:
             st.caption("Only rows of zeros are outliers." if result and result.n_outliers else "Every point is kept.")
-        elif result is not None and result.nodes.threshold is not None:
-            st.caption(f"Threshold: correlation {correlation_text(result.nodes.threshold)}")
         else:
-            st.caption("There is no result yet.")
-
-
-def _scored_space(loaded: CachedDataset, result: Clustering | None) -> tuple[str, tuple[int, int]]:
-    """The representation, and the N and m of the threshold. They are kept for when a c leaves no result."""
-    settings, (n_points, n_features) = state.settings(), loaded.data.X.shape
-    key = ("scored space", settings.representation, settings.columns, settings.affine, settings.whitening)
-    if result is not None:
-        return loaded.cache.get(key, lambda: (result.representation, result.prepared.scored.shape))
-    return loaded.cache.peek(key) or ("directions", (max(n_points, 2), n_features + settings.affine))
+            st.caption(f"Threshold: correlation {correlation_text(c * unit)}")
 
 
 def _rounded(c: float, unit: float) -> float:

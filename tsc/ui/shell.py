@@ -10,6 +10,7 @@ import streamlit as st
 from tsc.core.types import InputError
 from tsc.ui import state
 from tsc.ui.data_page.served import welcome
+from tsc.ui.headline import show_error
 from tsc.ui.jobs import background
 from tsc.ui.jobs.progress import Cancelled
 from tsc.ui.server import keeping
@@ -26,6 +27,13 @@ PAGES = {
 }
 STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
 LOGO = Path(__file__).with_name("logo.svg").read_text(encoding="utf-8")
+# Streamlit adds an entry to the browser's history for each change of the link. Back would then undo nothing, since the
+# state writes the link again, and would never leave the page. So only a change of page gets an entry.
+HISTORY = """<span class="tsc-script"></span><script>
+history.pushState = (state, title, url) =>
+  History.prototype[new URL(url, location).pathname === location.pathname ? "replaceState" : "pushState"]
+    .call(history, state, title, url);
+</script>"""
 
 
 def navigation() -> Any:
@@ -65,7 +73,8 @@ def page(title: str) -> Iterator[None]:
     st.logo(LOGO, size="large")
     st.html(STYLE)
     keeping.stay()
-    state.start()
+    st.html(HISTORY, unsafe_allow_javascript=True)
+    state.start(title)
     state.write_link()
     with st.container(key="link_notes"):
         for note in state.link_notes():
@@ -91,4 +100,4 @@ def explained_errors() -> Iterator[None]:
     except Cancelled:
         pass
     except InputError as error:
-        st.error(plain(str(error)), icon=":material/error:")
+        show_error(error)

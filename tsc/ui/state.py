@@ -20,6 +20,9 @@ class _State:
     link_notes: tuple[str, ...]
     #: The parameters of the user's link, less those that a view has taken.
     asked: dict[str, str]
+    page: str = ""
+    #: Whether q only stands in for one at which the published algorithm works, which takes a fit to find.
+    seeks_q: bool = False
     #: Choices that only shape a view, by name.
     views: dict[str, Any] = field(default_factory=dict)
     #: The URL parameters that belong to views, in the order in which they were drawn.
@@ -34,12 +37,14 @@ def _state() -> _State:
     return st.session_state["state"]
 
 
-def start() -> None:
-    """On a user's first run, take the state from the link."""
+def start(page: str = "") -> None:
+    """On a user's first run, take the state from the link. On coming to a page, as by Back, take its views."""
     if "state" not in st.session_state:
         asked = st.query_params.to_dict()
         link = from_parameters(asked)
-        st.session_state["state"] = _State(link.scene, link.settings, link.notes, asked)
+        st.session_state["state"] = _State(link.scene, link.settings, link.notes, asked, page)
+    elif page != _state().page:
+        _state().page, _state().asked = page, st.query_params.to_dict()
 
 
 def scene() -> Scene:
@@ -58,14 +63,31 @@ def link_notes() -> tuple[str, ...]:
     return _state().link_notes
 
 
+def page() -> str:
+    return _state().page
+
+
+def seeks_q() -> bool:
+    return _state().seeks_q
+
+
 def apply(scene: Scene | None = None, settings: Settings | None = None) -> None:
     """Replace the scene, the settings or both. Call it from a widget's callback, or rerun afterwards."""
     state = _state()
     state.scene, state.settings, state.link_notes = scene or state.scene, settings or state.settings, ()
+    state.seeks_q &= settings is None
+
+
+def publish(settings: Settings) -> None:
+    """Run these settings as published. An automatic q becomes one that works there."""
+    apply(settings=settings.published())
+    _state().seeks_q = settings.q == "auto"
 
 
 def change_settings(**changes: Any) -> None:
+    still_seeks = seeks_q() and "q" not in changes
     apply(settings=replace(settings(), **changes))
+    _state().seeks_q = still_seeks
 
 
 def change_scene(**changes: Any) -> None:
@@ -86,12 +108,17 @@ def _points() -> Scene:
     return scene().with_noise(0.0).essential()
 
 
-def cluster_alone(rows: str, n_points: int) -> None:
+def cluster_alone(rows: str) -> None:
     """Go on with these rows only, choosing their number of clusters afresh."""
-    before = settings()
-    _state().parents.append((scene().rows, before))
-    q: int | Auto = min(int(before.q), max(n_points // 2, 1)) if before.is_published else "auto"
-    apply(replace(scene(), rows=rows), replace(before, n_clusters="auto", q=q))
+    _state().parents.append((scene().rows, settings()))
+    _start_afresh(replace(scene(), rows=rows))
+
+
+def _start_afresh(scene: Scene, **changes: Any) -> None:
+    was_published = settings().is_published
+    apply(scene, replace(settings(), n_clusters="auto", q="auto", **changes))
+    if was_published:
+        publish(settings())
 
 
 def go_back() -> None:
@@ -110,11 +137,7 @@ def switch_source(source: str) -> None:
     """Show other data, with the representation, q and the number of clusters chosen afresh and no noise added."""
     forget_rows()
     c: Auto | None = "auto" if source == "generated" else None
-    fresh = replace(settings(), n_clusters="auto", q="auto", c=c, representation="auto")
-    apply(
-        replace(scene(), source=source, added_noise=0.0),
-        fresh.published() if settings().is_published else fresh,
-    )
+    _start_afresh(replace(scene(), source=source, added_noise=0.0), c=c, representation="auto")
 
 
 def write_link() -> None:

@@ -20,9 +20,10 @@ from tsc.ui.clusters_page.listing import point_table
 from tsc.ui.clusters_page.parts import table, titled
 from tsc.ui.clusters_page.selection import select, select_lasso
 from tsc.ui.clusters_page.view import View
+from tsc.ui.headline import headline
 from tsc.ui.jobs.background import when_ready
 from tsc.ui.map_view import map_view
-from tsc.ui.views import cached_figure, headline
+from tsc.ui.views import cached_figure
 from tsc.wording import counted
 
 #: Each alternative takes a fit, so with more points than this they wait to be asked for.

@@ -65,7 +65,7 @@ def _contents(view: View, points: Ints) -> None:
         about = "Look for clusters among these points only. Back returns to all of them."
         if st.button("Cluster these alone", type="primary", disabled=not FEWEST <= len(points) < n_all, help=about):
             _clear()
-            state.cluster_alone(spell_rows(data.positions[points] + 1), len(points))
+            state.cluster_alone(spell_rows(data.positions[points] + 1))
             st.rerun()
         st.download_button(
             "Download these rows",

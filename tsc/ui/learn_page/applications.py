@@ -13,8 +13,9 @@ from tsc.data.scene import SOURCES, Scene
 from tsc.plots import pictures
 from tsc.plots.style import colour_numbers
 from tsc.plots.tracks import tracks_figure
-from tsc.ui import compute, views
+from tsc.ui import compute
 from tsc.ui.compute import CachedDataset
+from tsc.ui.headline import headline
 from tsc.ui.learn_page.shared import explore_button, knob, plot, truth_of
 from tsc.ui.widgets import view_choice
 
@@ -83,7 +84,7 @@ def show() -> None:
         explore_button(scene, settings)
     with results:
         result = compute.clustering(loaded, settings)
-        views.headline(loaded, result)
+        headline(loaded, result, knobs=())
         draw(loaded, result)
 
 

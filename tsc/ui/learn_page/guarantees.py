@@ -1,6 +1,6 @@
-"""The two theorems on the user's generated data: what they promise, beside what happens."""
+"""The two theorems on generated data: what they promise, beside what happens."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,13 +10,13 @@ import streamlit as st
 from tsc.analysis.metrics import clustering_error, has_detection_property
 from tsc.core.settings import Settings
 from tsc.core.types import OUTLIER
-from tsc.data.scene import SOURCES, Scene
+from tsc.data.scene import Scene
 from tsc.experiments.lessons import GUARANTEED
 from tsc.experiments.theory import detection_guarantee, outlier_guarantee
 from tsc.plots.scores import scores_figure
 from tsc.plots.theory import separation_figure
 from tsc.ui import compute, state
-from tsc.ui.learn_page.shared import margins_view, plot, position_name, truth_of
+from tsc.ui.learn_page.shared import explore_button, margins_view, plot, position_name, truth_of
 from tsc.ui.limits import FIELDS
 from tsc.ui.widgets import bound
 
@@ -30,28 +30,20 @@ POSITIONS: dict[str, Sequence[Any]] = {
 
 
 def show() -> None:
-    scene = state.scene()
-    if scene.source != "generated":
-        st.info(
-            "The theorems speak of the true subspaces, so they need generated data. The current data is "
-            f"“{SOURCES[scene.source]}”.",
-            icon=":material/info:",
-        )
-        st.button("Switch to generated data", type="primary", on_click=state.switch_source, args=("generated",))
-        return
-    q = int(state.settings().published().q)
+    scene, q = _case()
     with st.container(horizontal=True, gap="medium"):
         for field, positions in POSITIONS.items():
-            _knob(field, positions, getattr(scene, field), state.change_scene)
-        _knob("q", range(1, 41), q, state.change_settings)
+            _knob(field, positions, getattr(scene, field))
+        _knob("q", range(1, 41), q)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(
-            "For your generated data and the published algorithm. **The conditions are sufficient, not necessary:** "
+            "For generated data and the published algorithm. **The conditions are sufficient, not necessary:** "
             "where they fail, the theorems are silent and the method may well work.",
             width="stretch",
         )
-        help_text = "Replace your data and settings with some that meet Theorem 1's conditions."
-        st.button("Meet the conditions", on_click=state.apply, args=GUARANTEED, help=help_text)
+        help_text = "Take a scene and a q that meet Theorem 1's conditions."
+        st.button("Meet the conditions", on_click=_set_case, args=(GUARANTEED[0], GUARANTEED[1].q), help=help_text)
+        explore_button(scene, Settings(scene.n_subspaces, q, "auto" if scene.n_outliers else None).published())
     if scene.missing:
         st.warning("This data has missing entries, which neither theorem covers.", icon=":material/warning:")
     settings = Settings(scene.n_subspaces, q).published()
@@ -66,8 +58,23 @@ def show() -> None:
         _theorem_2(scene, settings)
 
 
-def _knob(field: str, positions: Sequence[Any], value: Any, change: Callable[..., None]) -> None:
-    """A slider for the user's own scene or settings, whose value may have come from another page."""
+def _case() -> tuple[Scene, int]:
+    """This section's own scene and q. Until a slider is moved, they are the user's if those are generated."""
+    own = replace(state.scene(), rows="") if state.scene().source == "generated" else Scene()
+    return state.views().get("guarantee", (own, int(state.settings().published().q)))
+
+
+def _set_case(scene: Scene, q: int) -> None:
+    state.views()["guarantee"] = scene, q
+
+
+def _change(field: str, value: Any) -> None:
+    scene, q = _case()
+    _set_case(*((scene, value) if field == "q" else (replace(scene, **{field: value}), q)))
+
+
+def _knob(field: str, positions: Sequence[Any], value: Any) -> None:
+    """A slider whose value may have come from another page, and so lie between its positions."""
     if isinstance(value, tuple):
         return
     by_name = {position_name(each): each for each in sorted({*positions, value}, key=lambda x: -1 if x is None else x)}
@@ -76,7 +83,7 @@ def _knob(field: str, positions: Sequence[Any], value: Any, change: Callable[...
         FIELDS[field].label,
         f"guarantee_{field}",
         position_name(value),
-        lambda name: change(**{field: by_name[name]}),
+        lambda name: _change(field, by_name[name]),
         options=list(by_name),
         help=FIELDS[field].help,
     )

@@ -8,15 +8,15 @@ import streamlit as st
 from tsc.analysis.metrics import clustering_error
 from tsc.core.result import Clustering
 from tsc.core.settings import Settings
-from tsc.core.steps.outliers import outlier_threshold
-from tsc.core.types import InputError, Ints
+from tsc.core.steps.outliers import TooFewInliers
+from tsc.core.types import Ints
 from tsc.experiments.lessons import LESSONS, Lesson, k_means_labels
 from tsc.plots.points import pca_figure
-from tsc.plots.scores import scores_figure
 from tsc.plots.style import colour_numbers
 from tsc.plots.walkthrough import point_trace, sphere_figure
 from tsc.ui import compute, state, views
 from tsc.ui.compute import CachedDataset
+from tsc.ui.headline import headline
 from tsc.ui.jobs.progress import Cancelled
 from tsc.ui.learn_page import shared
 from tsc.ui.learn_page.shared import plot, position_name, truth_of
@@ -25,7 +25,7 @@ from tsc.ui.text import plain
 from tsc.ui.widgets import view_choice
 from tsc.wording import counted
 
-HEIGHT = 400
+HEIGHT = 360
 #: The URL parameters of a lesson's knobs.
 LINKS = ("knob", "knob2")
 
@@ -85,15 +85,13 @@ def _results(lesson: Lesson, loaded: CachedDataset, settings: Settings) -> None:
         result = compute.clustering(loaded, settings)
     except Cancelled:
         return
-    except InputError as error:
-        if not isinstance(settings.c, float):
-            raise
+    except TooFewInliers as error:
         # Nothing is left to cluster, and the scores show why.
-        st.warning(plain(error), icon=":material/warning:")
+        st.warning(plain(str(error).replace(" or switch it off", "")), icon=":material/warning:")
         scored = compute.clustering(loaded, replace(settings, c=None))
-        _scores_view(loaded, scored, outlier_threshold(settings.c, *loaded.data.X.shape))
+        views.scores_view(loaded, scored, error.inliers.threshold if error.inliers else None, HEIGHT, "learn_scores")
         return
-    views.headline(loaded, result)
+    headline(loaded, result, knobs=lesson.knobs)
     for column, view in zip(st.columns(2), lesson.views, strict=True):
         with column.container(gap="xxsmall"):
             _view(view, loaded, result)
@@ -108,7 +106,7 @@ def _view(name: str, loaded: CachedDataset, result: Clustering) -> None:
         case "margins":
             shared.margins_view(loaded, result.cut.q, HEIGHT)
         case "scores":
-            _scores_view(loaded, result, result.nodes.threshold)
+            views.scores_view(loaded, result, result.nodes.threshold, HEIGHT, "learn_scores")
         case "points":
             _points_view(loaded, result, name, "TSC", result.labels)
         case "kmeans":
@@ -116,18 +114,6 @@ def _view(name: str, loaded: CachedDataset, result: Clustering) -> None:
                 ("learn k-means", result.cut.n_clusters), lambda: k_means_labels(result.points, result.cut.n_clusters)
             )
             _points_view(loaded, result, name, "k-means", labels)
-
-
-def _scores_view(loaded: CachedDataset, result: Clustering, threshold: float | None) -> None:
-    plot(
-        loaded,
-        "scores",
-        threshold,
-        lambda: scores_figure(result.outlier_scores, threshold, loaded.data.labels),
-        "Outlier scores",
-        "Points left of the threshold are flagged as outliers.",
-        HEIGHT,
-    )
 
 
 def _points_view(loaded: CachedDataset, result: Clustering, name: str, method: str, labels: Ints) -> None:
@@ -146,4 +132,5 @@ def _points_view(loaded: CachedDataset, result: Clustering, name: str, method: s
         "Each colour is a cluster. " + ("The true subspaces are grey." if in_space else "Grey crosses are outliers."),
         # A 3D plot scales with its height, and would lose its axis titles at the sides.
         HEIGHT - 50,
+        camera="lesson",
     )

@@ -56,11 +56,12 @@ def plot(
     title: str,
     reading: str,
     height: int,
+    camera: str = "",
 ) -> None:
     """A cached figure between its title and the line on how to read it."""
     with st.container(gap="xxsmall"):
         st.markdown(f"**{title}**")
-        chart(cached_figure(loaded, ("learn", name, depends_on), build), f"learn_{name}", title, height)
+        chart(cached_figure(loaded, ("learn", name, depends_on), build), f"learn_{name}", title, height, camera=camera)
         st.caption(reading)
 
 

@@ -82,7 +82,7 @@ STEPS = {
 }
 NAMES = {"one-plane": "Two lines, a plane", "two-planes": "A line, two planes"}
 SIGMAS = (0.0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
-HEIGHT, SIDE_HEIGHT = 520, 280
+HEIGHT, SIDE_HEIGHT = 430, 280
 
 
 def show() -> None:
@@ -99,8 +99,10 @@ def show() -> None:
     step = STEPS[number]
     words, picture = st.columns([5, 6], gap="medium")
     with picture:
+        with st.container(horizontal=True, gap="small", key="learn_controls"):
+            loaded, result = _controls()
+            point = _point_choice(loaded) if number == 2 else 0
         slot = st.container(gap="xxsmall")
-        loaded, result = _controls()
     truth, points = truth_of(loaded), result.points
     colours = colour_numbers(truth, result.labels)
     traces = [draw.point_trace(points, colours[result.labels] if number >= 5 else None)]
@@ -111,7 +113,7 @@ def show() -> None:
         if number in STEP_LINES:
             st.code(STEP_LINES[number], wrap_lines=True)
         if number == 2:
-            point = _correlations(loaded, result)
+            _correlations(loaded, result, point)
             traces += draw.neighbour_traces(
                 points, point, result.partition.neighbours.indices[point, : result.cut.q], truth
             )
@@ -140,42 +142,41 @@ def show() -> None:
 
 
 def _controls() -> tuple[CachedDataset, Clustering]:
-    with st.container(horizontal=True, gap="medium"):
-        name = view_choice(
-            "Subspaces",
-            "learn_arrangement",
-            list(ARRANGEMENTS),
-            st.selectbox,
-            link="shapes",
-            format_func=NAMES.get,
-            help="Two planes in ℝ³ always cross, and points near the crossing could belong to either.",
-        )
-        scene, settings = ARRANGEMENTS[name]
-        sigma = knob("sigma", "learn_sigma", SIGMAS, scene.sigma, "knob")
-        q = knob("q", f"learn_q_{name}", range(1, 61), settings.q, "knob2")
+    name = view_choice(
+        "Subspaces",
+        "learn_arrangement",
+        list(ARRANGEMENTS),
+        st.selectbox,
+        link="shapes",
+        format_func=NAMES.get,
+        width=180,
+        help="Two planes in ℝ³ always cross, and points near the crossing could belong to either.",
+    )
+    scene, settings = ARRANGEMENTS[name]
+    sigma = knob("sigma", "learn_sigma", SIGMAS, scene.sigma, "knob")
+    q = knob("q", f"learn_q_{name}", range(1, 61), settings.q, "knob2")
     loaded = compute.load(replace(scene, sigma=sigma))
     return loaded, compute.clustering(loaded, replace(settings, q=q))
 
 
-def _correlations(loaded: CachedDataset, result: Clustering) -> int:
-    """Draw the correlations of a point that the user picks, and return that point."""
+def _point_choice(loaded: CachedDataset) -> int:
     truth = truth_of(loaded)
     # A point of the last subspace, a plane, has correlations of every size.
-    start = int(np.argmax(truth)) + 1
-    help_text = "The point whose correlations are shown."
-    point = view_choice(
-        "Point j", "learn_point", range(1, len(truth) + 1), st.select_slider, default=start, help=help_text
-    )
+    start, help_text = int(np.argmax(truth)) + 1, "The point whose correlations are shown."
+    numbers = range(1, len(truth) + 1)
+    return view_choice("Point j", "learn_point", numbers, st.select_slider, default=start, help=help_text) - 1
+
+
+def _correlations(loaded: CachedDataset, result: Clustering, point: int) -> None:
     plot(
         loaded,
         "correlations",
         (point, result.cut.q),
-        lambda: draw.correlations_figure(result.points, point - 1, result.cut.q, truth),
-        f"The correlations of point {point}",
+        lambda: draw.correlations_figure(result.points, point, result.cut.q, truth_of(loaded)),
+        f"The correlations of point {point + 1}",
         "The first bar is the best correlation. In step 3, bars left of the cut become edges.",
         SIDE_HEIGHT,
     )
-    return point - 1
 
 
 def _finding(number: int, loaded: CachedDataset, result: Clustering) -> str:

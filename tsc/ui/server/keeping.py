@@ -17,8 +17,7 @@ COOKIE = "tsc_browser"
 KEEP_SECONDS, KEEP_MEGABYTES, KEEP_FILES = 30 * 60, 1_000, 100
 
 # Streamlit gives a page no way to set a cookie from the server.
-_SET_COOKIE = """<span id="tsc-cookie"></span>
-<style>[data-testid="stLayoutWrapper"]:has(#tsc-cookie) {{ display: none; }}</style>
+_SET_COOKIE = """<span class="tsc-script"></span>
 <script>
 document.cookie = "{name}={secret}; Path=/; SameSite=Strict" + (location.protocol === "https:" ? "; Secure" : "");
 </script>"""
