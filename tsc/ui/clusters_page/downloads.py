@@ -16,6 +16,7 @@ from tsc.export.table import clustering_table, omits_features, to_csv, to_parque
 from tsc.ui import state
 from tsc.ui.clusters_page.parts import titled
 from tsc.ui.clusters_page.view import View
+from tsc.ui.download import download_button
 from tsc.ui.files import current_options
 from tsc.ui.map_view import map_key
 
@@ -35,7 +36,7 @@ def show(view: View) -> None:
     def button(label: str, ending: str, build: Callable[[], bytes | str], about: str) -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             name = f"{file_stem(data)}-{ending}"
-            st.download_button(label, build, name, on_click="ignore", icon=":material/download:", width=175)
+            download_button(label, build, name, width=175)
             st.caption(about, width="stretch")
 
     def rows() -> pd.DataFrame:

@@ -18,6 +18,7 @@ from tsc.ui.clusters_page.downloads import file_stem
 from tsc.ui.clusters_page.listing import point_table
 from tsc.ui.clusters_page.parts import picture_row, table
 from tsc.ui.clusters_page.view import View
+from tsc.ui.download import download_button
 from tsc.ui.text import plain
 from tsc.wording import counted
 
@@ -67,12 +68,10 @@ def _contents(view: View, points: Ints) -> None:
             _clear()
             state.cluster_alone(spell_rows(data.positions[points] + 1))
             st.rerun()
-        st.download_button(
+        download_button(
             "Download these rows",
             lambda: to_csv(clustering_table(data, view.result, view.given).iloc[data.positions[points]]),
             f"{file_stem(data)}-selection.csv",
-            on_click="ignore",
-            icon=":material/download:",
         )
     if data.has_pictures:
         some = evenly(points, MOST_PICTURES)

@@ -6,6 +6,7 @@ from tsc.data.dataset import Dataset
 from tsc.data.pretrained import models
 from tsc.export.table import vectors_parquet
 from tsc.ui.data_page import actions
+from tsc.ui.download import download_button
 from tsc.ui.text import plain
 from tsc.ui.widgets import view_choice
 
@@ -27,14 +28,7 @@ def model_panel(data: Dataset) -> None:
             st.markdown(f"These {kind} are clustered by the vectors of **{plain(data.model)}**.")
             with st.container(horizontal=True):
                 about = "Your rows with their vectors, as Parquet. That file opens here without the model."
-                st.download_button(
-                    "Download the vectors",
-                    lambda: vectors_parquet(data),
-                    "vectors.parquet",
-                    on_click="ignore",
-                    icon=":material/download:",
-                    help=about,
-                )
+                download_button("Download the vectors", lambda: vectors_parquet(data), "vectors.parquet", help=about)
                 st.button(f"Back to {PLAIN[kind]}", on_click=actions.set_model, args=(None,))
 
 

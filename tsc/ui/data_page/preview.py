@@ -19,6 +19,7 @@ from tsc.ui import compute, state
 from tsc.ui.caveats import caveats
 from tsc.ui.chart import chart
 from tsc.ui.data_page.pretrained import model_panel
+from tsc.ui.download import download_button
 from tsc.ui.text import plain
 from tsc.ui.views import cached_figure
 from tsc.wording import counted, shorten
@@ -69,13 +70,10 @@ def _summary(data: Dataset, downloadable: bool) -> None:
         if st.button("Inspect the clusters", icon=":material/category:", help="Go to the Clusters page."):
             st.switch_page("pages/clusters.py")
         if downloadable:
-            st.download_button(
+            download_button(
                 "Download the data",
                 lambda: to_csv(dataset_table(data)),
                 f"{state.scene().source}.csv",
-                "text/csv",
-                on_click="ignore",
-                icon=":material/download:",
                 help="These points and their true labels, as CSV.",
             )
 

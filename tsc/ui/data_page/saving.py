@@ -7,6 +7,7 @@ from tsc.export.settings_file import MAX_BYTES, to_json
 from tsc.ui import files, state
 from tsc.ui.data_page import actions
 from tsc.ui.data_page.uploads import uploader
+from tsc.ui.download import download_button
 from tsc.ui.files import Upload
 from tsc.ui.text import plain
 
@@ -15,13 +16,10 @@ def settings_menu() -> None:
     # The help is inside, since a tooltip would cover the choice of data.
     with st.popover("Settings file", icon=":material/save:"):
         st.caption("The choice of data, how it is read and the method's settings. It holds no data.")
-        st.download_button(
+        download_button(
             "Save settings",
             to_json(state.scene(), state.settings(), files.current_options(), state.names()),
             "tsc-settings.json",
-            "application/json",
-            on_click="ignore",
-            icon=":material/download:",
             help="This page and tsc-explorer cluster both load it, and give the same labels.",
         )
         uploader(

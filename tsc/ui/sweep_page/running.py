@@ -8,6 +8,7 @@ from tsc.experiments.limits import refusal
 from tsc.experiments.pool import Run
 from tsc.experiments.sweeps import Curve, as_csv
 from tsc.export.command import command
+from tsc.ui.download import download_button
 from tsc.ui.files import current_options, open_file
 from tsc.ui.jobs import runs
 from tsc.ui.sweep_page.examples import example_run
@@ -50,14 +51,11 @@ def toolbar(plan: Plan) -> tuple[Plan, Sweep | None]:
             on_click=stop,
             help="End the sweep, and keep what is done.",
         )
-        st.download_button(
+        download_button(
             "CSV",
             (lambda: as_csv(list(sweep.run.results))) if sweep else "",
             "tsc-sweep.csv",
-            "text/csv",
             key="download_sweep",
-            icon=":material/download:",
-            on_click="ignore",
             disabled=sweep is None or sweep.shown_active or not sweep.run.results,
             help="A line for each finished fit.",
         )
