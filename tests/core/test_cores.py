@@ -1,14 +1,15 @@
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import cache, partial
+from types import SimpleNamespace
 
 import faiss
 import numpy as np
 import pytest
 from joblib import Parallel, delayed, parallel_config
 from sklearn.base import clone
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController, threadpool_limits
 
 from tsc import TSC, make_subspaces
 from tsc.core.numerics import approximate_search, threads
@@ -115,8 +116,10 @@ def three_blas_threads():
 
 def test_the_last_of_overlapping_fits_lifts_the_limit_that_another_thread_set(three_blas_threads):
     def blas_threads():
-        return {library.num_threads for library in threads._blas().lib_controllers}
+        return {library.num_threads for library in threads._libraries().per_process}
 
+    if not blas_threads():
+        pytest.skip("this BLAS has a limit for each thread")
     first, second = single_threaded_blas(), single_threaded_blas()
     with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(1) as other:
         one.submit(first.__enter__).result()
@@ -127,6 +130,78 @@ def test_the_last_of_overlapping_fits_lifts_the_limit_that_another_thread_set(th
         assert (meanwhile, blas_threads()) == ({1}, {3})
         with threadpool_limits(2):
             assert blas_threads() == {2}
+
+
+class SimulatedBlas:
+    """Starts on four threads, and keeps its limit on `holder`."""
+
+    user_api, filepath = "blas", "simulated"
+
+    def __init__(self, holder):
+        self.holder = holder
+
+    @property
+    def num_threads(self):
+        return getattr(self.holder, "count", 4)
+
+    def set_num_threads(self, count):
+        self.holder.count = count
+
+
+@pytest.fixture
+def both_kinds(four_cores, monkeypatch):
+    """Reads the limits of two simulated libraries: one has a limit for each thread, as MKL has, and one does not."""
+    libraries = [SimulatedBlas(threading.local()), SimulatedBlas(SimpleNamespace())]
+    controller = ThreadpoolController()
+    controller.lib_controllers = libraries
+    with monkeypatch.context() as patch:
+        patch.setattr(threads, "ThreadpoolController", lambda: controller)
+        found = threads._find_libraries.__wrapped__()
+    monkeypatch.setattr(threads, "_find_libraries", lambda: found)
+    return lambda *_: [library.num_threads for library in libraries]
+
+
+def test_workers_are_limited_whatever_the_limit_belongs_to(both_kinds):
+    assert list(in_threads(both_kinds, range(8))) == [[1, 1]] * 8
+    assert both_kinds() == [4, 4]
+
+
+def test_overlapping_fits_each_limit_their_own_thread_and_get_its_setting_back(both_kinds):
+    first, second = single_threaded_blas(), single_threaded_blas()
+    with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(1) as other:
+        other.submit(threads._libraries().per_thread[0].set_num_threads, 3).result()
+        one.submit(first.__enter__).result()
+        other.submit(second.__enter__).result()
+        assert [each.submit(both_kinds).result() for each in (one, other)] == [[1, 1], [1, 1]]
+        assert [each.submit(granted).result() for each in (one, other)] == [4, 3]
+        one.submit(first.__exit__, None, None, None).result()
+        assert [each.submit(both_kinds).result() for each in (one, other)] == [[4, 1], [1, 1]]
+        other.submit(second.__exit__, None, None, None).result()
+        assert [each.submit(both_kinds).result() for each in (one, other)] == [[4, 4], [3, 4]]
+
+
+def test_abandoned_work_leaves_the_limit_of_the_thread_that_drops_it(both_kinds):
+    def abandon():
+        with single_threaded_blas():
+            next(results := in_threads(both_kinds, range(8)))
+        return results
+
+    with ThreadPoolExecutor(1) as other:
+        other.submit(abandon).result().close()
+    assert both_kinds() == [4, 4]
+
+
+def test_the_real_openmp_is_limited_in_a_fit_and_in_its_workers(four_cores, monkeypatch):
+    monkeypatch.setattr(threads, "_find_libraries", cache(threads._find_libraries.__wrapped__))
+    found = ThreadpoolController().select(user_api="openmp").lib_controllers
+
+    def counts(_=None):
+        return {library.num_threads for library in found}
+
+    with threadpool_limits(3, "openmp"):
+        with using_cores(2):
+            assert [counts(), *in_threads(counts, range(2))] == [{1}] * 3
+        assert counts() == {3}
 
 
 def test_a_blas_that_started_on_one_thread_does_not_hold_a_fit_back(four_cores, monkeypatch):

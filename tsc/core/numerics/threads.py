@@ -2,6 +2,9 @@
 
 Work is split over threads that each run a single-threaded BLAS. That also spreads NumPy's and SciPy's own
 single-threaded loops, and it makes a result independent of the number of cores.
+
+The limit of OpenBLAS as NumPy ships it belongs to the process. Those of OpenMP, MKL and an OpenBLAS built on OpenMP
+usually belong to each thread, and a new thread starts without one.
 """
 
 import os
@@ -12,11 +15,11 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from numbers import Integral
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from joblib import cpu_count
 from joblib.parallel import get_active_backend
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import LibController, ThreadpoolController
 
 from tsc.core.types import InputError
 
@@ -31,11 +34,12 @@ _VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLI
 _all_cores = cache(cpu_count)
 _granted: ContextVar[int | None] = ContextVar("granted", default=None)
 
-# The BLAS limit belongs to the process, so the first of several overlapping fits sets it and the last lifts it.
-_lock = threading.Lock()
+# The first of several overlapping fits sets the process's limits, and the last lifts them.
+_lock = threading.RLock()
 _holders = 0
-#: Each BLAS library's number of threads, which our limit hides while it is held.
-_hidden_counts: list[int] = []
+#: The libraries' numbers of threads, which our limits hide while they are held.
+_hidden_in_process: dict[LibController, int] = {}
+_hidden_in_thread: ContextVar[dict[LibController, int] | None] = ContextVar("hidden", default=None)
 
 
 def n_cores() -> int:
@@ -91,28 +95,75 @@ def _threads_in_environment() -> set[int]:
 def _users_limit() -> int:
     """What `threadpool_limits` has left of the cores. A number that BLAS started with is about BLAS alone."""
     with _lock:
-        counts = _hidden_counts if _holders else _blas_counts()
-    return min(set(counts) - _threads_in_environment(), default=_all_cores())
+        counts = _hidden_in_process if _holders else _counts(_libraries().per_process)
+    counts = counts | (_hidden_in_thread.get() or _counts(_libraries().per_thread))
+    of_blas = {count for library, count in counts.items() if library.user_api == "blas"}
+    return min(of_blas - _threads_in_environment(), default=_all_cores())
 
 
-def _blas_counts() -> list[int]:
-    return [library.num_threads for library in _blas().lib_controllers]
+class _Libraries(NamedTuple):
+    """The BLAS and OpenMP libraries, by what their limit belongs to."""
+
+    per_process: list[LibController]
+    per_thread: list[LibController]
+
+
+def _libraries() -> _Libraries:
+    with _lock:
+        return _find_libraries()
 
 
 @cache
-def _blas() -> ThreadpoolController:
-    # FAISS brings a BLAS of its own, whose limit belongs to each thread and so cannot be shared between fits.
-    found = ThreadpoolController().select(user_api="blas")
-    return found.select(filepath=[each.filepath for each in found.lib_controllers if "faiss" not in each.filepath])
+def _find_libraries() -> _Libraries:
+    found = _Libraries([], [])
+    for library in ThreadpoolController().lib_controllers:
+        # FAISS brings a BLAS of its own, which we never call.
+        if library.user_api != "blas" or "faiss" not in library.filepath:
+            (found.per_thread if _is_per_thread(library) else found.per_process).append(library)
+    return found
+
+
+def _is_per_thread(library: LibController) -> bool:
+    """Whether a limit that another thread sets stays there. That varies with the system and threadpoolctl's version."""
+    if getattr(library, "threading_layer", None) == "pthreads":
+        return False
+    before, seen_there = library.num_threads, []
+
+    def change() -> None:
+        library.set_num_threads(1 if before > 1 else 2)
+        seen_there.append(library.num_threads)
+
+    other = threading.Thread(target=change)
+    other.start()
+    other.join()
+    if library.num_threads == before:
+        return seen_there != [before]
+    library.set_num_threads(before)
+    return False
 
 
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
-    global _holders, _hidden_counts
+    """Within this block, BLAS and OpenMP start no threads for the calling one."""
+    counts = _counts(_libraries().per_thread)
+    token = _hidden_in_thread.set(_hidden_in_thread.get() or counts)
+    try:
+        with _process_limited():
+            _set_counts(dict.fromkeys(counts, 1))
+            yield
+    finally:
+        _set_counts(counts)
+        _hidden_in_thread.reset(token)
+
+
+@contextmanager
+def _process_limited() -> Iterator[None]:
+    """Any thread may end this block."""
+    global _holders, _hidden_in_process
     with _lock:
         if not _holders:
-            _hidden_counts = _blas_counts()
-            _set_blas([1] * len(_hidden_counts))
+            _hidden_in_process = _counts(_libraries().per_process)
+            _set_counts(dict.fromkeys(_hidden_in_process, 1))
         _holders += 1
     try:
         yield
@@ -120,16 +171,30 @@ def single_threaded_blas() -> Iterator[None]:
         with _lock:
             _holders -= 1
             if not _holders:
-                _set_blas(_hidden_counts)
+                _set_counts(_hidden_in_process)
 
 
-def _set_blas(counts: list[int]) -> None:
-    for library, count in zip(_blas().lib_controllers, counts, strict=True):
+def _counts(libraries: list[LibController]) -> dict[LibController, int]:
+    return {library: library.num_threads for library in libraries}
+
+
+def _set_counts(counts: dict[LibController, int]) -> None:
+    for library, count in counts.items():
         library.set_num_threads(count)
     # From version 3.8, threadpoolctl ignores all other threads until the one that set a limit has left such a block.
     # The fit that lifts ours may run in another thread.
-    with _blas().limit():
+    with _no_libraries().limit():
         pass
+
+
+@cache
+def _no_libraries() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api=[])
+
+
+def _start_worker() -> None:
+    _granted.set(1)
+    _set_counts(dict.fromkeys(_libraries().per_thread, 1))
 
 
 def in_threads(function: Callable[[Item], Value], items: Iterable[Item], worth_it: bool = True) -> Iterator[Value]:
@@ -141,8 +206,9 @@ def in_threads(function: Callable[[Item], Value], items: Iterable[Item], worth_i
     if len(items) < 2 or not worth_it or (n_threads := n_cores()) < 2:
         yield from map(function, items)
         return
-    with single_threaded_blas():
-        pool = ThreadPoolExecutor(n_threads, "tsc-worker", _granted.set, (1,))
+    # An abandoned generator is closed by whichever thread drops it, so it must hold no limit of the calling thread.
+    with _process_limited():
+        pool = ThreadPoolExecutor(n_threads, "tsc-worker", _start_worker)
         try:
             yield from pool.map(function, items)
         finally:
