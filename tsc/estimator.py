@@ -8,17 +8,18 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
 from tsc.analysis.confidence import confidence
 from tsc.analysis.notes import all_notes, explanation
+from tsc.core.fitting import checked, unchanged_on_failure
 from tsc.core.numerics.threads import using_cores
 from tsc.core.pipeline import cluster
 from tsc.core.result import Clustering
 from tsc.core.seeds import Seed, whole_seed
 from tsc.core.settings import PAPER, PAPER_Q, Auto, Settings
 from tsc.core.steps.points import check_finite
-from tsc.core.types import Floats, InputError, Ints, Matrix, Progress, Sparse, silent
+from tsc.core.types import Floats, Ints, Matrix, Progress, Sparse, silent
 
 
 class TSC(ClusterMixin, BaseEstimator):
@@ -235,10 +236,10 @@ class TSC(ClusterMixin, BaseEstimator):
         arguments = self.get_params() | {"random_state": whole_seed(self.random_state)}
         del arguments["n_jobs"]
         settings = Settings(**arguments)
-        with using_cores(self.n_jobs):
+        with unchanged_on_failure(self), using_cores(self.n_jobs):
             self._keep(cluster(self._checked(X, reset=True), settings, progress))
-        # The plots speak of the points in the frame's own terms. Its values are shared, not copied.
-        self._frame = X.copy(deep=False) if isinstance(X, pd.DataFrame) else None
+            # The plots speak of the points in the frame's own terms. Its values are shared, not copied.
+            self._frame = X.copy(deep=False) if isinstance(X, pd.DataFrame) else None
         return self
 
     def _keep(self, result: Clustering) -> None:
@@ -329,23 +330,15 @@ class TSC(ClusterMixin, BaseEstimator):
         return [basis.shape[1] for basis in self.bases_]
 
     def _checked(self, X: Any, reset: bool) -> Matrix:
-        if getattr(X, "shape", None) in ((0,), (0, 0)) or (isinstance(X, list) and not X):
-            raise InputError("The data is empty. Give a point per row.")
-        try:
-            X = validate_data(
-                self,
-                X,
-                reset=reset,
-                accept_sparse="csr",
-                dtype=[np.float64, np.float32, np.uint8],
-                ensure_all_finite=False,
-                ensure_min_samples=0 if reset else 1,
-            )
-        except ValueError as error:
-            if "could not convert" not in str(error):
-                raise
-            raise InputError(f"The data is not all numeric ({error}). Give only the numeric columns.") from None
-        return X
+        return checked(
+            self,
+            X,
+            reset=reset,
+            accept_sparse="csr",
+            dtype=[np.float64, np.float32, np.uint8],
+            ensure_all_finite=False,
+            ensure_min_samples=0 if reset else 1,
+        )
 
     def _get_fitted_attr_html(self, *arguments: Any, **options: Any) -> Any:
         """scikit-learn's display reads every attribute, and so would compute them all. It gets the stored ones."""

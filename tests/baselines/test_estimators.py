@@ -101,6 +101,7 @@ def test_bad_data_is_refused_with_its_cause(method, X, cause):
     ("model", "cause"),
     [
         (SSC(0), "n_clusters"),
+        (SSC(True), "n_clusters"),
         (SSC(61), "fewer clusters"),
         (SSC(3, n_components=0.5), "n_components"),
         (SSC(3, noise_weight=0), "noise_weight"),

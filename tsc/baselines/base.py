@@ -9,17 +9,13 @@ import numpy as np
 from scipy import sparse
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import Tags
-from sklearn.utils.validation import validate_data
 
 from tsc.baselines.geometry import affine_points, linear_points
+from tsc.core.fitting import checked, unchanged_on_failure
 from tsc.core.numerics.rows import dense
 from tsc.core.seeds import Seed, whole_seed
 from tsc.core.steps.cut import spectral_clustering
 from tsc.core.types import OUTLIER, Floats, InputError, Ints, Matrix, Progress, Sparse, silent
-
-
-class _WrongType(InputError, TypeError):
-    """Bad input for which scikit-learn promises a TypeError."""
 
 
 class SelfExpression(ClusterMixin, BaseEstimator, ABC):
@@ -57,7 +53,11 @@ class SelfExpression(ClusterMixin, BaseEstimator, ABC):
         self
             The fitted model.
         """
-        X, seed = self._checked(X), whole_seed(self.random_state)
+        with unchanged_on_failure(self):
+            self._fit(self._checked(X), whole_seed(self.random_state), progress)
+        return self
+
+    def _fit(self, X: Floats, seed: int, progress: Progress) -> None:
         points = affine_points(X, self.centres_affine) if self.affine and X.any() else linear_points(X)
         kept = np.flatnonzero(points.any(axis=1))
         if len(kept) < max(self.n_clusters, 2):
@@ -73,17 +73,11 @@ class SelfExpression(ClusterMixin, BaseEstimator, ABC):
         spread = sparse.eye_array(len(points), format="csr")[:, kept]
         self.coefficients_, self.adjacency_ = (spread @ each @ spread.T for each in (coefficients, adjacency))
         self.labels_ = labels
-        return self
 
     def _checked(self, X: Matrix) -> Floats:
-        if not isinstance(self.n_clusters, Integral) or self.n_clusters < 1:
+        if not isinstance(self.n_clusters, Integral) or self.n_clusters is True or self.n_clusters < 1:
             raise InputError(f"n_clusters is {self.n_clusters!r}. Give a whole number from 1 up.")
-        try:
-            X = validate_data(self, X, accept_sparse="csr", dtype=np.float64, ensure_min_samples=2)
-        except (TypeError, ValueError) as error:
-            cause = str(error).splitlines()[0].rstrip(".:")
-            kind = _WrongType if isinstance(error, TypeError) else InputError
-            raise kind(f"{cause}. Give a table of finite numbers with a point per row.") from error
+        X = checked(self, X, accept_sparse="csr", dtype=np.float64, ensure_min_samples=2)
         n_points, ambient_dim = X.shape
         if n_points > self.max_points or n_points * ambient_dim > self.max_entries:
             raise InputError(

@@ -10,11 +10,12 @@ from sklearn.neighbors import NearestNeighbors
 
 from tsc.baselines.graphs import relative_eigengap
 from tsc.core.automatic.whitening import whiten
+from tsc.core.fitting import checked, unchanged_on_failure
 from tsc.core.numerics.axes import principal_axes
 from tsc.core.numerics.neighbours import find_neighbours
 from tsc.core.numerics.rows import unit_rows
 from tsc.core.settings import RIDGES
-from tsc.core.types import Floats, Ints, Sparse
+from tsc.core.types import Floats, InputError, Ints, Sparse
 
 #: Past this many points LOBPCG is the faster eigensolver, as ARPACK factorises the Laplacian.
 ARPACK_POINTS = 4_000
@@ -52,6 +53,13 @@ class Spectral(ClusterMixin, BaseEstimator):
 
     def fit(self, X: Floats, y: object = None) -> Self:
         """Cluster the rows of a dense X. `y` is ignored."""
+        with unchanged_on_failure(self):
+            self._fit(checked(self, X, dtype=[np.float64, np.float32], ensure_min_samples=2))
+        return self
+
+    def _fit(self, X: Floats) -> None:
+        if self.n_clusters >= len(X):
+            raise InputError(f"{len(X)} points are too few for {self.n_clusters} clusters. Ask for fewer clusters.")
         self.n_neighbours_ = min(self.n_neighbours, len(X))
         if self.absolute_cosine:
             self.ridge_, self.adjacency_ = self._clearest_graph(unit_rows(X))
@@ -64,7 +72,6 @@ class Spectral(ClusterMixin, BaseEstimator):
             eigen_solver="arpack" if len(X) <= ARPACK_POINTS else "lobpcg",
             random_state=self.random_state,
         )
-        return self
 
     def _clearest_graph(self, points: Floats) -> tuple[float | None, Sparse]:
         if self.ridges == (None,):
