@@ -1,5 +1,10 @@
+import sys
+import tomllib
+from pathlib import Path
+
 import numpy as np
 import pytest
+from packaging.requirements import Requirement
 from sklearn.neighbors import NearestNeighbors
 
 from tsc import make_subspaces
@@ -9,15 +14,43 @@ from tsc.core.pipeline import cluster
 from tsc.core.settings import Settings
 
 
+@pytest.fixture(params=["as installed", pytest.param("without openTSNE", marks=pytest.mark.slow)])
+def either_library(request, monkeypatch):
+    if request.param == "without openTSNE":
+        monkeypatch.setitem(sys.modules, "openTSNE", None)
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "has_wheels"),
+    [
+        ("linux", "x86_64", True),
+        ("win32", "AMD64", True),
+        ("darwin", "arm64", True),
+        ("linux", "aarch64", False),
+        ("win32", "ARM64", False),
+    ],
+)
+def test_opentsne_is_required_only_where_it_has_wheels(system, machine, has_wheels):
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    (marker,) = (each.marker for each in map(Requirement, project["dependencies"]) if each.name == "openTSNE")
+    assert marker.evaluate({"sys_platform": system, "platform_machine": machine}) == has_wheels
+
+
+@pytest.mark.parametrize("n_points", [2, 3, 5, 17])
+def test_a_few_points_get_a_place_each(n_points, either_library):
+    found = neighbour_map(cluster(np.random.default_rng(0).standard_normal((n_points, 4)), Settings(1, 1).published()))
+    assert np.isfinite(found.coordinates).all() and len(np.unique(found.coordinates, axis=0)) == n_points
+
+
 @pytest.mark.parametrize("seed", range(3))
-def test_neighbours_on_the_map_share_their_subspace(seed):
+def test_neighbours_on_the_map_share_their_subspace(seed, either_library):
     data = make_subspaces(10, 40, 3, 30, sigma=0.1, random_state=seed)
     found = neighbour_map(cluster(data.X, Settings(10, 5).published()))
     nearest = NearestNeighbors(n_neighbors=5).fit(found.coordinates).kneighbors(return_distance=False)
     assert np.mean(data.labels[nearest] == data.labels[:, None]) > 0.95
 
 
-def test_outliers_are_left_off_and_a_repeated_row_lies_on_its_copy():
+def test_outliers_are_left_off_and_a_repeated_row_lies_on_its_copy(either_library):
     X = make_subspaces(2, 60, 2, 40, sigma=0.05, n_outliers=10).X
     result = cluster(np.vstack([X, X[:1]]), Settings(2, c="auto"))
     found = neighbour_map(result)
@@ -26,7 +59,7 @@ def test_outliers_are_left_off_and_a_repeated_row_lies_on_its_copy():
     assert np.array_equal(found.covered(found.points), result.labels >= 0)
 
 
-def test_on_a_sample_a_lasso_around_a_cluster_covers_all_of_it(monkeypatch):
+def test_on_a_sample_a_lasso_around_a_cluster_covers_all_of_it(monkeypatch, either_library):
     monkeypatch.setattr("tsc.analysis.neighbour_map.MOST_POINTS", 90)
     data = make_subspaces(3, 30, 3, 200, affinity=0)
     shares = []

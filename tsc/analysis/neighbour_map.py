@@ -1,15 +1,17 @@
 """A map of the points in two dimensions: t-SNE on the neighbours that the clustering has found."""
 
 from dataclasses import dataclass
+from importlib.util import find_spec
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
+from scipy.special import entr
 
 from tsc.core.numerics.neighbours import Neighbours, find_neighbours
 from tsc.core.numerics.rows import stratified_sample
 from tsc.core.result import Clustering
-from tsc.core.types import OUTLIER, Bools, Floats, Ints, Progress, silent
+from tsc.core.types import OUTLIER, Bools, Floats, Ints, Progress, Sparse, silent
 
 #: The most points on a map.
 MOST_POINTS = 4_000
@@ -61,14 +63,20 @@ def _nearest(result: Clustering, nodes: Ints) -> Ints:
 
 
 def _embedding(neighbours: Neighbours, progress: Progress) -> Floats:
-    from openTSNE import TSNE
-    from openTSNE.affinity import PrecomputedAffinities
-
     indices = neighbours.indices[:, : min(DEPTH, 2 + len(neighbours.indices) // 8)]
     n_nodes, depth = indices.shape
     # Weights by rank need no scale, and so suit every representation.
     weights = np.tile(1 / np.sqrt(np.arange(1, depth + 1)), n_nodes)
     edges = sparse.csr_matrix((weights, indices.ravel(), np.arange(n_nodes + 1) * depth), (n_nodes, n_nodes))
+    start = np.random.default_rng(0).normal(0, 1e-4, (n_nodes, 2))
+    # openTSNE is not installed on machines for which it has no wheels.
+    return (_by_opentsne if find_spec("openTSNE") else _by_scikit_learn)(edges, start, progress)
+
+
+def _by_opentsne(edges: Sparse, start: Floats, progress: Progress) -> Floats:
+    from openTSNE import TSNE
+    from openTSNE.affinity import PrecomputedAffinities
+
     n_done = 0
 
     def report(*_: object) -> None:
@@ -85,5 +93,23 @@ def _embedding(neighbours: Neighbours, progress: Progress) -> Floats:
         callbacks=report,
         callbacks_every_iters=40,
     )
-    start = np.random.default_rng(0).normal(0, 1e-4, (n_nodes, 2))
     return np.asarray(model.fit(affinities=PrecomputedAffinities(edges + edges.T), initialization=start))
+
+
+def _by_scikit_learn(edges: Sparse, start: Floats, progress: Progress) -> Floats:
+    """Slower, and with no progress on the way.
+
+    It takes distances d, and makes affinities exp(−βd²) of a given perplexity. With d² = −log(weight) and the
+    weights' own perplexity, those are the weights again.
+    """
+    from sklearn.manifold import TSNE
+
+    unlinked = 10.0  # A weight of exp(−100).
+    distances = np.full(edges.shape, unlinked, np.float32)
+    distances[edges.nonzero()] = np.sqrt(-np.log(edges.data))
+    np.fill_diagonal(distances, 0)
+    perplexity = np.exp(entr(edges[0].data / edges[0].sum()).sum())
+    model = TSNE(perplexity=perplexity, metric="precomputed", init=start, max_iter=450, angle=0.8)
+    places = model.fit_transform(distances)
+    progress(ACTIVITY, 1.0)
+    return places
