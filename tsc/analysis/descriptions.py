@@ -129,26 +129,25 @@ def _strongest(X: Matrix, labels: Ints, names: Sequence[str], top: int) -> list[
 
 def _ratio(inside: Moments, outside: Moments) -> Floats:
     """The mean share inside over that outside, from the moments of `_root_shares`."""
-    above, below = inside.squares / inside.count, np.maximum(outside.squares, 0) / outside.count
+    above, below = (np.maximum(each.squares, 0) / np.maximum(each.count, 1) for each in (inside, outside))
     return np.divide(above, below, out=np.where(above > 0, np.inf, 0), where=below > 1e-100)
 
 
 def _are_counts(X: Matrix, names: Sequence[str]) -> bool:
     """Whether X looks like counts of words or genes, or weights made from them."""
-    n_points, n_features = X.shape
+    (n_points, n_features), values = X.shape, X.data if sparse.issparse(X) else X
     if sum("=" in name for name in names) > n_features / 2:
         return False
     if n_features < 50:
         # A few short texts have few words.
-        return (
-            sparse.issparse(X) and 0 < X.nnz < n_points * n_features / 2 and bool((X.data == abs(X.data.round())).all())
-        )
+        is_sparse = sparse.issparse(X) and 0 < X.nnz < n_points * n_features / 2
+        return is_sparse and np.array_equal(values, abs(values.round()), equal_nan=True)
     sample = X[:: -(-n_points // 200)]
     stored = sample.data if sparse.issparse(X) else sample.ravel()
-    # A gap makes the minimum NaN, and leaves the row's total unknown.
-    if not stored.any() or not 0 <= X.min() <= X.max() < np.inf:
+    n_gaps, stored = np.isnan(stored).sum(), stored[~np.isnan(stored)]
+    if not stored.any() or not 0 <= np.nanmin(values) <= np.nanmax(values) < np.inf:
         return False
-    zeros = 1 - np.count_nonzero(stored) / (sample.shape[0] * n_features)
+    zeros = 1 - np.count_nonzero(stored) / (sample.shape[0] * n_features - n_gaps)
     # Logarithms of expression have lost their skew, and some of their zeros to the choice of genes.
     if zeros > (0.5 if n_features < 1000 else 0.2):
         return True
@@ -159,16 +158,17 @@ def _are_counts(X: Matrix, names: Sequence[str]) -> bool:
 
 
 def _root_shares(block: Matrix) -> Matrix:
-    totals = np.maximum(block.sum(axis=1), 1e-300)
+    """A row's total is that of its known values."""
     if not sparse.issparse(block):
-        return np.sqrt(block / totals[:, None])
-    block.data = np.sqrt(block.data / np.repeat(totals, np.diff(block.indptr)))
+        return np.sqrt(block / np.maximum(np.nansum(block, axis=1, keepdims=True), 1e-300))
+    rows = np.repeat(np.arange(block.shape[0]), np.diff(block.indptr))
+    block.data = np.sqrt(block.data / np.maximum(np.bincount(rows, np.nan_to_num(block.data)), 1e-300)[rows])
     return block
 
 
 def _presence(block: Matrix) -> Matrix:
     values = block.data if sparse.issparse(block) else block
-    values[:] = values > 0
+    np.sign(values, out=values)
     return block
 
 

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
 
@@ -83,7 +83,12 @@ class Dataset:
     model : str or None
         The name or folder of the pretrained model, where the reader ran one.
     original : Dataset or None
-        The word counts or pixels, where `X` is what a pretrained model made of the same points.
+        The source's own values, where `X` differs from them: with NaN for gaps that were filled, without added noise,
+        and as word counts or pixels where `X` holds a model's vectors.
+    described : Dataset
+        The same dataset with those values as its `X`. Clusters are described by it.
+    added_noise : float
+        The σ of the noise that `add_noise` put on `X`, or 0.
 
     Examples
     --------
@@ -118,6 +123,7 @@ class Dataset:
     model: str | None = None
     #: The columns of the table that come from a second file or from other arrays, so that `roles` cannot name them.
     joined_columns: tuple[str, ...] = ()
+    added_noise: float = 0.0
 
     def __repr__(self) -> str:
         known = "no labels" if self.labels is None else f"{self.labels.max() + 1} classes"
@@ -131,7 +137,10 @@ class Dataset:
     @property
     def described(self) -> "Dataset":
         """The same points in the terms that their owner knows."""
-        return self.original or self
+        if (own := self.original) is None:
+            return self
+        values = {name: getattr(own, name) for name in ("X", "image_shape", "feature_names", "units")}
+        return replace(self, **values, original=None, model=None, added_noise=0.0)
 
     @property
     def embeddable(self) -> Literal["texts", "photos"] | None:
@@ -171,3 +180,9 @@ class Dataset:
         for part in parts:
             digest.update(np.ascontiguousarray(part).data)
         return digest.hexdigest()
+
+
+def bare(data: Dataset) -> Dataset:
+    """X with what is known about its columns, and nothing about its rows, to be kept as an `original`."""
+    columns = {name: getattr(data, name) for name in ("image_shape", "image_order", "feature_names", "units")}
+    return Dataset(data.X, **columns)

@@ -13,7 +13,7 @@ from tsc.core.numerics.rows import DENSE_ENTRIES, dense
 from tsc.core.seeds import Seed, generator
 from tsc.core.settings import Parameter
 from tsc.core.types import InputError
-from tsc.data.dataset import STRINGS, Dataset, Role
+from tsc.data.dataset import STRINGS, Dataset, Role, bare
 from tsc.data.generator import make_subspaces
 from tsc.data.selection import select_rows
 from tsc.data.simulations import lit_objects, moving_objects
@@ -211,7 +211,7 @@ def add_noise(data: Dataset, sigma: float, seed: Seed = 0) -> Dataset:
     Returns
     -------
     Dataset
-        The same data with a noisy, dense `X`.
+        The same data with a noisy, dense `X`. Its `described` has the values without the noise.
 
     Examples
     --------
@@ -231,4 +231,5 @@ def add_noise(data: Dataset, sigma: float, seed: Seed = 0) -> Dataset:
     noisy = rng.standard_normal(X.shape, np.float32).astype(np.result_type(X, np.float32))
     noisy *= np.sqrt(np.einsum("ij,ij->i", X, X, dtype=np.float64) / X.shape[1])[:, None] * sigma
     noisy += X
-    return replace(data, X=noisy)
+    original = data.original or bare(data)
+    return replace(data, X=noisy, original=original, added_noise=math.hypot(data.added_noise, sigma))

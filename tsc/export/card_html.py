@@ -31,7 +31,7 @@ def card_images(data: Dataset, result: Clustering, members: Sequence[Ints], colo
     """For each cluster the `src` of its thumbnails or its mean curve, or ""."""
     if data.has_pictures:
         return [data_url(strip(data, own, STRIP_LENGTH)) for own in members]
-    return curve_images(data.X, result.labels, colours) if are_curves(data, result) else [""] * len(members)
+    return curve_images(data.described.X, result.labels, colours) if are_curves(data, result) else [""] * len(members)
 
 
 def card_html(card: Card, image: str, stability: float | None) -> str:

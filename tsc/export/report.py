@@ -113,6 +113,8 @@ def _summary(dataset: Dataset, result: Clustering) -> str:
     n_points, n_features = dataset.X.shape
     found = f"{counted(result.n_clusters, 'cluster')} and {counted(result.n_outliers, 'outlier')}"
     text = f" among {n_points:,} points in {counted(n_features, 'dimension')}."
+    if dataset.added_noise:
+        text += f" Noise of σ = {dataset.added_noise:g} was added to them before clustering."
     if dataset.n_left_out:
         text += f" The source has {counted(dataset.n_left_out, 'other row')}."
     if dataset.labels is not None:
@@ -131,7 +133,9 @@ def _cards(
         f"{card_html.card_html(cards[cluster], images[cluster], stabilities[cluster])}</article>"
         for cluster in largest_clusters(result.labels, MOST_CLUSTERS)
     )
-    about = f"Each is compared with all the others. {card_html.ABOUT_STABILITY}{_only_largest(result)}"
+    about = "Each is compared with all the others, by the values that the source has"
+    about += f"{', without the added noise' if dataset.added_noise else ''}. "
+    about += card_html.ABOUT_STABILITY + _only_largest(result)
     return _section("The clusters", about, f'<div class="cards">{body}</div>')
 
 

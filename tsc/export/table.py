@@ -17,15 +17,12 @@ from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER, Floats, InputError, Ints
 from tsc.data.dataset import RESULT_COLUMNS, RESULT_PREFIX, STRINGS, Dataset
 from tsc.data.readers.names import unique_names
+from tsc.data.readers.spelling import guarded
 
 #: Above this many values, the results of a matrix come without its features.
 MOST_VALUES = 5_000_000
 #: The most that Excel opens, less room for the results.
 MOST_COLUMNS = 16_000
-
-# Spreadsheets trim a cell before they look at its first character.
-_FORMULA = r"(?:[\t\r]|\s*[-=+@＝＋－＠])"
-_NUMBER = r"(?:[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?|-+)"
 
 
 def clustering_table(dataset: Dataset, result: Clustering, given: Sequence[str] = ()) -> pd.DataFrame:
@@ -58,6 +55,7 @@ def results_table(
 
 def _own_columns(dataset: Dataset) -> pd.DataFrame:
     """The source's table, with the features of a matrix before the labels."""
+    dataset = _exported(dataset)
     with_features = _is_matrix(dataset) and not omits_features(dataset)
     all_rows = range(dataset.X.shape[0] + dataset.n_left_out)
     if dataset.table is None:
@@ -70,6 +68,11 @@ def _own_columns(dataset: Dataset) -> pd.DataFrame:
     return pd.concat([table.drop(columns=labels), features, table[labels]], axis=1)
 
 
+def _exported(dataset: Dataset) -> Dataset:
+    """The values that the source has, with its gaps and without added noise; or else a model's vectors."""
+    return dataset if dataset.model else dataset.described
+
+
 def _is_matrix(dataset: Dataset) -> bool:
     """Whether the source has its points in a matrix, which a table only annotates if there is one."""
     if dataset.table is None:
@@ -79,8 +82,9 @@ def _is_matrix(dataset: Dataset) -> bool:
 
 def omits_features(dataset: Dataset) -> bool:
     """Whether the results table leaves out the features, as it does for a sparse or huge matrix."""
-    fits = math.prod(dataset.X.shape) <= MOST_VALUES and dataset.X.shape[1] <= MOST_COLUMNS
-    return _is_matrix(dataset) and (sparse.issparse(dataset.X) or not fits)
+    X = _exported(dataset).X
+    fits = math.prod(X.shape) <= MOST_VALUES and X.shape[1] <= MOST_COLUMNS
+    return _is_matrix(dataset) and (sparse.issparse(X) or not fits)
 
 
 def dataset_table(dataset: Dataset) -> pd.DataFrame:
@@ -122,16 +126,10 @@ def to_csv(frame: pd.DataFrame) -> bytes:
     safe = frame.copy(deep=False)
     for position, dtype in enumerate(frame.dtypes):
         if dtype.kind not in "biufM":
-            safe.isetitem(position, _defused(frame.iloc[:, position]))
-    header = list(_defused(pd.Series(frame.columns)))
+            safe.isetitem(position, guarded(frame.iloc[:, position]))
+    header = list(guarded(pd.Series(frame.columns)))
     # With this line ending the writer quotes both characters, so that neither can start a row of its own.
     return safe.to_csv(index=False, header=header, lineterminator="\r\n").encode("utf-8-sig")
-
-
-def _defused(cells: pd.Series) -> pd.Series:
-    text = cells.astype(STRINGS)
-    runs = text.str.match(_FORMULA, na=False) & ~text.str.fullmatch(_NUMBER, na=False)
-    return text.mask(runs, "'" + text)
 
 
 def to_parquet(frame: pd.DataFrame) -> bytes:

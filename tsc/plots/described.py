@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from tsc.analysis.columns import MOST_GROUPS
 from tsc.core.types import Ints
 from tsc.data.dataset import Dataset
+from tsc.data.readers.inference.columns import holds_text, to_column
 
 #: The most of the user's columns that stand beside the results.
 MOST_DESCRIBING = 8
@@ -19,6 +21,18 @@ def describing_columns(data: Dataset) -> list[str]:
 def table_column(data: Dataset, name: str) -> pd.Series:
     assert data.table is not None
     return data.table[name].iloc[data.positions].reset_index(drop=True)
+
+
+def measured(cells: pd.Series) -> pd.Series:
+    """As numbers, if they are amounts that only their spelling made text: many, and none spelled in two ways."""
+    if not holds_text(cells) or cells.str.match("0[0-9]", na=False).any():
+        return cells
+    for decimal in ".,":
+        column = to_column("", cells, decimal)
+        n_spellings = cells[~np.isnan(column.values)].nunique()
+        if len(column.numbers) == column.n_filled and MOST_GROUPS < n_spellings == len(np.unique(column.numbers)):
+            return pd.Series(column.values, cells.index, name=cells.name)
+    return cells
 
 
 def classes(data: Dataset, labels: Ints) -> pd.Series:

@@ -24,13 +24,17 @@ MOST_FEATURES = 24
 MOST_CURVES = 12
 #: Up to this many columns, cells have room for their numbers on a phone.
 MOST_NUMBERED = 6
+#: For the mean of a cluster that has only gaps in a column.
+UNKNOWN = "unknown"
 # Translucent, so that the middle is the page's colour in either theme. Each half fades out in its own hue.
 _LOW_HIGH = [[0, "rgba(38,120,220,0.8)"], [0.5, "rgba(38,120,220,0)"], [0.5, "rgba(225,65,50,0)"]]
 _LOW_HIGH += [[1, "rgba(225,65,50,0.8)"]]
 
 
 def are_curves(data: Dataset, result: Clustering) -> bool:
-    return result.prepared.verdict.reason == "ordered" and data.image_shape is None
+    """Not so for vectors, since the words or pixels behind them describe the clusters."""
+    is_own = data.described.X.shape == data.X.shape and not data.model
+    return result.prepared.verdict.reason == "ordered" and data.image_shape is None and is_own
 
 
 def telling_columns(description: pd.DataFrame, clusters: Ints) -> list[int]:
@@ -50,9 +54,10 @@ def heat_map_figure(
     values = profile(data.X[:, columns], labels)
     whole = values.moments.pooled()
     scores = ((values.moments.mean - whole.mean) / np.maximum(np.sqrt(whole.variance), 1e-150))[shown].T
+    scores[np.isnan(values.means[shown].T)] = np.nan
     features = data.column_names(columns)
     numbers = [
-        [f"{mean:.0%}" if is_share else number_text(mean) for mean in means]
+        [UNKNOWN if np.isnan(mean) else f"{mean:.0%}" if is_share else number_text(mean) for mean in means]
         for means, is_share in zip(values.means[shown].T, values.binary, strict=True)
     ]
     hover = [
@@ -63,7 +68,7 @@ def heat_map_figure(
         for feature, row in zip(features, numbers, strict=True)
     ]
     # One far cluster must not wash out the rest, nor may differences by chance look strong.
-    limit = float(np.clip(np.abs(scores).max(), 0.75, 2))
+    limit = float(np.clip(np.abs(np.nan_to_num(scores)).max(), 0.75, 2))
     cells = {"z": scores.astype(np.float32), "zmin": -limit, "zmax": limit, "colorscale": _LOW_HIGH}
     cells |= {"hovertext": hover, "customdata": [[int(column)] * len(shown) for column in columns]}
     rows = _ticks("column", [_label(feature, 20) for feature in features], downwards=True)
@@ -73,6 +78,7 @@ def heat_map_figure(
 
 def distribution_style(values: Floats) -> str:
     """How a column is drawn: as "share" (0 and 1), "presence" (mostly zeros, so that a box is flat) or "box"."""
+    values = values[~np.isnan(values)]
     if np.isin(values, (0, 1)).all():
         return "share"
     return "presence" if (values == 0).mean() > 0.5 and values.min() >= 0 else "box"
@@ -83,12 +89,14 @@ def column_values(data: Dataset, column: int) -> Floats:
 
 
 def distribution_figure(values: Floats, title: str, labels: Ints, colours: Ints, names: Sequence[str]) -> go.Figure:
-    """One column in each cluster, from summaries, so that the figure's size does not grow with the data."""
+    """One column's known values in each cluster, from summaries, so that the figure does not grow with the data."""
     shown, style = largest_clusters(labels, MOST_CLUSTERS), distribution_style(values)
     traces = []
     for place, cluster in enumerate(shown):
-        own, shade, name = values[labels == cluster], colour(colours[cluster]), _label(names[cluster])
-        traces += _box(own, place, shade, name) if style == "box" else [_presence(own, place, shade, name, style)]
+        own = values[(labels == cluster) & ~np.isnan(values)]
+        shade, name = colour(colours[cluster]), _label(names[cluster])
+        if len(own):
+            traces += _box(own, place, shade, name) if style == "box" else [_presence(own, place, shade, name, style)]
     about = {"box": "{}", "share": "points with {}", "presence": "points with any {}"}[style]
     shares = {} if style == "box" else {"tickformat": ".0%", "rangemode": "tozero"}
     xaxis = axis(about.format(_label(title, 32)), zeroline=False, **shares)
@@ -147,7 +155,8 @@ def curves_figure(
     for cluster in largest_clusters(labels, MOST_CURVES):
         shade = colour(colours[cluster])
         shared = {"type": "scatter", "mode": "lines", "legendgroup": str(cluster)}
-        band = {"x": np.r_[x, x[::-1]], "y": _band(means[cluster], deviations[cluster]), "line": {"width": 0}}
+        across, edge = _band(x, means[cluster], deviations[cluster])
+        band = {"x": across, "y": edge, "line": {"width": 0}}
         band |= {"fill": "toself", "fillcolor": shade, "opacity": 0.16, "hoverinfo": "skip", "showlegend": False}
         line = {"x": x, "y": means[cluster], "name": _label(names[cluster], 24), "line": {"color": shade, "width": 2}}
         bands.append(shared | band)
@@ -166,7 +175,7 @@ def curve_images(X: Matrix, labels: Ints, colours: Ints) -> list[str]:
 
     def points(across: Floats, values: Floats) -> str:
         down = 58 - 56 * (values - low) / (high - low or 1)
-        return " ".join(f"{left:.1f},{top:.1f}" for left, top in zip(across, down, strict=True))
+        return " ".join(f"{left:.1f},{top:.1f}" for left, top in zip(across, down, strict=True) if np.isfinite(top))
 
     images = []
     for mean, deviation, number in zip(means, deviations, colours, strict=False):
@@ -174,7 +183,7 @@ def curve_images(X: Matrix, labels: Ints, colours: Ints) -> list[str]:
         drawing = (
             '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 240 60" width="240" height="60" '
             'preserveAspectRatio="none">'
-            f'<polygon points="{points(np.r_[x, x[::-1]], _band(mean, deviation))}" fill="{shade}" opacity="0.25"/>'
+            f'<polygon points="{points(*_band(x, mean, deviation))}" fill="{shade}" opacity="0.25"/>'
             f'<polyline points="{points(x, mean)}" fill="none" stroke="{shade}" stroke-width="1.5" '
             'stroke-linejoin="round" vector-effect="non-scaling-stroke"/></svg>'
         )
@@ -189,8 +198,10 @@ def _curves(X: Matrix, labels: Ints, count: int) -> tuple[Ints, Floats, Floats]:
     return columns, values.means, values.deviations
 
 
-def _band(mean: Floats, deviation: Floats) -> Floats:
-    return np.r_[mean + deviation, (mean - deviation)[::-1]]
+def _band(x: Floats, mean: Floats, deviation: Floats) -> tuple[Floats, Floats]:
+    """Its outline, over the columns in which the cluster has a value."""
+    across, edge = np.r_[x, x[::-1]], np.r_[mean + deviation, (mean - deviation)[::-1]]
+    return across[~np.isnan(edge)], edge[~np.isnan(edge)]
 
 
 def _positions(feature_names: Sequence[str] | None) -> Floats | None:

@@ -13,6 +13,7 @@ import plotly.graph_objects as go
 from tsc.core.numerics.rows import stratified_sample
 from tsc.core.types import OUTLIER, Floats, Ints
 from tsc.data.dataset import STRINGS, Dataset
+from tsc.plots.described import measured
 from tsc.plots.points import cluster_name, marker_size, plane, scatter, space
 from tsc.plots.style import GREY, MAX_POINTS, PALETTE, WRONG, as_text, colour, coloured
 from tsc.wording import shorten
@@ -45,6 +46,7 @@ def class_groups(data: Dataset, truth: Ints) -> Groups:
 
 def colouring(values: pd.Series) -> Groups | pd.Series:
     """Groups for text and for a few distinct numbers; other numbers as they are, for a scale of colour."""
+    values = measured(values)
     if pd.api.types.is_any_real_numeric_dtype(values) and values.nunique() > FEW_VALUES:
         return values
     numbers, names = pd.factorize(values, sort=True)

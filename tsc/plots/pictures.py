@@ -74,7 +74,9 @@ def sprite(data: Dataset, points: Ints) -> dict[str, Any]:
 
 
 def _grey(values: Floats) -> Picture:
+    """Unknown pixels are black."""
     values = values.astype(np.float64)
+    values[np.isnan(values)] = np.nan_to_num(np.fmin.reduce(values, axis=None))
     picture = Image.fromarray(np.round((values - values.min()) / (np.ptp(values) or 1) * 255).astype(np.uint8))
     picture.thumbnail((LONGEST_SIDE, LONGEST_SIDE))
     times = max(1, LEAST_SIDE // max(picture.size))

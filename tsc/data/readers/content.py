@@ -12,6 +12,9 @@ from numpy.typing import NDArray
 
 from tsc.core.types import Ints, Matrix
 
+#: Gives those of the named columns that a file of text has, each cell as it was written.
+Written: TypeAlias = Callable[[Sequence[str]], Mapping[str, pd.Series]]
+
 
 @dataclass(frozen=True)
 class Rows:
@@ -41,7 +44,8 @@ class Rest:
     all_rows: Callable[[], Rows]
     #: Given a line, which columns are text and the decimal mark: the rows from that line on, as typed columns. It is
     #: several times faster, and gives None unless each row takes one line and has the same kinds of cell.
-    typed: Callable[[int, Sequence[bool], str], pd.DataFrame | None]
+    #: A last argument, unless it is empty, has the positions of the only columns to give.
+    typed: Callable[[int, Sequence[bool], str, Sequence[int]], pd.DataFrame | None]
 
 
 @dataclass(frozen=True)
@@ -58,10 +62,10 @@ class Table:
     units: Mapping[str, str] = field(default_factory=dict)
     #: Numeric columns that the layout marks as describing the points.
     annotations: Sequence[str] = ()
-    #: The rest is for tables that were text: the line of each row, the decimal mark, and a column as it was written.
+    #: The rest is for tables that were text: the line of each row, the decimal mark, and the cells as written.
     lines: Ints | None = None
     decimal: str = "."
-    written: Callable[[str], pd.Series] | None = None
+    written: Written | None = None
 
 
 @dataclass(frozen=True)

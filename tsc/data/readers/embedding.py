@@ -6,7 +6,7 @@ import numpy as np
 
 from tsc.core.types import Floats, Progress
 from tsc.data import pretrained
-from tsc.data.dataset import STRINGS, Dataset, Decision
+from tsc.data.dataset import STRINGS, Dataset, Decision, bare
 from tsc.data.pretrained import models, photos, texts
 from tsc.data.readers.content import Photos
 from tsc.data.readers.options import from_environment
@@ -38,7 +38,7 @@ def embedded(
     decision = Decision(
         "embed", f"Clustered the {X.shape[1]:,} values that {name} gives for each of the {kind}.{remark}"
     )
-    original = Dataset(data.X, image_shape=data.image_shape, feature_names=data.feature_names)
+    original = data.original or bare(data)
     decisions = *data.decisions, decision
     return replace(data, X=X, image_shape=None, feature_names=None, original=original, model=name, decisions=decisions)
 

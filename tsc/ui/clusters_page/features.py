@@ -10,7 +10,7 @@ from tsc.core.types import Ints
 from tsc.data.dataset import RESULT_COLUMNS, RESULT_PREFIX, Dataset
 from tsc.plots import descriptions as plots
 from tsc.plots.clusters import MOST_CLUSTERS
-from tsc.plots.described import classes, table_column
+from tsc.plots.described import classes, measured, table_column
 from tsc.plots.pictures import captioned, vector_pictures
 from tsc.ui import state
 from tsc.ui.chart import chart
@@ -18,7 +18,7 @@ from tsc.ui.clusters_page.parts import titled
 from tsc.ui.clusters_page.view import View
 from tsc.ui.views import cached_figure
 from tsc.ui.widgets import bound, view_choice
-from tsc.wording import shorten
+from tsc.wording import counted, shorten
 
 #: The most columns that the select box lists. Others are found by typing their name.
 MOST_LISTED = 500
@@ -35,7 +35,7 @@ def show(view: View) -> None:
     shown = largest_clusters(labels, MOST_CLUSTERS)
     if len(shown) < view.result.n_clusters:
         st.caption(f"The {len(shown)} largest clusters are shown.")
-    if plots.are_curves(view.data, view.result) and data is view.data:
+    if plots.are_curves(view.data, view.result):
         _curves(view)
     if data.image_shape is not None:
         _mean_pictures(view, shown)
@@ -51,7 +51,7 @@ def show(view: View) -> None:
 
 
 def _curves(view: View) -> None:
-    data, labels = view.data, view.result.labels
+    data, labels = view.data.described, view.result.labels
     with titled("Mean curves"):
         figure = cached_figure(
             view.loaded,
@@ -108,7 +108,9 @@ def _distribution(view: View, telling: list[int], n_shown: int) -> None:
         title = f"{name} ({data.units[name]})" if name in data.units else name
         figure = plots.distribution_figure(values, title, view.result.labels, view.colours, view.names)
         chart(figure, "distribution", "The chosen column in each cluster", _height(n_shown, 70))
-        st.caption(READING[plots.distribution_style(values)])
+        n_gaps = int(pd.isna(values).sum())
+        gaps = f" Left out: {counted(n_gaps, 'point')} without a value." if n_gaps else ""
+        st.caption(READING[plots.distribution_style(values)] + gaps)
 
 
 def _column_choice(view: View, telling: list[int]) -> int:
@@ -177,7 +179,7 @@ def _unclustered(data: Dataset) -> pd.DataFrame:
         ignored = [name for name, role in data.roles.items() if role == "ignored" and name in data.table]
         for name in ignored[:MOST_OTHER_COLUMNS]:
             if name.removeprefix(RESULT_PREFIX) not in RESULT_COLUMNS[1:]:
-                columns[name] = table_column(data, name)
+                columns[name] = measured(table_column(data, name))
     return pd.DataFrame(columns, index=pd.RangeIndex(data.X.shape[0]))
 
 

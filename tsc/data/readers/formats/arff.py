@@ -1,11 +1,15 @@
 """Weka's ARFF, dense or sparse."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
+from tsc.data.dataset import STRINGS
 from tsc.data.readers.content import Annotated, Table
 from tsc.data.readers.formats.clues import Clues
 from tsc.data.readers.formats.columnar import to_arrow, typed_table
@@ -35,15 +39,22 @@ def read_arff(reading: Reading) -> Table | Annotated:
         header = re.sub(_ATTRIBUTE + r" (integer|real|numeric)\b.*", r"@attribute \1 real", header)
         header = re.sub(r"(?im)^\s*@relation\b.*", "@relation data", header)
         is_sparse = re.search(r"(?m)^\s*\{", body) is not None
-        source = f"{header}\n{mark}\n{_plain_rows(reading, body.removesuffix('@data'))}"
-        content = arff.loads(source, return_type=arff.LOD if is_sparse else arff.DENSE)
+        body = f"\n{mark}\n{_plain_rows(reading, body.removesuffix('@data'))}"
+        content = arff.loads(header + body, return_type=arff.LOD if is_sparse else arff.DENSE)
         attributes, rows = content["attributes"], content["data"]
         # Weka takes the last attribute as the class.
         labels = attributes[-1][0] if isinstance(attributes[-1][1], list) else None
         if is_sparse:
             return _sparse(reading, attributes, rows, labels)
         columns = ((name, to_arrow([row[at] for row in rows])) for at, (name, _) in enumerate(attributes))
-        return typed_table(columns, labels=labels)
+        table = typed_table(columns, labels=labels)
+
+    def written(names: Sequence[str]) -> dict[str, pd.Series]:
+        cells = arff.loads(re.sub(_ATTRIBUTE + r" real\b", r"@attribute \1 string", header) + body)["data"]
+        places = {name: table.frame.columns.get_loc(name) for name in names if name in table.frame}
+        return {name: pd.Series([row[at] for row in cells], dtype=STRINGS) for name, at in places.items()}
+
+    return replace(table, written=written)
 
 
 def _plain_rows(reading: Reading, body: str) -> str:

@@ -18,7 +18,7 @@ PLAIN_TYPES = {pa.int64(), pa.float64(), pa.null(), pa.large_string()}
 
 
 def typed_rows(
-    reading: Reading, delimiter: str, first_line: int, are_text: Sequence[bool], decimal: str
+    reading: Reading, delimiter: str, first_line: int, are_text: Sequence[bool], decimal: str, only: Sequence[int]
 ) -> pd.DataFrame | None:
     """The rows from this line on, or None if Arrow could have read any of them otherwise than we would."""
     width = len(are_text)
@@ -30,6 +30,7 @@ def typed_rows(
     names, blocks = list(map(str, range(width))), []
     types = {name: pa.large_string() for name, is_text in zip(names, are_text, strict=True) if is_text}
     convert = csv.ConvertOptions(column_types=types, null_values=["", "NA", "NaN", "nan", "?"], decimal_point=decimal)
+    convert.include_columns = [names[at] for at in only]
     parse = csv.ParseOptions(delimiter=delimiter)
     try:
         while lines := reading.file.read(max(LEAST_BLOCK, BYTES_PER_COLUMN * width)) + reading.file.readline():

@@ -1,14 +1,16 @@
 """Inference: which part of a file's content is the points, and what is known about them."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
 from tsc.core.types import Ints
-from tsc.data.dataset import Dataset
+from tsc.data.dataset import Dataset, bare
 from tsc.data.readers.content import Annotated, Arrays, Content, Rows
 from tsc.data.readers.inference.arrays import array_points
 from tsc.data.readers.inference.labels import encode
-from tsc.data.readers.inference.missing import without_gaps
+from tsc.data.readers.inference.missing import known_values, without_gaps
 from tsc.data.readers.inference.pixels import picture_layout
 from tsc.data.readers.inference.points import Points
 from tsc.data.readers.inference.tables import annotated_points, table_points
@@ -49,7 +51,7 @@ def to_dataset(reading: Reading, points: Points) -> Dataset:
     if points.labels is not None:
         codes, class_names = encode(reading, points.labels if rows is None else points.labels.iloc[rows])
     image_shape, image_order = picture_layout(reading, points)
-    return Dataset(
+    data = Dataset(
         points.X if sparse.issparse(points.X) else np.ascontiguousarray(points.X),
         codes,
         name=reading.name,
@@ -68,6 +70,8 @@ def to_dataset(reading: Reading, points: Points) -> Dataset:
         original=_word_counts(points.words, rows) if points.words else None,
         joined_columns=points.joined_columns,
     )
+    known = None if points.words else known_values(points)
+    return data if known is None else replace(data, original=replace(bare(data), X=known))
 
 
 def _word_counts(words: Points, rows: Ints | None) -> Dataset:

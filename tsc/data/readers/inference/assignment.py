@@ -65,7 +65,7 @@ def first_guesses(
     )
     guesses = dict.fromkeys(survey.names, FEATURE)
     for name, column in survey.columns.items():
-        is_first = name == survey.names[0]
+        is_first = name in survey.own[:1]
         guesses[name] = known.get(name) or guess_role(
             column, is_first, survey.others(name) if is_first and is_unnamed(name) else np.empty(0)
         )
@@ -88,7 +88,7 @@ def _guess_labels(table: Table, survey: Survey, free: list[Column]) -> dict[str,
         return {column.name: Guess("label", "by its name")}
     if table.labels in [column.name for column in free]:
         return {str(table.labels): Guess("label", "as the format has them")}
-    found = likely_labels(free, survey.names, survey.others())
+    found = likely_labels(free, survey.own, survey.others())
     return {found[0].name: found[1]} if found else {}
 
 

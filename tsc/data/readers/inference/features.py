@@ -16,8 +16,8 @@ from tsc.wording import counted, shorten
 
 def feature_matrix(
     reading: Reading, frame: pd.DataFrame, features: list[str], columns: Mapping[str, Column], lines: Ints | None
-) -> tuple[Floats, list[str]]:
-    """X and the names of its columns. `columns` has at least those whose type is not numeric."""
+) -> tuple[Floats, list[str], list[list[str]]]:
+    """X, its columns' names, and those of each category. `columns` has at least those whose type is not numeric."""
     special = [columns[name] for name in features if name in columns and columns[name].cells.dtype.kind not in "biuf"]
     categories = [column for column in special if not column.is_numeric]
     _report_stray_words(reading, [column for column in special if column.is_numeric], lines)
@@ -29,12 +29,23 @@ def feature_matrix(
     dtype = np.float32 if is_small else np.float64
     X, names = np.array(numeric.to_numpy(dtype, na_value=np.nan), order="C"), numeric.columns.tolist()
     if not categories:
-        return X, names
+        return X, names, []
     reading.check_values(len(frame) * (len(names) + sum(column.n_distinct for column in categories)))
-    indicators = pd.concat([_one_hot(column) for column in categories], axis=1)
+    parts = [_one_hot(column) for column in categories]
+    indicators = pd.concat(parts, axis=1)
     made = f"{counted(indicators.shape[1], 'column')} of 0 and 1"
     reading.decide("roles", f"Made {made} from the categories in {listing(column.name for column in categories)}.")
-    return np.hstack([X, indicators.to_numpy(dtype)]), names + list(indicators.columns)
+    return np.hstack([X, indicators.to_numpy(dtype)]), names + list(indicators.columns), list(map(list, parts))
+
+
+def with_decimal_points(frame: pd.DataFrame, features: list[Column]) -> pd.DataFrame:
+    """Numbers that stay text, for their unit or a stray word, with the decimal mark that an export gives the others."""
+    frame = frame.copy(deep=False)
+    for column in features:
+        if column.is_text and column.is_numeric and not column.true:
+            numbers = pd.Series(column.values).astype(STRINGS) + f" {column.unit or ''}".rstrip()
+            frame[column.name] = numbers.where(~np.isnan(column.values), column.cells)
+    return frame
 
 
 def _one_hot(column: Column) -> pd.DataFrame:

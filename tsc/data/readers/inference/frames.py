@@ -60,7 +60,7 @@ def to_table(reading: Reading, grid: Grid, header: bool | None = None) -> Table:
         annotations=[name for name, at in at_of.items() if annotations[at]],
         lines=grid.lines,
         decimal=grid.decimal,
-        written=lambda name: grid.series(at_of[name]),
+        written=lambda names: {name: grid.series(at_of[name]) for name in names if name in at_of},
     )
 
 

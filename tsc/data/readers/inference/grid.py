@@ -12,8 +12,10 @@ from tsc.core.types import Floats, Ints
 from tsc.data.dataset import STRINGS
 from tsc.data.readers.content import Rows
 from tsc.data.readers.inference.margins import Layout, Row, are_marked, find_comments, find_end, find_start
+from tsc.data.readers.names import earlier_results
 from tsc.data.readers.numerals import decimal_mark, is_word, to_numbers
 from tsc.data.readers.reading import Reading
+from tsc.data.readers.spelling import unguarded
 from tsc.wording import counted
 
 SAMPLE_ROWS = 200
@@ -95,7 +97,12 @@ def to_grid(reading: Reading, rows: Rows) -> Grid:
     if names:
         header = pa.array((names + [""] * layout.width)[: layout.width], cells.type)
         cells, lines = pa.concat_arrays([header, cells]), np.insert(lines, 0, lines[0] - 1)
-    return Grid(cells, layout.width, lines, decimal_mark(reading, cells, rows.delimiter))
+    voters, top = cells, cells[: layout.width].to_pylist()
+    if earlier_results(top):
+        # In an export, the columns that kept their spelling may have another decimal mark than the features.
+        scores = np.arange(top.index("outlier_score"), len(cells), layout.width)
+        cells, voters = unguarded(cells), cells.take(scores) if rows.delimiter == "," else cells
+    return Grid(cells, layout.width, lines, decimal_mark(reading, voters, rows.delimiter))
 
 
 def _without_alignment(rows: Rows) -> Rows:

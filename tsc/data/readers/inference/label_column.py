@@ -43,12 +43,12 @@ def likely_labels(columns: Sequence[Column], names: Sequence[str], sample: Float
     # An outcome often comes last, as yes or no.
     answers = [column for column in columns if column.true == "yes"]
     if not texts and len(answers) <= len(names) / 2:
-        texts = [column for column in answers if column.name == names[-1] and column.repeats]
+        texts = [column for column in answers if column.name in names[-1:] and column.repeats]
     if len(texts) > 1:
         texts = [column for column in texts if column.n_filled == len(column.cells)]
     if len(texts) == 1:
         return texts[0], Guess("label", "as the only text that repeats", bool(texts[0].true))
-    edges = [column for column in columns if column.name in (*names[:1], names[-1]) and is_unnamed(column.name)]
+    edges = [column for column in columns if column.name in (*names[:1], *names[-1:]) and is_unnamed(column.name)]
     if outer := [column for column in edges if column in texts]:
         # Classes come last, unless a choice of two comes first.
         best = max(reversed(outer), key=lambda column: column.n_distinct == 2)

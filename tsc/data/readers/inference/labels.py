@@ -1,21 +1,22 @@
 """Labels as a file spells them, turned into 0, 1, 2, … and −1."""
 
+import re
 import unicodedata
 
 import numpy as np
 import pandas as pd
 
 from tsc.core.types import OUTLIER, Ints
+from tsc.data.readers.numerals import GAPS, is_number
 from tsc.data.readers.reading import Reading, listing
 from tsc.wording import counted
 
-UNLABELLED = "(no label)"
+BLANK = "(no label)"
 
 
 def encode(reading: Reading, labels: pd.Series) -> tuple[Ints, tuple[str, ...]]:
     """A code per point and a name per code. Classes are sorted as numbers, else as text."""
-    positions, values = pd.factorize(labels, use_na_sentinel=not labels.hasnans)
-    spelled = [label_text(value) for value in values]
+    positions, spelled = _spellings(labels)
     names = sorted(set(spelled), key=_order)
     marker = _outlier_label(reading, names)
     names = [name for name in names if name != marker]
@@ -26,10 +27,10 @@ def encode(reading: Reading, labels: pd.Series) -> tuple[Ints, tuple[str, ...]]:
         reading.decide("outlier_label", f"Took {counted(n_outliers, 'point')} labelled {marker} as outliers.")
     elif "-1" in names:
         reading.decide("outlier_label", "Took -1 as a class like the others, and not as outliers.")
-    if UNLABELLED in names:
-        n_blank = int((codes == code_of[UNLABELLED]).sum())
-        text = f"Made a class {UNLABELLED!r} of {counted(n_blank, 'point')} without a label."
-        reading.decide("outlier_label", text, ["none", UNLABELLED])
+    if BLANK in names:
+        n_blank = int((codes == code_of[BLANK]).sum())
+        text = f"Made a class {BLANK!r} of {counted(n_blank, 'point')} without a label."
+        reading.decide("outlier_label", text, ["none", BLANK])
     _report_lookalikes(reading, names)
     return codes, tuple(names)
 
@@ -44,18 +45,46 @@ def _report_lookalikes(reading: Reading, names: list[str]) -> None:
             return
 
 
-def label_text(value: object) -> str:
-    """1 and 1.0 are one label, and so are the ways in which Unicode can write é."""
+def label_texts(labels: pd.Series) -> pd.Series:
+    """Each label or name in the spelling by which it is matched."""
+    positions, spelled = _spellings(labels)
+    return pd.Series(np.array(spelled, object)[positions], labels.index)
+
+
+def _spellings(labels: pd.Series) -> tuple[Ints, list[str]]:
+    """The different labels, and each point's position among them.
+
+    Among numbers, NA is no label. Among whole numbers, 1, +1 and 1.0 are one label; but 1.10 is not 1.1, nor 01 1.
+    """
+    positions, values = pd.factorize(labels, use_na_sentinel=not labels.hasnans)
+    spelled = [_text(value) for value in values]
+    filled = [text for text in spelled if text != BLANK and text.lower() not in GAPS]
+    if not filled or not all(map(is_number, filled)):
+        return positions, spelled
+    wholes = [_whole(text) for text in filled]
+    names = dict(zip(filled, wholes if all(wholes) else filled, strict=True))
+    return positions, [names.get(text, BLANK) for text in spelled]
+
+
+def _whole(text: str) -> str:
+    """A whole number in its plainest spelling, or "" for a fraction or a code."""
+    number = _order(text.replace("−", "-").removesuffix(",0"))[0]
+    is_whole = abs(number) < 1e15 and number.is_integer() and not re.match("0[0-9]", text)
+    return str(int(number)) if is_whole else ""
+
+
+def _text(value: object) -> str:
+    """The ways in which Unicode can write é are one label."""
     if pd.isna(value):
-        return UNLABELLED
+        return BLANK
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return str(int(value))
-    return unicodedata.normalize("NFKC", str(value)).strip() or UNLABELLED
+    return unicodedata.normalize("NFKC", str(value)).strip() or BLANK
 
 
 def _order(name: str) -> tuple[float, str]:
     try:
-        return np.nan_to_num(float(name)), name
+        return float(np.nan_to_num(float(name))), name
     except ValueError:
         return np.inf, name
 
@@ -64,11 +93,13 @@ def _outlier_label(reading: Reading, names: list[str]) -> str | None:
     given = reading.options.outlier_label
     if given is None:
         # In −1 and +1, or on a scale such as −2 … 2, −1 is a class like any other.
-        others = [name for name in names if name not in ("-1", UNLABELLED)]
+        others = [name for name in names if name not in ("-1", BLANK)]
         marks = "-1" in names and others not in ([], ["1"]) and all(name.isdecimal() for name in others)
         return "-1" if marks else None
     if given == "none":
         return None
+    if given not in names and is_number(given):  # 2.5 finds 2.50.
+        given = next((name for name in names if _order(name.replace(",", "."))[0] == _order(given)[0] < np.inf), given)
     if given not in names:
         message = f"no point has the label {given!r}. Set outlier_label to 'none' or one of {listing(names)}."
         raise reading.ask("outlier_label", message, ["none", *names[:50]])

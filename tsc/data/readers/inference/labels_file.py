@@ -6,18 +6,19 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from tsc.data.dataset import Role
-from tsc.data.readers.content import Annotated, Arrays, Content, Rows
+from tsc.data.readers.content import Annotated, Arrays, Content, Rows, Table, Written
 from tsc.data.readers.inference.columns import holds_text, to_column
 from tsc.data.readers.inference.frames import to_table
 from tsc.data.readers.inference.grid import Grid, to_grid
 from tsc.data.readers.inference.label_column import find_column, named_labels
-from tsc.data.readers.inference.labels import label_text
+from tsc.data.readers.inference.labels import label_texts
 from tsc.data.readers.inference.one_hot import with_one_label_column
 from tsc.data.readers.inference.points import Points
 from tsc.data.readers.inference.variables import load_vector, with_one_hot_labels
 from tsc.data.readers.names import is_known_name, is_unnamed, label_rank
 from tsc.data.readers.numerals import is_number, is_word
 from tsc.data.readers.reading import Reading, SecondFile, listing
+from tsc.data.readers.spelling import as_written
 from tsc.wording import counted
 
 
@@ -28,6 +29,7 @@ class LabelsFile:
     #: The column of labels; None where the file only names the points.
     column: str | None
     shape: tuple[int, ...]
+    written: Written | None = None
 
     def clues(self) -> SecondFile:
         texts = self.frame.select_dtypes(exclude="number").drop(columns=self.column or [], errors="ignore")
@@ -38,10 +40,10 @@ def read_labels(reading: Reading, content: Content) -> LabelsFile:
     if isinstance(content, Arrays):
         return _from_arrays(reading, content)
     if isinstance(content, Rows):
-        frame = _from_grid(reading, to_grid(reading, content.whole()))
+        table = _from_grid(reading, to_grid(reading, content.whole()))
     else:
-        frame = (content.table if isinstance(content, Annotated) else content).frame
-        frame = frame.loc[:, [cells.dtype.kind != "O" or holds_text(cells) for _, cells in frame.items()]]
+        table = content.table if isinstance(content, Annotated) else content
+    frame = table.frame.loc[:, [dtype.kind != "O" or isinstance(dtype, pd.StringDtype) for dtype in table.frame.dtypes]]
     if frame.empty:
         raise reading.refuse("it has no labels. Give a file with one label for each point.")
     frame = with_one_label_column(frame, reading.options.labels)
@@ -49,12 +51,13 @@ def read_labels(reading: Reading, content: Content) -> LabelsFile:
         return LabelsFile(reading.name, pd.DataFrame({"column 1": frame.to_numpy().ravel()}), "column 1", frame.shape)
     names = list(frame.columns)
     if reading.options.labels:
-        return LabelsFile(reading.name, frame, find_column(reading, reading.options.labels, names), (len(frame),))
+        column = find_column(reading, reading.options.labels, names)
+        return LabelsFile(reading.name, frame, column, (len(frame),), table.written)
     columns = [to_column(name, cells, ".") for name, cells in frame.items()]
     # Values that hardly repeat are names, as in the metadata of the TensorBoard projector.
     repeating = [each for each in columns if each.n_distinct <= 0.9 * len(frame) and (each.is_whole or each.is_text)]
     label = named_labels(repeating, names) or max(reversed(repeating), key=lambda each: each.repeats, default=None)
-    return LabelsFile(reading.name, frame, label.name if label else None, (len(frame),))
+    return LabelsFile(reading.name, frame, label.name if label else None, (len(frame),), table.written)
 
 
 def _is_map(frame: pd.DataFrame) -> bool:
@@ -76,7 +79,7 @@ def _from_arrays(reading: Reading, content: Arrays) -> LabelsFile:
     return LabelsFile(reading.name, load_vector(name, variables[name]).to_frame(), name, shape)
 
 
-def _from_grid(reading: Reading, grid: Grid) -> pd.DataFrame:
+def _from_grid(reading: Reading, grid: Grid) -> Table:
     if grid.height == 1:
         grid = grid.turned()
     first, second = grid.row(0), grid.row(1)
@@ -85,12 +88,13 @@ def _from_grid(reading: Reading, grid: Grid) -> pd.DataFrame:
     counts = Counter(grid.column(grid.width - 1).to_pylist())
     header = header or (grid.width > 1 and [cell for cell, count in counts.items() if count == 1] == first[-1:])
     header = header and not set(first) & set(second) - {""}
-    return to_table(reading, grid, header or (is_word(first[-1]) and any(map(is_number, second[-1:])))).frame
+    return to_table(reading, grid, header or (is_word(first[-1]) and any(map(is_number, second[-1:]))))
 
 
 def attach(reading: Reading, points: Points, given: LabelsFile) -> Points:
     """Give each point its row of the second file: by names that both files have, else in order."""
-    frame, key = _by_name(reading, points, given) or (_in_order(reading, points, given), None)
+    frame = as_written(given.frame, given.written, given.frame.columns)
+    frame, key = _by_name(reading, points, given, frame) or (_in_order(reading, points, given, frame), None)
     how = "in order" if key is None else "matched by name"
     if given.column is None:
         text = f"Took {given.name} as names, {how}, and not as labels, since its values hardly repeat."
@@ -112,28 +116,31 @@ def attach(reading: Reading, points: Points, given: LabelsFile) -> Points:
     return replace(points, labels=labels, roles=roles).joined(added)
 
 
-def _by_name(reading: Reading, points: Points, given: LabelsFile) -> tuple[pd.DataFrame, str] | None:
-    keys = {name: cells for name, cells in given.frame.items() if name != given.column and cells.is_unique}
+def _by_name(
+    reading: Reading, points: Points, given: LabelsFile, frame: pd.DataFrame
+) -> tuple[pd.DataFrame, str] | None:
+    keys = {name: cells for name, cells in frame.items() if name != given.column and cells.is_unique}
     for own in points.name_columns():
-        wanted = own.map(label_text)
+        wanted = label_texts(own)
         for name, cells in keys.items():
             # Whole numbers match by chance, as with rows counted from 0 and from 1.
-            if name != own.name and not (holds_text(cells) and holds_text(own)):
+            if name != own.name and not (holds_text(given.frame[name]) and holds_text(own)):
                 continue
-            positions = pd.Index(cells.map(label_text)).drop_duplicates().get_indexer(wanted)
+            offered = pd.Index(label_texts(cells))
+            positions = offered.drop_duplicates().get_indexer(wanted)
             absent = wanted[positions < 0]
-            if len(absent) <= len(wanted) / 2 and cells.map(label_text).is_unique:
+            if len(absent) <= len(wanted) / 2 and offered.is_unique:
                 if len(absent):
                     text = f"{given.name} has no label for {counted(len(absent), 'point')}: {listing(absent, 3)}."
                     reading.warn("labels", text)
-                return given.frame.reindex(positions).reset_index(drop=True), str(name)
+                return frame.reindex(positions).reset_index(drop=True), str(name)
             if name == own.name and name != "index" and not is_unnamed(name):
                 raise reading.refuse(f"{given.name} has no label for {name} {listing(absent)}. Add those rows.")
     return None
 
 
-def _in_order(reading: Reading, points: Points, given: LabelsFile) -> pd.DataFrame:
-    frame, n_points = given.frame, points.X.shape[0]
+def _in_order(reading: Reading, points: Points, given: LabelsFile, frame: pd.DataFrame) -> pd.DataFrame:
+    n_points = points.X.shape[0]
     last = frame[given.column or frame.columns[-1]]
     if len(frame) == n_points + 1 and (last == last.iloc[0]).sum() == 1:
         frame = frame.iloc[1:].reset_index(drop=True)
@@ -145,7 +152,7 @@ def _in_order(reading: Reading, points: Points, given: LabelsFile) -> pd.DataFra
         )
     if (
         points.name_columns()
-        and any(holds_text(cells) and cells.is_unique for _, cells in frame.items())
+        and any(holds_text(given.frame[name]) and cells.is_unique for name, cells in frame.items())
         and given.column
     ):
         reading.warn(

@@ -6,8 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from tsc.core.types import Bools, Floats, Ints, Matrix
+from tsc.data.dataset import Role
 from tsc.data.readers.inference.points import Points, place
 from tsc.data.readers.reading import Reading, listing
+from tsc.data.readers.spelling import as_written
 from tsc.wording import counted
 
 #: A gap takes the mean of this many similar rows, found among this many.
@@ -55,7 +57,7 @@ def without_gaps(reading: Reading, points: Points) -> tuple[Points, Ints | None]
         values[gaps] = (X.sum(axis=0, dtype=np.float64) / np.maximum(n_known, 1))[columns]
     record = reading.decide if how else reading.warn
     record("missing", f"Filled {found} with {'the column mean' if how == 'mean' else 'zero'}.")
-    return replace(points, X=X), None
+    return replace(points, X=X, unfilled=points.X), None
 
 
 def _mended(reading: Reading, points: Points) -> tuple[Points, Ints | None]:
@@ -65,12 +67,23 @@ def _mended(reading: Reading, points: Points) -> tuple[Points, Ints | None]:
     if len(empty := np.flatnonzero(gaps.all(axis=1))):
         kept, gaps[empty] = _rest(reading, points.X, empty), False
         reading.warn("missing", f"Left out {counted(len(empty), 'row')} with no value in any feature: {_rows(empty)}.")
-    X = points.X if kept is None else points.X[kept]
+    X, unfilled = points.X if kept is None else points.X[kept], None
     if gaps.any():
-        X, source = _filled(X)
+        unfilled, (X, source) = X, _filled(X)
         found = f"{counted(gaps.sum(), 'missing value')} in {counted(gaps.any(axis=1).sum(), 'row')}"
         reading.warn("missing", f"Filled {found} {source}. The first is in {_first(points, gaps)}.")
-    return replace(points, X=X), kept
+    return replace(points, X=X, unfilled=unfilled), kept
+
+
+def known_values(points: Points) -> Matrix | None:
+    """X with NaN wherever the file has no value, also for an empty category. None if that is nowhere."""
+    known, place_of = points.unfilled, {name: at for at, name in enumerate(points.feature_names or ())}
+    for names in points.indicators:
+        columns = [place_of[name] for name in names if name in place_of]
+        if (is_empty := ~points.X[:, columns].any(axis=1)).any():
+            known = points.X.copy() if known is None else known
+            known[np.ix_(is_empty, columns)] = np.nan
+    return known
 
 
 def _without_empty_columns(reading: Reading, points: Points) -> Points:
@@ -84,9 +97,9 @@ def _without_empty_columns(reading: Reading, points: Points) -> Points:
     reading.warn(
         "missing", f"Left out {counted(len(dropped), 'column')} with more gaps than values: {listing(dropped)}."
     )
-    roles = dict(points.roles)
-    roles.update({name: "ignored" for name in dropped if roles.get(name) == "feature"})
-    return replace(points, X=points.X[:, ~empty], feature_names=rest, roles=roles)
+    ignored: dict[str, Role] = {name: "ignored" for name in dropped if points.roles.get(name) == "feature"}
+    table = points.table if points.table is None else as_written(points.table, points.written, ignored)
+    return replace(points, X=points.X[:, ~empty], feature_names=rest, table=table, roles={**points.roles, **ignored})
 
 
 def _filled(X: Floats) -> tuple[Floats, str]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from tsc.core.types import Ints, Matrix
 from tsc.data.dataset import Role
-from tsc.data.readers.content import Photos
+from tsc.data.readers.content import Photos, Written
 from tsc.data.readers.names import unique_names
 
 
@@ -31,6 +31,11 @@ class Points:
     words: "Points | None" = None
     #: The columns of the table that come from a second file or from other arrays, so that `roles` cannot name them.
     joined_columns: tuple[str, ...] = ()
+    written: Written | None = None
+    #: For each column of categories, the names of the features of 0 and 1 that were made from it.
+    indicators: Sequence[Sequence[str]] = ()
+    #: X as it was before its gaps were filled.
+    unfilled: Matrix | None = None
 
     def name_columns(self) -> list[pd.Series]:
         names = [name for name, role in self.roles.items() if role == "name"]

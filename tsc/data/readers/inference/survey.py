@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from tsc.core.types import Floats
+from tsc.data.dataset import RESULT_PREFIX
 from tsc.data.readers.inference.columns import Column, to_column
 from tsc.data.readers.inference.roles import need_a_look
+from tsc.data.readers.names import earlier_results
 
 SAMPLE_ROWS, SAMPLE_COLUMNS = 300, 100
 
@@ -15,6 +17,8 @@ SAMPLE_ROWS, SAMPLE_COLUMNS = 300, 100
 @dataclass(frozen=True)
 class Survey:
     names: list[str]
+    #: The same without those that an export put around them.
+    own: list[str]
     #: The columns that are not plainly measurements.
     columns: dict[str, Column]
     #: A sample of the numeric columns.
@@ -26,10 +30,13 @@ class Survey:
 
 def survey_of(frame: pd.DataFrame, decimal: str) -> Survey:
     names = frame.columns.tolist()
+    added = earlier_results(names)
+    own = [name for name in names if name not in added]
+    own = own[1:] if added and own[1:] and own[0].replace(RESULT_PREFIX, "") == "row" else own
     numeric = np.array([dtype.kind in "iuf" for dtype in frame.dtypes.tolist()], bool)
-    look = ~numeric | frame.columns.isin(["y", "Y", *names[:1], *names[-1:]])
+    look = ~numeric | frame.columns.isin(["y", "Y", *names[:1], *own[:1], *own[-1:]])
     head = frame.iloc[:10, numeric]
     look[numeric] |= need_a_look(head.columns.tolist(), head.to_numpy(np.float64, na_value=np.nan))
     columns = {names[at]: to_column(names[at], frame.iloc[:, at], decimal) for at in np.flatnonzero(look)}
-    sampled = np.flatnonzero(numeric)[:: numeric.sum() // SAMPLE_COLUMNS + 1]
-    return Survey(names, columns, frame.iloc[:: len(frame) // SAMPLE_ROWS + 1, sampled])
+    sampled = np.flatnonzero(numeric & frame.columns.isin(own))[:: numeric.sum() // SAMPLE_COLUMNS + 1]
+    return Survey(names, own, columns, frame.iloc[:: len(frame) // SAMPLE_ROWS + 1, sampled])

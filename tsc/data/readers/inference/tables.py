@@ -1,6 +1,7 @@
 """From typed columns to points: the matrix of the features, or the word counts of a text."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import pandas as pd
 
@@ -15,7 +16,7 @@ from tsc.data.readers.inference.assignment import (
     given_roles,
     given_text,
 )
-from tsc.data.readers.inference.features import feature_matrix
+from tsc.data.readers.inference.features import feature_matrix, with_decimal_points
 from tsc.data.readers.inference.frames import too_few_rows
 from tsc.data.readers.inference.points import Points
 from tsc.data.readers.inference.survey import survey_of
@@ -23,6 +24,7 @@ from tsc.data.readers.inference.vectors import spread_vectors
 from tsc.data.readers.inference.words import free_texts, is_content, text_points, word_points
 from tsc.data.readers.matrices import as_floats
 from tsc.data.readers.reading import Reading, listing
+from tsc.data.readers.spelling import as_written
 from tsc.wording import counted
 
 
@@ -42,8 +44,8 @@ def table_points(reading: Reading, table: Table) -> Points:
     if text is not None:
         guesses |= beside_text(text, guesses, survey, is_guess=asked is None)
     roles = decided(reading, guesses)
+    frame = as_written(frame, table.written, [name for name, role in roles.items() if role != "feature"])
     if text is not None:
-        frame = _with_names_as_written(frame, table, roles)
         return text_points(reading, Points(None, _labels(frame, roles), frame, roles), text, list(texts))
     features = [name for name, role in roles.items() if role == "feature"]
     if not features:
@@ -54,12 +56,14 @@ def table_points(reading: Reading, table: Table) -> Points:
         )
     if texts and not vectors:
         reading.decide("text", f"Set text to cluster the words of {listing(texts)} instead.", list(texts))
-    X, feature_names = feature_matrix(reading, frame, features, survey.columns, table.lines)
+    X, feature_names, indicators = feature_matrix(reading, frame, features, survey.columns, table.lines)
     units = {name: column.unit for name, column in survey.columns.items() if column.unit} | dict(table.units)
     units = {name: unit for name, unit in units.items() if roles.get(name) == "feature"}
-    frame = _with_names_as_written(frame, table, roles)
+    if table.decimal == ",":
+        frame = with_decimal_points(frame, [survey.columns[name] for name in features if name in survey.columns])
     words = word_points(reading, frame[next(iter(texts))]) if vectors and texts else None
-    return Points(X, _labels(frame, roles), frame, roles, feature_names, units, table.lines, words=words)
+    points = Points(X, _labels(frame, roles), frame, roles, feature_names, units, table.lines)
+    return replace(points, words=words, written=table.written, indicators=indicators)
 
 
 def annotated_points(reading: Reading, content: Annotated) -> Points:
@@ -79,14 +83,6 @@ def annotated_points(reading: Reading, content: Annotated) -> Points:
     reading.note("roles", f"Took {counted(X.shape[1], 'feature')} from the matrix.")
     shape = content.photos.shape if content.photos else None
     return Points(X, _labels(frame, roles), frame, roles, names, image_shape=shape, photos=content.photos)
-
-
-def _with_names_as_written(frame: pd.DataFrame, table: Table, roles: Mapping[str, Role]) -> pd.DataFrame:
-    """As a name, 1.10 is not 1.1."""
-    if table.written is None:
-        return frame
-    names = [name for name, role in roles.items() if role == "name" and name in table.frame]
-    return frame.assign(**{name: table.written(name) for name in names if frame[name].dtype.kind == "f"})
 
 
 def _labels(frame: pd.DataFrame, roles: Mapping[str, Role]) -> pd.Series | None:

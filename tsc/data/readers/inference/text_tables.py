@@ -1,19 +1,23 @@
 """From the rows of a text file or a sheet to a `Table`."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from tsc.core.types import InputError
+from tsc.data.dataset import STRINGS
 from tsc.data.readers.content import Rest, Rows, Table
 from tsc.data.readers.inference.columns import as_arrow
 from tsc.data.readers.inference.frames import to_table
 from tsc.data.readers.inference.grid import to_grid
 from tsc.data.readers.inference.margins import TOTAL, are_marked
 from tsc.data.readers.inference.turning import has_points_in_columns
+from tsc.data.readers.names import earlier_results
 from tsc.data.readers.numerals import gaps
 from tsc.data.readers.reading import Reading
+from tsc.data.readers.spelling import unguarded
 
 
 def text_table(reading: Reading, rows: Rows) -> Table:
@@ -39,13 +43,20 @@ def _clean_table(reading: Reading, head: Rows, rest: Rest) -> Table | None:
     first = table.frame
     if table.lines is None or any(decision.level == "warning" for decision in trial.decisions):
         return None
-    frame = rest.typed(int(table.lines[0]), [dtype.kind == "O" for dtype in first.dtypes], table.decimal)
+    line = int(table.lines[0])
+    frame = rest.typed(line, [dtype.kind == "O" for dtype in first.dtypes], table.decimal, ())
     if frame is None:
         return None
-    frame.columns = first.columns
-    for name, dtype in first.dtypes.items():
+    frame.columns, is_export = first.columns, earlier_results(first.columns.tolist())
+
+    def tidy(cells: pd.Series) -> pd.Series:
+        cells = cells.str.strip()
+        return pd.Series(unguarded(as_arrow(cells)), dtype=STRINGS) if is_export else cells
+
+    for name, dtype, found in zip(first.columns, first.dtypes, frame.dtypes, strict=True):
+        if found.kind == "O":
+            frame[name] = tidy(frame[name])
         if dtype.kind == "O":
-            frame[name] = frame[name].str.strip()
             # A column that starts empty has not shown its kind.
             if gaps(as_arrow(first[name])).all() and not gaps(as_arrow(frame[name])).all():
                 return None
@@ -57,10 +68,14 @@ def _clean_table(reading: Reading, head: Rows, rest: Rest) -> Table | None:
         return None
     reading.decisions += trial.decisions
 
-    def written(name: str) -> pd.Series:
-        return _any_table(replace(reading, decisions=[]), head.whole()).written(name)  # type: ignore[misc]
+    def written(names: Sequence[str]) -> dict[str, pd.Series]:
+        if not (names := [name for name in names if name in first]):
+            return {}
+        cells = rest.typed(line, [True] * first.shape[1], table.decimal, first.columns.get_indexer(names).tolist())
+        assert cells is not None
+        return {name: tidy(column) for name, (_, column) in zip(names, cells.items(), strict=True)}
 
-    return replace(table, frame=frame, lines=table.lines[0] + np.arange(len(frame)), written=written)
+    return replace(table, frame=frame, lines=line + np.arange(len(frame)), written=written)
 
 
 def _has_margins(frame: pd.DataFrame) -> bool:
