@@ -27,6 +27,7 @@ SOFTWARE_WEBGL = [
 #: The tabs of a profile share their compiled scripts. Few of those run long enough to repay the optimising compiler.
 SHARED_CODE = ["--process-per-site", "--js-flags=--no-flush-bytecode --no-turbofan"]
 DESKTOP, PHONE = {"width": 1440, "height": 900}, {"width": 390, "height": 844}
+PROJECTOR = {"width": 1280, "height": 720}
 #: Large fits and sweeps run at low priority, so other tests on the same cores make them many times as long.
 PATIENCE_MS = 180_000
 
@@ -50,12 +51,13 @@ def _familiar_port():
 
 
 @contextmanager
-def serve(command=STREAMLIT, cwd=ROOT, log=None, **environment):
+def serve(command=STREAMLIT, cwd=ROOT, log=None, base="", **environment):
     """Run a freshly started server. Gives its process, with the address as `url`. `log` is an open file."""
     port = _familiar_port()
+    environment["STREAMLIT_SERVER_BASE_URL_PATH"] = base
     environment = os.environ | {"STREAMLIT_SERVER_PORT": str(port), "STREAMLIT_SERVER_HEADLESS": "true"} | environment
     with subprocess.Popen(command, cwd=cwd, env=environment, stdout=subprocess.DEVNULL, stderr=log) as process:
-        process.url = f"http://localhost:{port}"
+        process.url = f"http://localhost:{port}{base}"
         try:
             for _ in range(1200):
                 assert process.poll() is None, "the server stopped"
@@ -166,6 +168,14 @@ class App:
 
     def fits_the_window(self):
         return self.page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
+
+    def is_in_view(self, locator):
+        box, window = locator.bounding_box(), self.page.viewport_size
+        return all(0 <= box[at] <= window[size] - box[size] for at, size in (("x", "width"), ("y", "height")))
+
+    def back(self):
+        self.page.go_back()
+        return self._loaded()
 
     def plot(self, key):
         return self.widget(key).locator(".tsc-plot")

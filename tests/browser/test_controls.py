@@ -13,7 +13,7 @@ pytestmark = pytest.mark.plotless
 LINK = "?source=file&noise=0.15&q=7&clusters=4&c=1.25&affine=on&weights=correlation&max_clusters=9&random_state=5"
 SIDEBAR = {
     "source": "Your file",
-    "mode": "Recommended",
+    "mode": "",
     "representation": "Auto: directions",
     "sigma": "0.15",
     "q": "8",
@@ -78,16 +78,17 @@ def test_controls_show_the_state_after_every_change_of_page(app):
 def test_the_first_screen_keeps_its_automatic_choices(app):
     first = shows(app.open(), {"source": "Generated subspaces", "sigma": "0.30", "n_clusters": "3", "q_auto": True})
     sidebar = {key: first[key] for key in SIDEBAR}
+    assert sidebar["mode"] == "Recommended"
     for page in ("Clusters", "Compare", "Sweep", "Explore"):
         shows(app.go_to(page), sidebar)
     shows(app.go_to("Data"), {"sigma": "0.30", "scene_n_subspaces": "3", "scene_n_per_subspace": "50"})
 
 
 def test_a_slider_keeps_its_value_when_its_range_changes(app):
-    shows(app.open("?mode=paper&n=10&outliers=0"), {"q": "5"})
+    shows(app.open("?mode=paper&q=40&n=10&outliers=0"), {"q": "40"})
     slider = app.widget("q").get_by_role("slider")
     before = slider.get_attribute("max")
-    shows(app.select("source", "Moving objects (simulated)"), {"q": "5"})
+    shows(app.nudge("q", -1), {"q": "39"})
     assert slider.get_attribute("max") != before
 
 

@@ -1,11 +1,13 @@
 """A teacher's way through the Learn page."""
 
 import inspect
+import re
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import serve
+from tests.browser.driver import PROJECTOR, serve
 from tsc.analysis.metrics import clustering_error
 from tsc.core.pipeline import cluster, published
 from tsc.experiments.lessons import LESSONS
@@ -82,8 +84,7 @@ def test_the_walk_through_and_the_applications(app):
 
 def test_the_guarantees(app):
     app.open("learn?section=guarantees&source=digits")
-    assert "need generated data" in app.text()
-    app.click("Switch to generated data")
+    link = app.parameters()
     assert "sufficient, not necessary" in app.text() and "No promise" in app.text()
     assert app.metric("Detection property") == "holds"
     assert app.metric("Threshold") == f"{2.3 * np.sqrt(6 * np.log(180) / 50):.3f}"
@@ -93,4 +94,37 @@ def test_the_guarantees(app):
     app.widget("guarantee_affinity").get_by_role("slider").press("End")
     expect(app.page.get_by_text("No promise")).to_be_visible()
     assert app.settle().metric("Detection property") == "fails"
-    assert app.parameters()["affinity"] == "1.0"
+    assert app.parameters() == link
+    assert app.go_to("Explore").metric("Points").startswith("1,797")
+
+
+def test_the_walk_through_s_sliders_fit_a_projector(new_user):
+    app = new_user(viewport=PROJECTOR)
+    for step in range(1, 7):
+        sliders = app.open(f"learn?step={step}").page.get_by_test_id("stSlider").all()
+        assert sliders and all(map(app.is_in_view, sliders)), step
+
+
+@pytest.mark.plotless
+def test_a_lesson_gives_advice_only_on_its_own_knobs(app):
+    for name, lesson in LESSONS.items():
+        app.open(f"learn?section=lessons&lesson={name}")
+        for index in range(len(lesson.claims)):
+            app.widget(f"claim_{index}").get_by_role("button").click()
+            app.finish()
+            notes = " ".join(app.page.get_by_test_id("stAlert").all_inner_texts())
+            assert set(re.findall(r"(?:Raise|Lower|Set|Try|Give|Switch) (\w+)", notes)) <= set(lesson.knobs), name
+
+
+def test_two_plots_of_a_lesson_turn_together(app):
+    camera = "plot => Object.values(plot._fullLayout.scene._scene.getCamera().eye)"
+    app.open("learn?section=lessons&lesson=kmeans")
+    first, second = (app.plot(f"learn_{view}") for view in LESSONS["kmeans"].views)
+    box, before = first.bounding_box(), first.evaluate(camera)
+    app.page.mouse.move(box["x"] + 100, box["y"] + 150)
+    app.page.mouse.down()
+    app.page.mouse.move(box["x"] + 220, box["y"] + 190, steps=5)
+    app.page.mouse.up()
+    app.settle()
+    assert first.evaluate(camera) != pytest.approx(before, abs=0.1)
+    assert second.evaluate(camera) == pytest.approx(first.evaluate(camera), abs=0.05)
