@@ -16,6 +16,7 @@ from tsc.core.numerics.rows import zero_rows
 from tsc.core.result import Clustering
 from tsc.core.steps.cut import embed
 from tsc.core.steps.subspaces import Subspace, distances
+from tsc.core.truth import UNLABELLED, labelled
 from tsc.core.types import OUTLIER, Floats, Ints, Matrix
 
 #: The most eigenvectors from which the spectral embedding is drawn.
@@ -34,7 +35,9 @@ def largest_clusters(labels: Ints, count: int) -> Ints:
 
 
 def commonest(labels: Ints) -> tuple[int, float]:
-    """The most frequent label, which may be that of the outliers, and its share."""
+    """The most frequent label, which may be that of the outliers, and its share of those that are not blank."""
+    if not len(labels := labels[labelled(labels)]):
+        return UNLABELLED, np.nan
     counts = np.bincount(labels - OUTLIER)
     return int(counts.argmax()) + OUTLIER, float(counts.max() / len(labels))
 
@@ -119,6 +122,7 @@ class Agreement:
 
 
 def agreement(truth: Ints, labels: Ints) -> Agreement:
+    truth, labels = truth[labelled(truth)], labels[labelled(truth)]
     return Agreement(
         clustering_error(truth, labels),
         float(adjusted_rand_score(truth, labels)),
@@ -137,7 +141,8 @@ class Confusion:
 
 
 def confusion(truth: Ints, labels: Ints, limit: int) -> Confusion:
-    """Points by class and cluster, with matched pairs on the diagonal; the `limit` largest of each at most."""
+    """Labelled points by class and cluster, with matched pairs on the diagonal; the `limit` largest of each at most."""
+    truth, labels = truth[labelled(truth)], labels[labelled(truth)]
     classes, clusters = largest_clusters(truth, limit), largest_clusters(labels, limit)
     partners = match_clusters(truth, labels)[clusters]
     matched = np.isin(partners, classes)

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from tsc.core.numerics.rows import dense
-from tsc.core.types import OUTLIER, Floats, InputError, Ints, Matrix
+from tsc.core.truth import UNLABELLED
+from tsc.core.types import Floats, InputError, Ints, Matrix
 
 Role: TypeAlias = Literal["feature", "label", "name", "text", "ignored"]
 
@@ -22,6 +23,8 @@ RESULT_COLUMNS = ("cluster", "outlier", "outlier_score", "residual")
 EXTRA_RESULT_COLUMNS = ("confidence", "cluster_name")
 #: Put before the name of an added column while the user has a column of that name.
 RESULT_PREFIX = "tsc_"
+#: Stands for the class of a point without a label.
+BLANK = "(no label)"
 #: The type of a column of text. pandas' own choice depends on its version, and "str" turns gaps into "nan" before 3.0.
 #: Arrow runs the regular expressions, and pandas 2 anchors only the outer sides of a bare `a|b`: write `(?:a|b)`.
 STRINGS = pd.StringDtype("pyarrow")
@@ -52,7 +55,8 @@ class Dataset:
     X : array or CSR array of shape (n_points, n_features)
         A point per row. It is sparse where the file is.
     labels : array of int of shape (n_points,) or None
-        The true class of each point as 0, 1, 2, …, and −1 for an outlier. None when unknown.
+        The true class of each point as 0, 1, 2, …, and −1 for an outlier. None when unknown. A point whose label is
+        blank has −2³¹, which `clustering_error` does not score.
     bases : tuple of arrays or None
         For generated data, the true orthonormal basis of each class, with a row per feature.
     name : str
@@ -135,6 +139,11 @@ class Dataset:
         return np.arange(self.X.shape[0]) if self.rows is None else self.rows
 
     @property
+    def n_unlabelled(self) -> int:
+        """How many points have a blank where the others have a label."""
+        return 0 if self.labels is None else int(np.sum(self.labels == UNLABELLED))
+
+    @property
     def described(self) -> "Dataset":
         """The same points in the terms that their owner knows."""
         if (own := self.original) is None:
@@ -157,7 +166,9 @@ class Dataset:
         return tuple(decision.text for decision in self.decisions if decision.level == "warning")
 
     def class_name(self, label: int) -> str:
-        return "outlier" if label == OUTLIER else self.class_names[label] if self.class_names else str(label)
+        if label < 0:
+            return BLANK if label == UNLABELLED else "outlier"
+        return self.class_names[label] if self.class_names else str(label)
 
     def column_names(self, columns: Iterable[int]) -> list[str]:
         """The names of these columns of X, or x1, x2, … where the source has none."""

@@ -4,9 +4,7 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from typing import Any, TypeAlias
 
-import numpy as np
-
-from tsc.analysis.metrics import clustering_error
+from tsc.analysis.metrics import clustering_error, outlier_mistakes
 from tsc.analysis.quality import quality
 from tsc.core.caching import Memo, cached
 from tsc.core.numerics.threads import single_threaded_blas
@@ -74,6 +72,5 @@ def _measure(data: Dataset, settings: Settings, cache: Memo, depth: int) -> Row:
 def _outlier_counts(flagged: Bools, truth: Ints | None) -> Row:
     counts = {"n_outliers": int(flagged.sum())}
     if truth is not None:
-        real = truth == OUTLIER
-        counts |= {"missed_outliers": int(np.sum(real & ~flagged)), "false_outliers": int(np.sum(flagged & ~real))}
+        counts["missed_outliers"], counts["false_outliers"] = outlier_mistakes(truth, flagged)
     return counts

@@ -148,7 +148,7 @@ class MethodJob:
         name = "distance" if on_coordinates else variant.title if self.shared.is_whitened else variant.name
         edges = None if graph is None else strongest_edges(graph)
         outcome = Outcome(self.method, None, labels, name, seconds, fit.parameter, edges)
-        if truth is not None and (scored := np.flatnonzero(truth != OUTLIER)).size:
+        if truth is not None and (scored := np.flatnonzero(truth >= 0)).size:
             wrong = None if graph is None else _wrong_weight(graph[scored][:, scored], truth[scored])
             outcome = replace(outcome, error=clustering_error(truth[scored], labels[scored]), wrong_weight=wrong)
         else:

@@ -9,6 +9,7 @@ import pandas as pd
 from tsc.analysis.descriptions import Trait, describe_clusters, summary, traits
 from tsc.analysis.inspection import commonest, supported_dimension
 from tsc.core.result import Clustering
+from tsc.core.truth import UNLABELLED
 from tsc.core.types import Ints
 from tsc.data.dataset import Dataset
 from tsc.data.readers.names import words
@@ -29,7 +30,7 @@ class Card:
     examples: list[str]
     #: Only where the singular values support one.
     dimension: int | None
-    #: The true class of most of its points with their share, as in "96% Adelie", or "".
+    #: The true class of most of its labelled points with their share, as in "96% Adelie", or "".
     main_class: str
 
     @property
@@ -88,5 +89,7 @@ def _main_class(data: Dataset, members: Ints) -> str:
     if data.labels is None:
         return ""
     label, share = commonest(data.labels[members])
+    if label == UNLABELLED:
+        return ""
     name = shorten(data.class_name(label), 30)
     return f"{percentage(share)} {'class ' if name.isdecimal() else ''}{name}"

@@ -120,6 +120,8 @@ def _summary(dataset: Dataset, result: Clustering) -> str:
     if dataset.labels is not None:
         error = clustering_error(dataset.labels, result.labels)
         text += f" The clustering error{against(dataset.labels_from)} is {error:.3f}."
+    if dataset.n_unlabelled:
+        text += f" It leaves out {counted(dataset.n_unlabelled, 'point')} without a label."
     return f"<p><b>{found}</b>{escape(text)} Representation: <b>{result.representation}</b>.</p>"
 
 

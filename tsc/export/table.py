@@ -14,6 +14,7 @@ from tsc.analysis.confidence import confidence
 from tsc.analysis.names import shown_names
 from tsc.core.numerics.rows import dense
 from tsc.core.result import Clustering
+from tsc.core.truth import labelled
 from tsc.core.types import OUTLIER, Floats, InputError, Ints
 from tsc.data.dataset import RESULT_COLUMNS, RESULT_PREFIX, STRINGS, Dataset
 from tsc.data.readers.names import unique_names
@@ -107,12 +108,13 @@ def _features(dataset: Dataset, taken: Sequence[str]) -> pd.DataFrame:
 
 
 def _spelled_labels(labels: Ints, class_names: tuple[str, ...] | None) -> pd.Series:
+    known = labelled(labels)
     if class_names is None:
-        return pd.Series(labels, dtype="Int64")
+        return pd.Series(labels, dtype="Int64").where(known)
     names = pd.Series([*class_names, str(OUTLIER)], dtype=STRINGS)  # The code −1 picks the last.
     if names.str.fullmatch(r"(?:0|-?[1-9][0-9]{0,14})").all():
         names = names.astype("Int64")
-    return names.iloc[labels].reset_index(drop=True)
+    return names.iloc[labels.clip(OUTLIER)].reset_index(drop=True).where(known)
 
 
 def _free(name: str, table: pd.DataFrame) -> str:

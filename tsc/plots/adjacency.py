@@ -3,6 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from tsc.core.truth import labelled
 from tsc.core.types import OUTLIER, Ints, Sparse
 from tsc.plots.style import CLEAR, WRONG, axis, coloured, figure, steps
 
@@ -30,7 +31,8 @@ def binned_edges(adjacency: Sparse, order: Ints, truth: Ints | None, n_cells: in
         shades[filled] = 1 + np.searchsorted(np.quantile(weights[filled], [0.25, 0.5, 0.75]), weights[filled])
     if truth is not None:
         wrong = (truth[edges.row] != truth[edges.col]) | (truth[edges.row] == OUTLIER)
-        shades[places[wrong & (edges.data > 0)]] = len(SHADES) - 1
+        known = labelled(truth)
+        shades[places[wrong & known[edges.row] & known[edges.col] & (edges.data > 0)]] = len(SHADES) - 1
     return shades.reshape(n_cells, n_cells)
 
 

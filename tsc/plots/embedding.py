@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from tsc.analysis.metrics import misclassified
 from tsc.core.numerics.rows import stratified_sample
+from tsc.core.truth import labelled
 from tsc.core.types import OUTLIER, Floats, Ints
-from tsc.data.dataset import STRINGS, Dataset
+from tsc.data.dataset import BLANK, STRINGS, Dataset
 from tsc.plots.described import measured
 from tsc.plots.points import cluster_name, marker_size, plane, scatter, space
 from tsc.plots.style import GREY, MAX_POINTS, PALETTE, WRONG, as_text, colour, coloured
@@ -41,7 +43,16 @@ def cluster_groups(labels: Ints, colours: Ints, given: Sequence[str] = ()) -> Gr
 
 
 def class_groups(data: Dataset, truth: Ints) -> Groups:
-    return Groups(truth, {label: data.class_name(label) for label in np.unique(truth).tolist()})
+    """Outliers and points without a label are both grey crosses."""
+    present = np.unique(truth)
+    crosses = " or ".join(data.class_name(label) for label in present[present < 0][::-1])
+    names = {label: data.class_name(label) for label in present[present >= 0].tolist()}
+    return Groups(truth.clip(OUTLIER), ({OUTLIER: crosses} if crosses else {}) | names)
+
+
+def mistake_groups(truth: Ints, labels: Ints) -> Groups:
+    numbers = np.where(labelled(truth), np.where(misclassified(truth, labels), 5, 4), OUTLIER)
+    return Groups(numbers, {4: "right", 5: "mistake"} | ({OUTLIER: BLANK} if OUTLIER in numbers else {}))
 
 
 def colouring(values: pd.Series) -> Groups | pd.Series:

@@ -3,11 +3,13 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from tsc.core.truth import labelled
 from tsc.core.types import OUTLIER, Floats, Ints
 from tsc.plots.style import BLUE, GREY, ORANGE, axis, figure
 from tsc.wording import correlation_text
 
 N_BINS = 60
+FAINT = "rgba(128,128,128,0.3)"
 
 
 def scores_figure(scores: Floats, threshold: float | None, truth: Ints | None, near_one: bool = False) -> go.Figure:
@@ -16,9 +18,11 @@ def scores_figure(scores: Floats, threshold: float | None, truth: Ints | None, n
     With `near_one`, for scores that crowd below 1, the axis is logarithmic in the distance from 1.
     """
     if truth is not None and np.any(truth == OUTLIER):
-        outlier, names = truth == OUTLIER, ("true inliers", "true outliers")
+        parts = [(truth >= 0, "true inliers", BLUE), (truth == OUTLIER, "true outliers", GREY)]
+        parts += [] if labelled(truth).all() else [(~labelled(truth), "no label", FAINT)]
     else:
-        outlier, names = scores < (threshold or 0), ("kept", "flagged")
+        flagged = scores < (threshold or 0)
+        parts = [(~flagged, "kept", BLUE), (flagged, "flagged", GREY)]
     scale = _nines if near_one else np.asarray
     places, mark = scale(scores), float(scale(1.0 if threshold is None else threshold))
     least = max(0.0, min(float(places.min()), mark) - 0.05)
@@ -31,7 +35,7 @@ def scores_figure(scores: Floats, threshold: float | None, truth: Ints | None, n
         hover = {"customdata": texts, "hovertemplate": "%{y} near %{customdata}"}
         ticks = {"tickvals": centres[5::12].tolist(), "ticktext": texts[5::12]}
     traces: list[dict[str, object]] = []
-    for chosen, name, shade in ((~outlier, names[0], BLUE), (outlier, names[1], GREY)):
+    for chosen, name, shade in parts:
         counts = np.histogram(places[chosen], edges)[0].astype(np.int32)
         bars = {"type": "bar", "x": centres, "y": counts, "marker": {"color": shade}}
         traces.append(bars | {"name": name, "showlegend": bool(chosen.any())} | hover)

@@ -41,7 +41,7 @@ def _clusters(view: View) -> None:
         "Colour": st.column_config.ImageColumn("", width=44),
         "Dimension": number(help=DIMENSION),
         "Residual": number(format="%.3f", help=f"The mean over the cluster. {RESIDUAL}"),
-        "Its share": number(format="percent", step=0.001, help="The share of the cluster that is of its main class."),
+        "Its share": number(format="percent", step=0.001, help="Its main class's share of its labelled points."),
     }
     table(frame, columns, row_height=28, height="content" if len(frame) <= 20 else "auto")
     st.caption(f"{TYPICAL} Click a heading to sort.")
@@ -58,4 +58,5 @@ def _confusion(loaded: CachedDataset, result: Clustering, truth: Ints) -> None:
     figure = cached_figure(loaded, ("confusion", result.settings), lambda: confusion_figure(counts, loaded.data))
     chart(figure, "confusion", "The number of points of each true class in each cluster", 380)
     part = "" if counts.is_whole else f" Only the {MOST_CLUSTERS} largest classes and clusters are shown."
+    part += " Points without a label are left out." if loaded.data.n_unlabelled else ""
     st.caption(f"Matching classes and clusters meet on the diagonal; points off it are mistakes.{part}")

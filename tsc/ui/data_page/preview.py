@@ -57,6 +57,8 @@ def _summary(data: Dataset, downloadable: bool) -> None:
         facts.append("1 class" if n_classes == 1 else f"{n_classes:,} classes")
         if n_outliers:
             facts.append(counted(n_outliers, "outlier"))
+        if data.n_unlabelled:
+            facts.append(f"{data.n_unlabelled:,} without a label")
     if data.n_left_out:
         facts.append(f"{counted(data.n_left_out, 'row')} left out")
     if added_noise := state.scene().essential().added_noise:

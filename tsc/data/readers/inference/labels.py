@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from tsc.core.types import OUTLIER, Ints
+from tsc.data.dataset import BLANK
 from tsc.data.readers.numerals import GAPS, is_number
 from tsc.data.readers.reading import Reading, listing
 from tsc.wording import counted
-
-BLANK = "(no label)"
 
 
 def encode(reading: Reading, labels: pd.Series) -> tuple[Ints, tuple[str, ...]]:
