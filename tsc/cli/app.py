@@ -6,6 +6,7 @@ import os
 from pathlib import Path
 
 import tsc
+from tsc.cli.console import importing, show
 from tsc.cli.reading import (
     add_reading_arguments,
     errors_with_flags,
@@ -26,9 +27,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 @errors_with_flags()
 def run(arguments: argparse.Namespace) -> None:
-    from streamlit.web import cli
+    with importing():
+        from streamlit.web import cli
 
-    from tsc.ui.data_page.served import FILE_VARIABLE, OPTIONS_VARIABLE, served_file
+        from tsc.ui.data_page.served import FILE_VARIABLE, OPTIONS_VARIABLE, served_file
 
     refuse_flags_without_file(arguments)
     if arguments.file:
@@ -44,4 +46,6 @@ def run(arguments: argparse.Namespace) -> None:
     installed = package / "dashboard" / "app.py"
     script = installed if installed.exists() else package.parent / "app.py"
     flags = {"--server.port": arguments.port, "--server.address": arguments.address}
+    # Streamlit would meet an output that cannot be written with a traceback.
+    show("Starting the dashboard…\n")
     cli.main(["run", str(script), *(f"{flag}={value}" for flag, value in flags.items() if value)])

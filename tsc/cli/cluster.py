@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from collections.abc import Iterator
 from pathlib import Path
 
 from tsc.analysis.inspection import ranked_members
@@ -9,8 +10,9 @@ from tsc.analysis.metrics import clustering_error
 from tsc.analysis.names import given_names, shown_names
 from tsc.analysis.notes import all_notes, explanation
 from tsc.cli import sources
+from tsc.cli.console import say, show
 from tsc.cli.reading import add_reading_arguments, errors_with_flags, printable, report_warnings
-from tsc.cli.shared import add_method_arguments, add_scheduler_argument, on_scheduler, progress_lines, say
+from tsc.cli.shared import add_method_arguments, add_scheduler_argument, on_scheduler, progress_lines
 from tsc.core.pipeline import cluster
 from tsc.core.result import Clustering
 from tsc.core.types import InputError
@@ -59,7 +61,8 @@ def run(arguments: argparse.Namespace) -> None:
         options = plan.read_options | {"labels_file": arguments.labels_file, "embed": data.model}
         text = to_json(plan.scene, plan.settings, options, plan.names)
         write_atomically(arguments.save_settings, text.encode(), never=inputs)
-    _print(data, result, given, arguments.json)
+    lines = [_as_json(data, result)] if arguments.json else map(printable, _summary(data, result, given))
+    show("\n".join(lines) + "\n")
     report_warnings(data)
 
 
@@ -81,26 +84,34 @@ def _export(extension: str, data: Dataset, result: Clustering, given: list[str])
         # Only the report needs Plotly, which is slow to import.
         from tsc.export.report import report_html
 
-        return report_html(data, result, given=given).encode()
+        # A file's name need not be valid Unicode.
+        return report_html(data, result, given=given).encode(errors="replace")
     table = clustering_table(data, result, given)
     return to_csv(table) if extension == ".csv" else to_parquet(table)
 
 
-def _print(data: Dataset, result: Clustering, given: list[str], as_json: bool) -> None:
+def _error(data: Dataset, result: Clustering) -> float | None:
+    return None if data.labels is None else clustering_error(data.labels, result.labels)
+
+
+def _summary(data: Dataset, result: Clustering, given: list[str]) -> Iterator[str]:
+    yield f"{data.X.shape[0]:,} points, {data.X.shape[1]:,} features"
+    yield f"clusters: {result.n_clusters}"
+    yield f"outliers: {result.n_outliers}"
+    yield f"q: {result.cut.q}"
+    yield f"representation: {result.representation}"
+    if len(result.partition.counts) > 1:
+        yield f"alternatives: {', '.join(map(str, result.partition.counts))}"
+    error = _error(data, result)
+    measured = "unknown without true labels" if error is None else f"{error:.3f}{against(data.labels_from)}"
+    yield f"clustering error (CE): {measured}"
+    cards = cluster_cards(data, result, describe(data, result.labels), ranked_members(result))
+    for name, card in zip(shown_names(given), cards, strict=True):
+        yield " - ".join(filter(None, [f"{name}: {card.size}", card.line]))
+
+
+def _as_json(data: Dataset, result: Clustering) -> str:
     n_points, n_features = data.X.shape
-    error = None if data.labels is None else clustering_error(data.labels, result.labels)
-    if not as_json:
-        print(f"{n_points:,} points, {n_features:,} features")
-        print(f"clusters: {result.n_clusters}\noutliers: {result.n_outliers}\nq: {result.cut.q}")
-        print(f"representation: {result.representation}")
-        if len(result.partition.counts) > 1:
-            print(f"alternatives: {', '.join(map(str, result.partition.counts))}")
-        measured = "unknown without true labels" if error is None else f"{error:.3f}{against(data.labels_from)}"
-        print(printable(f"clustering error (CE): {measured}"))
-        cards = cluster_cards(data, result, describe(data, result.labels), ranked_members(result))
-        for name, card in zip(shown_names(given), cards, strict=True):
-            print(printable(" - ".join(filter(None, [f"{name}: {card.size}", card.line]))))
-        return
     by_row = dict(zip(data.positions.tolist(), result.labels.tolist(), strict=True))
     summary = {
         "n_points": n_points,
@@ -112,7 +123,7 @@ def _print(data: Dataset, result: Clustering, given: list[str], as_json: bool) -
         "c": result.nodes.c,
         "whitening": result.cut.ridge,
         "search": result.search,
-        "clustering_error": error,
+        "clustering_error": _error(data, result),
         "labels_from": data.labels_from,
         "warnings": data.warnings,
         "runners_up": result.partition.runners_up,
@@ -120,4 +131,4 @@ def _print(data: Dataset, result: Clustering, given: list[str], as_json: bool) -
         "alternatives": result.partition.counts or [result.n_clusters],
         "labels": [by_row.get(row) for row in range(n_points + data.n_left_out)],
     }
-    print(json.dumps(summary))
+    return json.dumps(summary)

@@ -2,14 +2,13 @@
 
 import argparse
 import re
-import sys
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from tsc.cli.shared import say
+from tsc.cli.console import say
 from tsc.core.types import InputError
 from tsc.data.dataset import Dataset, Decision
 from tsc.data.readers import LIMITS, OPTIONS, Option, OptionError
@@ -78,7 +77,6 @@ def report_decisions(data: Dataset, verbose: bool) -> None:
 
 def report_warnings(data: Dataset | None) -> None:
     """Call this last, so that they are seen."""
-    sys.stdout.flush()
     for decision in data.decisions if data else ():
         if decision.level == "warning":
             say(f"Warning: {_line(decision)}")

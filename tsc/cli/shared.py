@@ -1,14 +1,16 @@
 """What the subcommands have in common: the method's flags, progress and Dask."""
 
 import argparse
-import sys
+import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import fields, replace
+from typing import Any
 
 from joblib import parallel_config
 
+from tsc.cli.console import Failure, importing, say
 from tsc.core.settings import PARAMETERS, SWITCH, Parameter, Settings
 from tsc.core.types import InputError, Progress
 
@@ -46,10 +48,6 @@ def method_settings(arguments: argparse.Namespace, base: Settings) -> Settings:
     return replace(base.published() if "paper" in arguments else base, **given)
 
 
-def say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
-
-
 def progress_lines() -> Progress:
     """Report on standard error, about once a second, so that quick work prints nothing."""
     last = time.monotonic()
@@ -68,18 +66,41 @@ def add_scheduler_argument(parser: argparse.ArgumentParser) -> None:
 
 
 @contextmanager
-def on_scheduler(address: str | None) -> Iterator[None]:
-    """Send joblib's work to a Dask cluster, if there is one."""
+def on_scheduler(address: str | None) -> Iterator[Any]:
+    """Send joblib's work to a Dask cluster, if there is one, and give its client."""
     if address is None:
-        yield
+        yield None
         return
     try:
-        from distributed import Client
+        with importing():
+            from distributed import Client, KilledWorker
     except ImportError:
         raise InputError('--scheduler needs Dask: pip install ".[dask]" in the project\'s folder.') from None
+    # Dask logs a lost connection with tracebacks.
+    for name in ("distributed.batched", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=10)
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address} ({error}). Check the address.") from None
     with client, parallel_config(backend="dask"):
-        yield
+        try:
+            _wait_for_a_worker(client, address)
+            yield client
+        except KilledWorker as error:
+            raise Failure(
+                "Dask gave up a task whose workers were killed. Give them more memory, or less data."
+            ) from error
+        except Exception as error:  # Which one it is depends on what Dask was doing.
+            if client.status == "running":
+                raise
+            raise Failure(f"The Dask scheduler at {address} has gone. Start it, and run this again.") from error
+
+
+def _wait_for_a_worker(client: Any, address: str) -> None:
+    # A task, unlike a question, also makes an adaptive cluster start its workers.
+    start, task = time.monotonic(), client.submit(int, pure=False)
+    while not client.nthreads():
+        say(f"Waiting for the first worker at {address}… {time.monotonic() - start:.0f} s (Ctrl-C stops)")
+        with suppress(TimeoutError):
+            task.result(timeout=5)

@@ -2,17 +2,29 @@
 
 import argparse
 import math
+import signal
 from collections.abc import Callable
+from concurrent.futures import BrokenExecutor
 from dataclasses import fields
 from pathlib import Path
 
 from tsc.cli import sources
+from tsc.cli.console import Failure, on_ctrl_c, say, show
 from tsc.cli.reading import add_reading_arguments, errors_with_flags, printable, report_warnings
-from tsc.cli.shared import add_method_arguments, add_scheduler_argument, on_scheduler, progress_lines, say
+from tsc.cli.shared import add_method_arguments, add_scheduler_argument, on_scheduler, progress_lines
 from tsc.core.types import InputError
 from tsc.data.scene import Scene
 from tsc.experiments.cells import Cell, Row
-from tsc.experiments.sweeps import KNOB_VALUES, Affinity, Curve, Phase, as_csv, knob_values, run_cells
+from tsc.experiments.sweeps import (
+    KNOB_VALUES,
+    Affinity,
+    Curve,
+    Phase,
+    as_csv,
+    knob_values,
+    run_cells,
+    run_cells_on_dask,
+)
 from tsc.export.atomic import writable_target, write_atomically
 from tsc.wording import against
 
@@ -95,20 +107,26 @@ def _run(cells: list[Cell], arguments: argparse.Namespace, inputs: list[Path]) -
     rows: list[Row] = []
     progress, n_fits = progress_lines(), sum(len(cell.fits) for cell in cells)
     try:
-        with on_scheduler(arguments.scheduler):
-            for row in run_cells(cells):
+        with on_scheduler(arguments.scheduler) as client:
+            # Ctrl-C reaches the workers too. They inherit this, and so leave it to us to stop them.
+            with on_ctrl_c(signal.SIG_IGN):
+                results = run_cells_on_dask(cells, client) if client else run_cells(cells)
+            for row in results:
                 rows.append(row)
                 progress("Sweeping", len(rows) / n_fits)
-    except KeyboardInterrupt:
-        if rows:
+    except (BrokenExecutor, MemoryError) as error:
+        raise Failure(
+            "A worker was killed or ran out of memory. Try less data, or fewer workers, as with LOKY_MAX_CPU_COUNT=1."
+        ) from error
+    finally:
+        if 0 < len(rows) < n_fits:
             say(f"Stopped after {len(rows):,} of {n_fits:,} fits, which are kept.")
+        if rows:
             _write(rows, arguments.out, inputs)
-        raise
-    _write(rows, arguments.out, inputs)
 
 
 def _write(rows: list[Row], out: Path | None, inputs: list[Path]) -> None:
     if out is None:
-        print(as_csv(rows), end="")
+        show(as_csv(rows))
     else:
         write_atomically(out, as_csv(rows).encode(), never=inputs)

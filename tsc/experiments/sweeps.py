@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import product
-from typing import ClassVar, TypeAlias
+from itertools import chain, islice, product
+from typing import Any, ClassVar, TypeAlias
 
 import pandas as pd
 from joblib import Parallel, delayed
 
+from tsc.core.numerics.threads import using_cores
 from tsc.core.settings import Settings
 from tsc.core.types import InputError
 from tsc.data.dataset import Dataset
@@ -148,15 +149,33 @@ def knob_values(knob: str, n_points: int) -> tuple[float, ...]:
 
 
 def run_cells(cells: Iterable[Cell], n_jobs: int = -1) -> Iterator[Row]:
-    """The rows of these cells, from all cores or from whichever backend joblib is configured with."""
+    """The rows of these cells, from all cores or from whichever backend joblib is configured with.
+
+    The workers are started before this returns.
+    """
     # Without max_nbytes, joblib would hand large arrays over through files.
     parallel = Parallel(n_jobs, return_as="generator_unordered", max_nbytes=None)
-    for rows in parallel(delayed(_rows)(cell) for cell in cells):
-        yield from rows
+    return chain.from_iterable(parallel(delayed(_rows)(cell) for cell in cells))
 
 
-def _rows(cell: Cell) -> list[Row]:
-    return list(cell())
+def run_cells_on_dask(cells: Iterable[Cell], client: Any) -> Iterator[Row]:
+    """Through joblib, workers that join later would stay idle, and a cell that kills its workers would never end."""
+    from distributed import as_completed
+
+    cells, running = iter(cells), as_completed(loop=client.loop)
+    while True:
+        # Each cell carries its data, so only a few wait on the scheduler.
+        room = 2 * sum(client.nthreads().values()) + 1 - running.count()
+        running.update([client.submit(_rows, cell, 1, pure=False) for cell in islice(cells, max(room, 0))])
+        if running.is_empty():
+            return
+        for future in running.next_batch():
+            yield from future.result()
+
+
+def _rows(cell: Cell, n_cores: int | None = None) -> list[Row]:
+    with using_cores(n_cores):
+        return list(cell())
 
 
 def table(rows: Iterable[Row]) -> pd.DataFrame:
