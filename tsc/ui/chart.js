@@ -2,19 +2,40 @@
 
 // The camera of each 3D chart that has left the page, for when it returns.
 const cameras = (window.tscCameras ??= new Map());
+const RETRY_MS = 3000;
 
 function loadPlotly(path) {
-  const script = document.createElement("script");
   window.tscPlotly ??= new Promise((resolve, reject) => {
-    script.src = path;
-    script.onload = () => resolve(window.Plotly);
-    script.onerror = (error) => {
-      delete window.tscPlotly;
-      reject(error);
+    const script = document.createElement("script");
+    // Streamlit found its own scripts from the address that was opened. The present one may have lost its last slash.
+    script.src = new URL(path, performance.getEntriesByType("navigation")[0]?.name ?? location.href);
+    // A proxy may answer with a page of its own, which loads and defines nothing.
+    script.onload = script.onerror = () => {
+      if (window.Plotly) return resolve(window.Plotly);
+      script.remove();
+      setTimeout(() => delete window.tscPlotly, RETRY_MS);
+      reject(new Error(`This chart cannot be drawn, because its script did not load from ${script.src}`));
     };
     document.head.append(script);
   });
   return window.tscPlotly;
+}
+
+// Plotly, or else nothing and a message in the chart's place.
+async function plotlyFor(plot) {
+  const shown = () => plot.querySelector(".tsc-failure");
+  try {
+    const Plotly = await loadPlotly(plot.wanted.data.library);
+    shown()?.remove();
+    return Plotly;
+  } catch ({ message }) {
+    if (shown()) return;
+    const note = Object.assign(document.createElement("p"), { className: "tsc-failure", textContent: message });
+    note.setAttribute("role", "alert");
+    note.style.cssText = "padding: 1rem; border-radius: 0.5rem; background: #ff2b2b1a; overflow-wrap: anywhere";
+    note.append(". Check the connection, or tell the server's owner.");
+    plot.append(note);
+  }
 }
 
 function hasWebGL() {
@@ -87,7 +108,8 @@ function turnOthers(plot) {
 
 async function draw(plot) {
   const { data, setTriggerValue } = plot.wanted;
-  const Plotly = await loadPlotly(data.library);
+  const Plotly = await plotlyFor(plot);
+  if (!Plotly) return;
   const size = { width: plot.clientWidth, height: plot.clientHeight };
   const look = JSON.stringify([getComputedStyle(plot).getPropertyValue("--st-text-color"), size]);
   if (!plot.isConnected || (plot.drawn?.figure === data.figure && plot.drawn.look === look)) return;

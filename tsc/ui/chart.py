@@ -19,10 +19,9 @@ SCRIPT = Path(__file__).with_name("chart.js").read_text(encoding="utf-8")
 
 @st.cache_resource(show_spinner=False)
 def _component() -> tuple[Callable[..., Any], str]:
-    """The component, and the URL at which the server offers the plotly.js that ships with Plotly."""
+    """The component, and the URL of the plotly.js that ships with Plotly. It is relative: a proxy may add a prefix."""
     library = declare_component("plotly", path=Path(plotly.__file__).parent / "package_data")
-    base = "/".join(["", *filter(None, st.get_option("server.baseUrlPath").split("/"))])
-    url = f"{base}/component/{library.name}/plotly.min.js?v={plotly.__version__}"
+    url = f"component/{library.name}/plotly.min.js?v={plotly.__version__}"
     return st.components.v2.component("tsc_chart", js=SCRIPT, isolate_styles=False), url
 
 

@@ -1,5 +1,6 @@
 """Uploads stay in memory, in a bounded amount per user. Streamlit has no settings for this."""
 
+import logging
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -10,6 +11,8 @@ from tsc.ui.server.internals import optional, run_context, server
 
 #: Files that a user has sent and the page has not yet taken: one for each of its uploaders.
 MOST_WAITING = 3
+#: Streamlit's limit follows ours, unless the owner has set it lower.
+SIZE_OPTION = "server.maxUploadSize"
 
 _lock = threading.Lock()
 
@@ -20,8 +23,12 @@ def guard_uploads() -> None:
     with optional("refuse an oversized upload before it arrives"):
         from streamlit import config
 
-        if config.get_option("server.maxUploadSize") != megabytes:
-            config.set_option("server.maxUploadSize", megabytes)
+        allowed, is_owners = config.get_option(SIZE_OPTION), config.is_manually_set(SIZE_OPTION)
+        if is_owners and allowed > megabytes:
+            message = "%s is %s, but uploads are limited to %s MB. Set TSC_MAX_UPLOAD_MB to allow more."
+            logging.getLogger(__name__).warning(message, SIZE_OPTION, allowed, megabytes)
+        if allowed > megabytes or not is_owners:
+            config.set_option(SIZE_OPTION, megabytes)
     with optional("keep uploads out of temporary files"):
         from starlette.formparsers import MultiPartParser
 

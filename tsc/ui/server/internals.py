@@ -21,7 +21,7 @@ def optional(purpose: str) -> Iterator[None]:
 @cache
 def _warn_once(purpose: str, cause: str) -> None:
     logging.getLogger(__name__).warning(
-        "With Streamlit %s, TSC Explorer cannot %s (%s). Uploads still work. Streamlit 1.68 has all that it needs.",
+        "With Streamlit %s, TSC Explorer cannot %s (%s). The rest still works. Streamlit 1.68 has all that it needs.",
         st.__version__,
         purpose,
         cause,
