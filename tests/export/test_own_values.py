@@ -27,6 +27,7 @@ from tsc.plots.pictures import vector_pictures
 LONG = 3 * delimited.HEAD_LINES
 SPELLED = {
     "phone": ["+447919443730", "+15550100", "15550100"],
+    "dial": ["+44", "+1", "49"],
     "icd": ["250.10", "250.1", "250.00"],
     "batch": ["1e3", "1000", "1E3"],
     "whole": ["1.0", "2.0", "3.0"],
@@ -109,6 +110,7 @@ def test_a_second_file_keeps_its_spelling_and_is_matched_by_it():
     ("cells", "options", "names"),
     [
         (["+1", "1.0", "-1.000e+00"], {}, ("-1", "1")),
+        (["(1)", "1-", "2"], {"outlier_label": "none"}, ("-1", "2")),
         (["01", "1", "001"], {}, ("001", "01", "1")),
         (["2.50", "1.10", "1.1"], {"outlier_label": "2.5"}, ("1.1", "1.10")),
     ],
@@ -154,6 +156,21 @@ def test_an_export_of_a_file_with_decimal_commas_reads_back():
     again = read_quietly(upload(to_csv(exported(data))), roles=roles)
     assert again.X[0].tolist() == [1.25, 1.125, 1.5] and again.table["code0"][0] == "1,10"
     assert_array_equal(again.X, data.X)
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda table: table.rename(columns=str.upper).to_csv(index=False),
+        lambda table: table.rename(columns=lambda name: name.replace("_", " ").title()).to_csv(index=False),
+        lambda table: table.to_csv(index=False, sep=";", decimal=","),
+    ],
+)
+def test_an_export_that_was_saved_again_reads_back_and_so_does_its_export(save):
+    data = read_quietly(upload(measurements(12).to_csv(index=False)))
+    again = read_quietly(upload(save(exported(data))))
+    for each in again, read_quietly(upload(to_csv(exported(again)))):
+        assert_array_equal(each.X, data.X)
 
 
 @pytest.mark.parametrize("place", [0, 4])

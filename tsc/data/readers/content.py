@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from tsc.core.types import Ints, Matrix
 
-#: Gives those of the named columns that a file of text has, each cell as it was written.
+#: Gives the cells of the named columns as they were written. It may leave out those that have no other spelling.
 Written: TypeAlias = Callable[[Sequence[str]], Mapping[str, pd.Series]]
 
 

@@ -82,10 +82,9 @@ def unique_names(names: Iterable[str]) -> list[str]:
 
 def earlier_results(names: Sequence[str]) -> set[str]:
     """The columns that exporting results added. Where one clashed with the user's own, it got a prefix."""
-    if "outlier_score" not in names:
+    if not spellings_of("outlier_score", names):
         return set()
-    candidates = sorted((name for name in names if name.endswith(RESULT_COLUMNS)), key=len)
-    spellings = {result: [name for name in candidates if _spells(name, result)] for result in RESULT_COLUMNS}
+    spellings = {result: spellings_of(result, names) for result in RESULT_COLUMNS}
     n_exports = min(len(spellings["cluster"]), len(spellings["outlier_score"]))
     added = {name for found in spellings.values() for name in found[::-1][:n_exports]}
     # Not every export has these, so only their place tells them from the user's own.
@@ -95,5 +94,11 @@ def earlier_results(names: Sequence[str]) -> set[str]:
     return added
 
 
+def spellings_of(result: str, names: Sequence[str]) -> list[str]:
+    """The names under which exports have added this column, the latest last."""
+    return sorted((name for name in names if result[-3:] in name.lower() and _spells(name, result)), key=len)
+
+
 def _spells(name: str, result: str) -> bool:
-    return re.fullmatch(f"({RESULT_PREFIX})*{result}", name) is not None
+    """Also where someone has tidied the header to "Outlier Score"."""
+    return re.fullmatch(f"({words(RESULT_PREFIX)} )*{words(result)}", words(name)) is not None

@@ -12,7 +12,7 @@ from tsc.core.types import Floats, Ints
 from tsc.data.dataset import STRINGS
 from tsc.data.readers.content import Rows
 from tsc.data.readers.inference.margins import Layout, Row, are_marked, find_comments, find_end, find_start
-from tsc.data.readers.names import earlier_results
+from tsc.data.readers.names import earlier_results, spellings_of
 from tsc.data.readers.numerals import decimal_mark, is_word, to_numbers
 from tsc.data.readers.reading import Reading
 from tsc.data.readers.spelling import unguarded
@@ -100,7 +100,7 @@ def to_grid(reading: Reading, rows: Rows) -> Grid:
     voters, top = cells, cells[: layout.width].to_pylist()
     if earlier_results(top):
         # In an export, the columns that kept their spelling may have another decimal mark than the features.
-        scores = np.arange(top.index("outlier_score"), len(cells), layout.width)
+        scores = np.arange(top.index(spellings_of("outlier_score", top)[-1]), len(cells), layout.width)
         cells, voters = unguarded(cells), cells.take(scores) if rows.delimiter == "," else cells
     return Grid(cells, layout.width, lines, decimal_mark(reading, voters, rows.delimiter))
 

@@ -5,10 +5,11 @@ import unicodedata
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from tsc.core.types import OUTLIER, Ints
 from tsc.data.dataset import BLANK
-from tsc.data.readers.numerals import GAPS, is_number
+from tsc.data.readers.numerals import GAPS, is_number, to_numbers
 from tsc.data.readers.reading import Reading, listing
 from tsc.wording import counted
 
@@ -60,16 +61,11 @@ def _spellings(labels: pd.Series) -> tuple[Ints, list[str]]:
     filled = [text for text in spelled if text != BLANK and text.lower() not in GAPS]
     if not filled or not all(map(is_number, filled)):
         return positions, spelled
-    wholes = [_whole(text) for text in filled]
-    names = dict(zip(filled, wholes if all(wholes) else filled, strict=True))
+    numbers = to_numbers(pa.array([text.removesuffix(",0") for text in filled]), ".")
+    are_whole = (np.abs(numbers) < 1e15).all() and (numbers % 1 == 0).all()
+    are_plain = are_whole and not any(re.match("0[0-9]|.*%", text) for text in filled)
+    names = dict(zip(filled, (str(int(each)) for each in numbers) if are_plain else filled, strict=True))
     return positions, [names.get(text, BLANK) for text in spelled]
-
-
-def _whole(text: str) -> str:
-    """A whole number in its plainest spelling, or "" for a fraction or a code."""
-    number = _order(text.replace("−", "-").removesuffix(",0"))[0]
-    is_whole = abs(number) < 1e15 and number.is_integer() and not re.match("0[0-9]", text)
-    return str(int(number)) if is_whole else ""
 
 
 def _text(value: object) -> str:

@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from tsc.core.types import Floats
-from tsc.data.dataset import RESULT_PREFIX
 from tsc.data.readers.inference.columns import Column, to_column
 from tsc.data.readers.inference.roles import need_a_look
-from tsc.data.readers.names import earlier_results
+from tsc.data.readers.names import earlier_results, spellings_of
 
 SAMPLE_ROWS, SAMPLE_COLUMNS = 300, 100
 
@@ -32,7 +31,7 @@ def survey_of(frame: pd.DataFrame, decimal: str) -> Survey:
     names = frame.columns.tolist()
     added = earlier_results(names)
     own = [name for name in names if name not in added]
-    own = own[1:] if added and own[1:] and own[0].replace(RESULT_PREFIX, "") == "row" else own
+    own = own[1:] if added and own[1:] and spellings_of("row", own[:1]) else own
     numeric = np.array([dtype.kind in "iuf" for dtype in frame.dtypes.tolist()], bool)
     look = ~numeric | frame.columns.isin(["y", "Y", *names[:1], *own[:1], *own[-1:]])
     head = frame.iloc[:10, numeric]

@@ -69,7 +69,9 @@ def _clean_table(reading: Reading, head: Rows, rest: Rest) -> Table | None:
     reading.decisions += trial.decisions
 
     def written(names: Sequence[str]) -> dict[str, pd.Series]:
-        if not (names := [name for name in names if name in first]):
+        # What Arrow took as counts is plain digits, and needs no second pass.
+        names = [name for name in names if name in frame and (frame[name].dtype != np.int64 or frame[name].min() < 0)]
+        if not names:
             return {}
         cells = rest.typed(line, [True] * first.shape[1], table.decimal, first.columns.get_indexer(names).tolist())
         assert cells is not None
