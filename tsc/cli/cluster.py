@@ -48,7 +48,9 @@ def run(arguments: argparse.Namespace) -> None:
     inputs = sources.input_paths(arguments)
     _check_outputs(arguments, inputs)
     plan = sources.plan(arguments, Scene("file"))
-    data = sources.load(plan.scene, sources.read_file(arguments, plan))
+    file = sources.read_file(arguments, plan)
+    plan = sources.matched(arguments, plan, file)
+    data = sources.load(plan.scene, file)
     with on_scheduler(arguments.scheduler):
         result = cluster(data.X, plan.settings, progress_lines())
     for sentence in [explanation(result), *all_notes(result)]:
@@ -59,9 +61,9 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.save_settings:
         # The model is named, so that another default does not change what the file means.
         options = plan.read_options | {"labels_file": arguments.labels_file, "embed": data.model}
-        text = to_json(plan.scene, plan.settings, options, plan.names)
+        text = to_json(plan.scene, plan.settings, options, plan.names, file)
         write_atomically(arguments.save_settings, text.encode(), never=inputs)
-    lines = [_as_json(data, result)] if arguments.json else map(printable, _summary(data, result, given))
+    lines = [_as_json(data, result, given)] if arguments.json else map(printable, _summary(data, result, given))
     show("\n".join(lines) + "\n")
     report_warnings(data)
 
@@ -79,7 +81,7 @@ def _export(extension: str, data: Dataset, result: Clustering, given: list[str])
     if extension == ".npz":
         from tsc.export.arrays import to_npz
 
-        return to_npz(data, result)
+        return to_npz(data, result, given)
     if extension == ".html":
         # Only the report needs Plotly, which is slow to import.
         from tsc.export.report import report_html
@@ -110,7 +112,7 @@ def _summary(data: Dataset, result: Clustering, given: list[str]) -> Iterator[st
         yield " - ".join(filter(None, [f"{name}: {card.size}", card.line]))
 
 
-def _as_json(data: Dataset, result: Clustering) -> str:
+def _as_json(data: Dataset, result: Clustering, given: list[str]) -> str:
     n_points, n_features = data.X.shape
     by_row = dict(zip(data.positions.tolist(), result.labels.tolist(), strict=True))
     summary = {
@@ -129,6 +131,7 @@ def _as_json(data: Dataset, result: Clustering) -> str:
         "runners_up": result.partition.runners_up,
         "representation": result.representation,
         "alternatives": result.partition.counts or [result.n_clusters],
+        "cluster_names": given,
         "labels": [by_row.get(row) for row in range(n_points + data.n_left_out)],
     }
     return json.dumps(summary)

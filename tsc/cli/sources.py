@@ -44,7 +44,16 @@ def _changed(saved: SettingsFile, changes: list[tuple[str, str, Any]]) -> Settin
     for section, key, value in changes:
         content[section][key] = value
     new = from_json(json.dumps(content))
+    if new.scene.rows != saved.scene.rows and saved.identity:
+        saved = replace(saved, identity=replace(saved.identity, selection=""))
+    if saved.names and _points(new.scene) != _points(saved.scene):
+        say("The changed settings give other points, so the names are left out.")
+        saved = replace(saved, names=(), identity=None)
     return replace(saved, scene=new.scene, settings=new.settings)
+
+
+def _points(scene: Scene) -> Scene:
+    return replace(scene.with_noise(0.0).essential(), rows="")
 
 
 def input_paths(arguments: argparse.Namespace) -> list[Path]:
@@ -81,6 +90,16 @@ def read_file(arguments: argparse.Namespace, planned: SettingsFile) -> Dataset |
     file = read_quietly(arguments.file, arguments.labels_file, progress_lines(), **options)
     report_decisions(file, arguments.verbose)
     return file
+
+
+def matched(arguments: argparse.Namespace, planned: SettingsFile, file: Dataset | None) -> SettingsFile:
+    """The plan, with a saved selection and saved names moved to where their rows are in this file."""
+    if not arguments.settings:
+        return planned
+    found = planned.matched(file)
+    for warning in found.warnings:
+        say(f"Warning: {warning}")
+    return replace(planned, scene=replace(planned.scene, rows=found.rows), names=found.names)
 
 
 def load(scene: Scene, file: Dataset | None) -> Dataset:

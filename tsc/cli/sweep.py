@@ -96,6 +96,7 @@ def run(arguments: argparse.Namespace) -> None:
         return
     plan, knob = sources.plan(arguments, Scene()), arguments.experiment
     file = sources.read_file(arguments, plan)
+    plan = sources.matched(arguments, plan, file)
     if file and file.labels_from:
         say(printable(f"The clustering error is measured{against(file.labels_from)}."))
     values = arguments.values or knob_values(knob, sources.load(plan.scene, file).X.shape[0])

@@ -1,6 +1,7 @@
 """The graph, its spectrum and the subspaces as one NPZ file."""
 
 import io
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from tsc.core.result import Clustering
 from tsc.data.dataset import Dataset
 
 
-def to_npz(dataset: Dataset, result: Clustering) -> bytes:
+def to_npz(dataset: Dataset, result: Clustering, given: Sequence[str] = ()) -> bytes:
     """Plain arrays, which load without pickle.
 
         adjacency = scipy.sparse.load_npz(path)   # N×N, CSR
@@ -19,6 +20,7 @@ def to_npz(dataset: Dataset, result: Clustering) -> bytes:
         arrays["eigenvalues"]   # the smallest of the normalised Laplacian, ascending
         arrays["basis_0"]       # m×d, orthonormal, one per cluster; m + 1 rows with affine subspaces
         arrays["vectors"]       # N×m, where a pretrained model made them
+        arrays["cluster_names"] # the user's name for each cluster or "", where any has one
 
     The other keys (`data`, `indices`, `indptr`, `shape`, `format`, `_is_array`) are SciPy's own for the adjacency.
     """
@@ -30,6 +32,7 @@ def to_npz(dataset: Dataset, result: Clustering) -> bytes:
         **{f"basis_{cluster}": subspace.basis for cluster, subspace in enumerate(result.subspaces)},
         **{name: getattr(adjacency, name) for name in ("data", "indices", "indptr", "shape")},
         **({"vectors": dataset.X} if dataset.model else {}),
+        **({"cluster_names": np.array(given)} if any(given) else {}),
         "format": b"csr",
         "_is_array": True,
     }

@@ -92,7 +92,7 @@ def report_html(
         _section(
             "Subspaces", f"{TYPICAL} {about_subspaces(result)}", _table(cluster_table(dataset, result, members, names))
         ),
-        f'<div class="plots">{"".join(_plots(dataset, result, colours))}</div>',
+        f'<div class="plots">{"".join(_plots(dataset, result, colours, given))}</div>',
         _section("Settings", ", ".join(f"{name}={value!r}" for name, value in asdict(result.settings).items()), ""),
     ]
     return "\n".join(
@@ -162,12 +162,12 @@ def _list(items: Iterator[str]) -> str:
     return f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>"
 
 
-def _plots(dataset: Dataset, result: Clustering, colours: Ints) -> Iterator[str]:
+def _plots(dataset: Dataset, result: Clustering, colours: Ints, given: Sequence[str]) -> Iterator[str]:
     labels, truth = result.labels, dataset.labels
     sample = sample_note(len(labels))
-    figure = pca_figure(graph_projection(result), dataset, labels, colours, "Cluster")
+    figure = pca_figure(graph_projection(result), dataset, labels, colours, "Cluster", given)
     yield _plot("Principal components", f"Colours are clusters; grey crosses are outliers.{sample}", figure)
-    figure = adjacency_figure(result.adjacency, labels, colours, truth, by_cluster=True)
+    figure = adjacency_figure(result.adjacency, labels, colours, truth, by_cluster=True, given=given)
     wrong = " Red edges join different classes." if truth is not None else ""
     yield _plot("Adjacency matrix", f"Each block is a cluster.{wrong}", figure)
     figure = gaps_figure(result)
@@ -178,13 +178,13 @@ def _plots(dataset: Dataset, result: Clustering, colours: Ints) -> Iterator[str]
     yield _plot("Outlier scores", "Outliers score low.", figure)
     if result.n_clusters > 1:
         shown = largest_clusters(labels, MOST_CLUSTERS)
-        figure = affinity_figure(affinities([result.subspaces[each].basis for each in shown]), shown)
+        figure = affinity_figure(affinities([result.subspaces[each].basis for each in shown]), shown, given)
         yield _plot("Affinity", f"0 is orthogonal; at 1, a subspace lies in the other.{_only_largest(result)}", figure)
     if truth is not None:
         counts = confusion(truth, labels, MOST_CLUSTERS)
         part = "" if counts.is_whole else f" Only the {MOST_CLUSTERS} largest classes and clusters are shown."
         yield _plot(
-            "Confusion matrix", f"Points off the diagonal are mistakes.{part}", confusion_figure(counts, dataset)
+            "Confusion matrix", f"Points off the diagonal are mistakes.{part}", confusion_figure(counts, dataset, given)
         )
 
 

@@ -1,7 +1,8 @@
-"""What reproduces a result, as a small JSON file. It holds no data and no path."""
+"""What reproduces a result, as a small JSON file. It holds no values of the data, and no path."""
 
 import json
 import math
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
@@ -11,12 +12,15 @@ import numpy as np
 from tsc.analysis.names import LONGEST, N_ANCHORS, Name
 from tsc.core.settings import Settings
 from tsc.core.types import InputError, Ints
+from tsc.data.dataset import Dataset
 from tsc.data.readers.options import OPTIONS, Options
 from tsc.data.scene import PER_SUBSPACE, SOURCES, Scene
 from tsc.data.selection import parse_rows, spell_rows
+from tsc.export.matching import Identity, Match, identify, match
 
-FORMAT, VERSION = "tsc-explorer settings", 2
+FORMAT, VERSION = "tsc-explorer settings", 3
 MAX_BYTES = 2**20
+_BASE64 = re.compile(r"(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?")
 _SECTIONS = ("data", "reading", "method")
 
 
@@ -29,12 +33,27 @@ class SettingsFile:
     #: Whether the labels came in a second file, which can decide between rows and columns.
     needs_labels_file: bool = False
     names: tuple[Name, ...] = ()
+    #: None where the rows need none, as in an example, or an older version saved none.
+    identity: Identity | None = None
+
+    def matched(self, file: Dataset | None) -> Match:
+        """The selection and the names as rows of this file, if the settings are for one."""
+        if file is None or self.scene.source != "file":
+            return Match(self.scene.rows, self.names, ())
+        return match(file, self.scene.rows, self.names, self.identity)
 
 
 def to_json(
-    scene: Scene, settings: Settings, read_options: Mapping[str, Any] | None = None, names: Sequence[Name] = ()
+    scene: Scene,
+    settings: Settings,
+    read_options: Mapping[str, Any] | None = None,
+    names: Sequence[Name] = (),
+    file: Dataset | None = None,
 ) -> str:
-    """Every value is spelled out, so that a later change of a default does not change what the file means."""
+    """Every value is spelled out, so that a later change of a default does not change what the file means.
+
+    `file` has all the rows that the selection and the names refer to, without added noise.
+    """
     data = asdict(scene.essential())
     del data["rows"]
     content: dict[str, Any] = {"format": FORMAT, "version": VERSION}
@@ -49,6 +68,9 @@ def to_json(
     content["method"] = asdict(settings)
     if names:
         content["names"] = [{"name": name.text, "rows": spell_rows(np.array(name.rows))} for name in names]
+    if file is not None and scene.source == "file" and (names or scene.rows):
+        identity = identify(file, scene.rows, names)
+        content["identity"] = asdict(identity) | {"anchors": [" ".join(keys) for keys in identity.anchors]}
     return json.dumps(content, indent=2, default=lambda number: number.item()) + "\n"
 
 
@@ -58,7 +80,8 @@ def from_json(text: str | bytes) -> SettingsFile:
         content = _content(text)
         data, reading, method = (content.get(name, {}) for name in _SECTIONS)
         names = _names(content.get("names", []))
-        return SettingsFile(_scene(data), _settings(method, content["version"]), *_reading(reading), names)
+        identity = _identity(content["identity"], len(names)) if "identity" in content else None
+        return SettingsFile(_scene(data), _settings(method, content["version"]), *_reading(reading), names, identity)
     except InputError as error:
         raise InputError(f"The settings file cannot be used: {error}") from None
 
@@ -76,7 +99,7 @@ def _content(text: str | bytes) -> dict[str, Any]:
     _require("version", version, type(version) is int and version >= 1, "a whole number from 1 up")
     if content["version"] > VERSION:
         raise InputError(f"it has version {version}, and this program reads up to {VERSION}. Update TSC Explorer.")
-    _check_keys("the file", content, ("format", "version", *_SECTIONS, "names"))
+    _check_keys("the file", content, ("format", "version", *_SECTIONS, "names", "identity"))
     return content
 
 
@@ -130,6 +153,17 @@ def _names(values: Any) -> tuple[Name, ...]:
         _require("rows", each["rows"], (np.diff(ranges) + 1).sum() <= N_ANCHORS, f"at most {N_ANCHORS} rows for a name")
         names.append(Name(text, tuple(sorted({row for first, last in ranges for row in range(first, last + 1)}))))
     return tuple(names)
+
+
+def _identity(values: Any, n_names: int) -> Identity:
+    _check_keys('"identity"', values, ("digest", "selection", "anchors"))
+    digest, selection, anchors = (values.get(name) for name in ("digest", "selection", "anchors"))
+    _require("digest", digest, isinstance(digest, str), "text")
+    is_base64 = isinstance(selection, str) and _BASE64.fullmatch(selection)
+    _require("selection", selection, bool(is_base64), "text in Base64")
+    fits = isinstance(anchors, list) and len(anchors) == n_names and all(isinstance(each, str) for each in anchors)
+    _require("anchors", anchors, fits, "a text for each name")
+    return Identity(digest, selection, tuple(tuple(each.split()) for each in anchors))
 
 
 def _rows(value: Any) -> Ints:

@@ -1,10 +1,13 @@
 """The adjacency matrix as a picture."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import plotly.graph_objects as go
 
 from tsc.core.truth import labelled
 from tsc.core.types import OUTLIER, Ints, Sparse
+from tsc.plots.points import cluster_tick
 from tsc.plots.style import CLEAR, WRONG, axis, coloured, figure, steps
 
 #: No more cells than a view has pixels, so that each is drawn.
@@ -36,8 +39,13 @@ def binned_edges(adjacency: Sparse, order: Ints, truth: Ints | None, n_cells: in
     return shades.reshape(n_cells, n_cells)
 
 
-def adjacency_figure(adjacency: Sparse, labels: Ints, colours: Ints, truth: Ints | None, by_cluster: bool) -> go.Figure:
-    """Edges in blue and wrong ones in red, with a strip of the clusters' colours beside them."""
+def adjacency_figure(
+    adjacency: Sparse, labels: Ints, colours: Ints, truth: Ints | None, by_cluster: bool, given: Sequence[str] = ()
+) -> go.Figure:
+    """Edges in blue and wrong ones in red, with a strip of the clusters' colours beside them.
+
+    Blocks that have a `given` name show it at the right.
+    """
     n_points = len(labels)
     order = cluster_order(labels, colours) if by_cluster else np.arange(n_points)
     n_cells = min(n_points, MAX_CELLS)
@@ -57,10 +65,17 @@ def adjacency_figure(adjacency: Sparse, labels: Ints, colours: Ints, truth: Ints
     strip |= {"colorscale": marker["colorscale"], "zmax": marker["cmax"]}
     title = "point, sorted by cluster" if by_cluster else "point, in input order"
     frame = {"showgrid": False, "zeroline": False, "constrain": "domain", "showline": True, "mirror": True}
+    beside = {"xref": "x", "x": n_points + 0.5, "xanchor": "left", "showarrow": False, "font": {"size": 12}}
+    names = [
+        beside | {"y": np.flatnonzero(labels[order] == cluster).mean() + 1, "text": cluster_tick(cluster, given)}
+        for cluster, name in enumerate(given)
+        if name and by_cluster
+    ]
     return figure(
         [rows | matrix, rows | strip],
         # Automatic margins lose the axis titles when the axes are tied to a square.
-        margin={"l": 56, "r": 8, "t": 8, "b": 48},
+        margin={"l": 56, "r": 96 if names else 8, "t": 8, "b": 48},
+        annotations=names,
         xaxis=axis(title, range=[0.5 - 0.05 * n_points, n_points + 0.5], **frame),
         yaxis=axis("point", range=[n_points + 0.5, 0.5], scaleanchor="x", **frame),
     )

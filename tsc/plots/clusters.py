@@ -8,9 +8,9 @@ import plotly.graph_objects as go
 
 from tsc.analysis.inspection import Confusion
 from tsc.core.steps.subspaces import Subspace
-from tsc.core.types import OUTLIER, Floats, Ints
+from tsc.core.types import Floats, Ints
 from tsc.data.dataset import Dataset
-from tsc.plots.points import cluster_name
+from tsc.plots.points import cluster_name, cluster_tick
 from tsc.plots.style import BLUE, BLUES, GREY, as_text, axis, cell_numbers, colour, figure
 from tsc.wording import shorten
 
@@ -58,21 +58,24 @@ def angles_figure(angles: Floats) -> go.Figure:
     )
 
 
-def distances_figure(distances: Floats, colours: Ints) -> go.Figure:
+def distances_figure(distances: Floats, colours: Ints, given: Sequence[str] = ()) -> go.Figure:
     """One point's distance to the nearest clusters, nearest first."""
     nearest = np.argsort(distances, kind="stable")[:MOST_BARS]
     bars = {"type": "bar", "x": [str(cluster) for cluster in nearest], "y": distances[nearest], "width": 0.7}
     marker = {"color": [colour(number) for number in colours[nearest]]}
+    names = [as_text(cluster_name(cluster, given)) for cluster in nearest]
     return figure(
-        [bars | {"marker": marker, "hovertemplate": "cluster %{x}: %{y:.3f}<extra></extra>"}],
-        xaxis=axis("cluster", type="category"),
+        [bars | {"marker": marker, "hovertext": names, "hovertemplate": "%{hovertext}: %{y:.3f}<extra></extra>"}],
+        xaxis=axis(
+            "cluster", type="category", tickvals=bars["x"], ticktext=[cluster_tick(each, given) for each in nearest]
+        ),
         yaxis=axis("distance", rangemode="tozero"),
     )
 
 
-def affinity_figure(affinities: Floats, clusters: Ints) -> go.Figure:
+def affinity_figure(affinities: Floats, clusters: Ints, given: Sequence[str] = ()) -> go.Figure:
     """The affinity of each pair of these clusters. A click on a cell reports the pair."""
-    names = [str(cluster) for cluster in clusters]
+    names = [cluster_tick(cluster, given) for cluster in clusters]
     pairs = [[[int(row), int(column)] for column in clusters] for row in clusters]
     between = np.where(np.eye(len(clusters), dtype=bool), np.nan, affinities).astype(np.float32)
     cells = {
@@ -81,17 +84,18 @@ def affinity_figure(affinities: Floats, clusters: Ints) -> go.Figure:
         "zmin": max(float(np.nanmin(between)) - 0.05, 0),
         "zmax": min(float(np.nanmax(between)) + 0.05, 1),
         "customdata": pairs,
-        "hovertemplate": "clusters %{customdata[0]} and %{customdata[1]}: %{z:.3f}<extra></extra>",
+        "hovertemplate": "%{hovertext}: %{z:.3f}<extra></extra>",
+        "hovertext": [[f"clusters {row} and {column}" for column in names] for row in names],
     }
     numbers = [["" if np.isnan(value) else f"{value:.2f}" for value in row] for row in between]
     return _matrix(cells, numbers, "affinity", _named_axis("cluster", names), _named_axis("cluster", names))
 
 
-def confusion_figure(confusion: Confusion, data: Dataset) -> go.Figure:
+def confusion_figure(confusion: Confusion, data: Dataset, given: Sequence[str] = ()) -> go.Figure:
     """The number of points of each true class in each cluster."""
     classes = [data.class_name(label) for label in confusion.classes]
     hover = [
-        [f"truth: {as_text(name[:60])}<br>{cluster_name(cluster)}" for cluster in confusion.clusters]
+        [f"truth: {as_text(name[:60])}<br>{as_text(cluster_name(cluster, given))}" for cluster in confusion.clusters]
         for name in classes
     ]
     cells = {
@@ -102,7 +106,7 @@ def confusion_figure(confusion: Confusion, data: Dataset) -> go.Figure:
         "hovertemplate": "%{hovertext}<br>%{z:,} points<extra></extra>",
     }
     numbers = [[str(count or "") for count in row] for row in confusion.counts]
-    found = ["outlier" if cluster == OUTLIER else str(cluster) for cluster in confusion.clusters]
+    found = [cluster_tick(cluster, given) for cluster in confusion.clusters]
     ticks = [as_text(shorten(name, 16)) for name in classes]
     return _matrix(cells, numbers, "points", _named_axis("cluster found", found), _named_axis("true class", ticks))
 

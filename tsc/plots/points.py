@@ -12,6 +12,7 @@ from tsc.core.numerics.rows import stratified_sample
 from tsc.core.types import OUTLIER, Bools, Floats, Ints
 from tsc.data.dataset import Dataset
 from tsc.plots.style import GREY, MAX_POINTS, WRONG, as_text, axis, coloured, figure
+from tsc.wording import shorten
 
 
 def row_numbers(data: Dataset) -> Ints:
@@ -24,9 +25,16 @@ def cluster_name(label: int, given: Sequence[str] = ()) -> str:
     return "outlier" if label == OUTLIER else given[label] if given and given[label] else f"cluster {label}"
 
 
-def hover_texts(data: Dataset, labels: Ints, shown: Ints) -> list[str]:
+def cluster_tick(label: int, given: Sequence[str] = ()) -> str:
+    """As it stands on an axis."""
+    return (
+        as_text(shorten(cluster_name(label, given), 14)) if label == OUTLIER or (given and given[label]) else str(label)
+    )
+
+
+def hover_texts(data: Dataset, labels: Ints, shown: Ints, given: Sequence[str] = ()) -> list[str]:
     texts = [
-        f"row {row}<br>{cluster_name(label)}"
+        f"row {row}<br>{as_text(cluster_name(label, given))}"
         for row, label in zip(row_numbers(data)[shown], labels[shown], strict=True)
     ]
     if data.labels is None:
@@ -68,10 +76,12 @@ def marker_size(n_points: int) -> float:
     return 4.5 if n_points <= 600 else 3 if n_points <= 2_500 else 2.2
 
 
-def pca_figure(projection: Projection, data: Dataset, labels: Ints, colours: Ints, colour_by: str) -> go.Figure:
+def pca_figure(
+    projection: Projection, data: Dataset, labels: Ints, colours: Ints, colour_by: str, given: Sequence[str] = ()
+) -> go.Figure:
     """The points coloured by "Cluster", "Truth" or "Mistakes". Outliers are grey crosses."""
     shown = stratified_sample(labels, MAX_POINTS)
-    texts = np.array(hover_texts(data, labels, shown), object)
+    texts = np.array(hover_texts(data, labels, shown, given), object)
     size = marker_size(len(shown))
 
     def trace(chosen: Bools, marker: dict[str, Any]) -> dict[str, Any]:
