@@ -6,6 +6,7 @@ Advice is right if following it lowers the error, and wrong otherwise, also wher
 
 import argparse
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -37,15 +38,15 @@ def random_scene(seed: int) -> Dataset:
 
 def outcomes(data: Dataset) -> Counter[str]:
     truth, wrapper = true_labels(data), cached(Memo())
-    base = vars(Settings(c="auto" if truth.min() < 0 else None).published())
-    results = [cluster(data.X, Settings(**base | {"q": q}), wrapper=wrapper) for q in Q_VALUES if q < len(truth) // 2]
+    base = Settings(c="auto" if truth.min() < 0 else None).published()
+    results = [cluster(data.X, replace(base, q=q), wrapper=wrapper) for q in Q_VALUES if q < len(truth) // 2]
     errors = [clustering_error(truth, result.labels) for result in results]
     counts: Counter[str] = Counter()
     for result, error in zip(results, errors, strict=True):
         with running(silent, wrapper):
             given = advice(result, Q_VALUES[-1])
         for each in given:
-            followed = cluster(data.X, Settings(**vars(result.settings) | {each.setting: each.value}), wrapper=wrapper)
+            followed = cluster(data.X, replace(result.settings, **{each.setting: each.value}), wrapper=wrapper)
             counts["right" if clustering_error(truth, followed.labels) < error else "wrong"] += 1
         counts["none"] += not given and error > min(errors) + 0.1
     return counts

@@ -22,7 +22,8 @@ def load_then_upload(settings, is_open):
     upload = files.Upload("questions.csv", TEXTS.to_csv(index=False).encode())
     if is_open:
         files.attempt(files.Request(upload))
-    st.text(actions.load_settings(files.Upload("settings.json", settings.encode())))
+    actions.load_settings(files.Upload("settings.json", settings.encode()))
+    st.text(st.session_state["settings_outcome"][1])
     if not is_open:
         actions.open_upload(upload)
 

@@ -18,7 +18,7 @@ from tsc.ui.limits import RANGES
 from tsc.ui.links import spell
 from tsc.ui.outlier_control import outlier_control
 from tsc.ui.representation_control import representation_control, with_change
-from tsc.ui.widgets import bound
+from tsc.ui.widgets import bound, last_shown
 
 #: The parameters with controls of their own. The others are folded away.
 PROMINENT = ("n_clusters", "q", "c", "representation")
@@ -140,7 +140,7 @@ def _auto_slider(name: str, largest: int, result: Clustering | None) -> None:
     value = given = getattr(settings, name)
     if given == "auto":
         # After a cancelled fit, the slider stays where it was.
-        usual = st.session_state.get(name, PAPER_Q)
+        usual = last_shown(name, PAPER_Q)
         value = usual if result is None else result.cut.q if name == "q" else result.n_clusters
     fixed = name == "q" and settings.is_published
     bound(

@@ -2,7 +2,7 @@
 
 import gc
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -13,8 +13,12 @@ from tsc.core.types import InputError, Progress, silent
 from tsc.data.dataset import Dataset
 from tsc.data.pretrained import Memo
 from tsc.data.readers import OptionError, read_quietly
+from tsc.ui import state
 from tsc.ui.cache import buffers
 from tsc.ui.server import keeping
+
+#: The reading options that can bring as many other rows.
+ROW_OPTIONS = ("points_in", "member", "sheet", "variable")
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +60,12 @@ class OpenFile:
     data: Dataset
 
     @property
+    def rows_identity(self) -> Hashable:
+        """Equal for two reads in which each row number means the same row."""
+        options = (self.request.options.get(name) for name in ROW_OPTIONS)
+        return id(self.request.source), self.data.X.shape[0] + self.data.n_left_out, *options
+
+    @property
     def n_bytes(self) -> int:
         """The memory that the uploads, the points and the table take."""
         data, sources = self.data, (self.request.source, self.request.labels_source)
@@ -79,12 +89,7 @@ class Failure:
 
 
 def open_file() -> OpenFile | None:
-    return st.session_state.get("file")
-
-
-def start_with(served: OpenFile | None) -> None:
-    """On a user's first run, open the file that is kept for their browser, or else the owner's."""
-    st.session_state["file"] = keeping.recall() or served
+    return state.work().file
 
 
 def current_file() -> Dataset | None:
@@ -119,10 +124,9 @@ def attempt(request: Request, read: Callable[[Request], Dataset] = Request.read)
 
 def keep(file: OpenFile | None) -> None:
     """Put this in place of the open file, and let go of all that came from that one."""
-    # Streamlit would keep a value that is merely overwritten until the next run.
-    replaces = st.session_state.pop("file", None) is not None
-    st.session_state["file"] = file
-    keeping.remember(file, file.n_bytes if file else 0)
+    replaces = open_file() is not None
+    state.set_file(file)
+    keeping.remember(state.work(), file.n_bytes if file else 0)
     dismiss_failure()
     st.session_state.pop("private_store", None)
     if replaces:

@@ -15,6 +15,7 @@ from tsc.ui.jobs import background
 from tsc.ui.jobs.progress import Cancelled
 from tsc.ui.server import keeping
 from tsc.ui.text import plain
+from tsc.ui.widgets import apply_edits
 
 #: The scripts in pages/, with their icons. A script's name is also its URL; the first is the front page.
 PAGES = {
@@ -57,7 +58,6 @@ def navigation() -> Any:
 
 
 def _to_front_page() -> None:
-    state.start()
     st.switch_page("pages/explore.py")
 
 
@@ -69,12 +69,12 @@ def page(title: str) -> Iterator[None]:
         navigation()
         st.rerun()
     st.set_page_config(page_title=f"{title} · TSC Explorer")
-    st.session_state["page"] = title
     st.logo(LOGO, size="large")
     st.html(STYLE)
     keeping.stay()
     st.html(HISTORY, unsafe_allow_javascript=True)
-    state.start(title)
+    apply_edits()
+    state.arrive(title)
     state.write_link()
     with st.container(key="link_notes"):
         for note in state.link_notes():
@@ -83,6 +83,7 @@ def page(title: str) -> Iterator[None]:
             _way_back()
     with explained_errors():
         yield
+    keeping.touch()
     background.watch()
 
 

@@ -1,8 +1,8 @@
-"""What one user has chosen. Widgets and the URL only mirror it, so it survives a change of page."""
+"""One visitor's work. Widgets and the URL only mirror it, so it survives a change of page, and a reload."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
@@ -12,14 +12,41 @@ from tsc.core.types import InputError
 from tsc.data.scene import Scene
 from tsc.ui.links import from_parameters, parse_choice, spell_choice, to_parameters
 
+if TYPE_CHECKING:
+    from tsc.ui.files import OpenFile
+
+#: The rows and settings to go back to from each selection that was clustered alone, the latest last.
+Parents = tuple[tuple[str, Settings], ...]
+
 
 @dataclass
-class _State:
+class Work:
+    """All that a visitor has chosen or made. It is kept for their browser after the tab has left."""
+
     scene: Scene
     settings: Settings
+    file: "OpenFile | None" = None
+    parents: Parents = ()
+    #: Where the user stood in their file, while they look at other data.
+    left_file_at: tuple[Scene, Settings, Parents] | None = None
+    #: The names that the user gave to clusters, by `named_points`.
+    names: dict[tuple[Scene, Hashable], tuple[Name, ...]] = field(default_factory=dict)
+    #: The latest sweep of each experiment.
+    sweeps: dict[str, Any] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        """Whether it holds more than a link does."""
+        return bool(self.file or self.scene.rows or self.names or self.sweeps)
+
+
+@dataclass
+class _Visit:
+    """What lasts only until the next reload."""
+
+    work: Work
     link_notes: tuple[str, ...]
     #: The parameters of the user's link, less those that a view has taken.
-    asked: dict[str, str]
+    asked: dict[str, str] = field(default_factory=dict)
     page: str = ""
     #: Whether q only stands in for one at which the published algorithm works, which takes a fit to find.
     seeks_q: bool = False
@@ -27,32 +54,40 @@ class _State:
     views: dict[str, Any] = field(default_factory=dict)
     #: The URL parameters that belong to views, in the order in which they were drawn.
     linked: list[str] = field(default_factory=list)
-    #: The names that the user gave to clusters, by the points that were clustered.
-    names: dict[Scene, tuple[Name, ...]] = field(default_factory=dict)
-    #: The rows and settings to go back to from each selection that was clustered alone, the latest last.
-    parents: list[tuple[str, Settings]] = field(default_factory=list)
 
 
-def _state() -> _State:
+def _state() -> _Visit:
     return st.session_state["state"]
 
 
-def start(page: str = "") -> None:
-    """On a user's first run, take the state from the link. On coming to a page, as by Back, take its views."""
-    if "state" not in st.session_state:
-        asked = st.query_params.to_dict()
-        link = from_parameters(asked)
-        st.session_state["state"] = _State(link.scene, link.settings, link.notes, asked, page)
-    elif page != _state().page:
+def work() -> Work:
+    return _state().work
+
+
+def start(earlier: Work | None = None) -> None:
+    """Begin a visit with the `earlier` work of this browser, at the data and the settings that the link names."""
+    link = from_parameters(st.query_params.to_dict())
+    earlier = Work(link.scene, link.settings) if earlier is None else earlier
+    # Another open tab may go on with the earlier work.
+    resumed = replace(earlier, names=dict(earlier.names), sweeps=dict(earlier.sweeps))
+    st.session_state["state"] = _Visit(resumed, link.notes)
+    if to_parameters(link.scene, link.settings) != to_parameters(earlier.scene, earlier.settings):
+        apply(link.scene, link.settings)
+        _state().link_notes = link.notes
+
+
+def arrive(page: str) -> None:
+    """On coming to a page, as by Back, take its views from the link."""
+    if page != _state().page:
         _state().page, _state().asked = page, st.query_params.to_dict()
 
 
 def scene() -> Scene:
-    return _state().scene
+    return work().scene
 
 
 def settings() -> Settings:
-    return _state().settings
+    return work().settings
 
 
 def views() -> dict[str, Any]:
@@ -74,7 +109,11 @@ def seeks_q() -> bool:
 def apply(scene: Scene | None = None, settings: Settings | None = None) -> None:
     """Replace the scene, the settings or both. Call it from a widget's callback, or rerun afterwards."""
     state = _state()
-    state.scene, state.settings, state.link_notes = scene or state.scene, settings or state.settings, ()
+    if scene is not None and scene.source != "file" and state.work.scene.source == "file":
+        state.work.left_file_at = state.work.scene, state.work.settings, state.work.parents
+    state.work.scene, state.work.settings = scene or state.work.scene, settings or state.work.settings
+    state.work.parents = state.work.parents if state.work.scene.rows else ()
+    state.link_notes = ()
     state.seeks_q &= settings is None
 
 
@@ -91,27 +130,28 @@ def change_settings(**changes: Any) -> None:
 
 
 def change_scene(**changes: Any) -> None:
-    forget_rows()
-    apply(scene=replace(scene(), **changes))
+    apply(replace(scene(), rows="", **changes))
 
 
-def names() -> tuple[Name, ...]:
-    return _state().names.get(_points(), ())
+def named_points() -> tuple[Scene, Hashable]:
+    """The points that row numbers now refer to. Noise moves them, but they stay the same points."""
+    file = work().file if scene().source == "file" else None
+    return scene().with_noise(0.0).essential(), file and file.rows_identity
 
 
-def set_names(names: tuple[Name, ...]) -> None:
-    _state().names[_points()] = names
+def names(points: tuple[Scene, Hashable] | None = None) -> tuple[Name, ...]:
+    return work().names.get(points or named_points(), ())
 
 
-def _points() -> Scene:
-    """Noise moves the points, but they stay the same points."""
-    return scene().with_noise(0.0).essential()
+def set_names(names: tuple[Name, ...], points: tuple[Scene, Hashable] | None = None) -> None:
+    work().names[points or named_points()] = names
 
 
 def cluster_alone(rows: str) -> None:
     """Go on with these rows only, choosing their number of clusters afresh."""
-    _state().parents.append((scene().rows, settings()))
+    parents = (*work().parents, (scene().rows, settings()))
     _start_afresh(replace(scene(), rows=rows))
+    work().parents = parents
 
 
 def _start_afresh(scene: Scene, **changes: Any) -> None:
@@ -122,22 +162,35 @@ def _start_afresh(scene: Scene, **changes: Any) -> None:
 
 
 def go_back() -> None:
-    rows, before = _state().parents.pop() if _state().parents else ("", settings())
+    *parents, (rows, before) = work().parents or [("", settings())]
     apply(replace(scene(), rows=rows), before)
+    work().parents = tuple(parents)
 
 
-def forget_rows() -> None:
-    """Drop the selections and the names, since their row numbers no longer mean the same points."""
-    _state().parents.clear()
-    _state().names.clear()
-    apply(replace(scene(), rows=""))
+def set_file(file: "OpenFile | None") -> None:
+    """Open this file, or none. What was made of another file goes; what was made of other rows of it waits."""
+    mine, before = work(), work().file
+    mine.file = file
+    if before and file and file.rows_identity == before.rows_identity:
+        return
+    mine.left_file_at = None
+    if before is None:
+        return
+    if mine.scene.source == "file":
+        mine.scene, mine.parents = replace(mine.scene, rows=""), ()
+    if file is None or file.request.source is not before.request.source:
+        mine.names = {points: names for points, names in mine.names.items() if points[0].source != "file"}
+        mine.sweeps = {name: sweep for name, sweep in mine.sweeps.items() if "file" not in sweep.plan.origin[:1]}
 
 
 def switch_source(source: str) -> None:
-    """Show other data, with the representation, q and the number of clusters chosen afresh and no noise added."""
-    forget_rows()
+    """Show other data, with the representation, q and L chosen afresh. The file resumes where it was left."""
+    if source == "file" and scene().source != "file" and (place := work().left_file_at):
+        apply(*place[:2])
+        work().parents = place[2]
+        return
     c: Auto | None = "auto" if source == "generated" else None
-    _start_afresh(replace(scene(), source=source, added_noise=0.0), c=c, representation="auto")
+    _start_afresh(replace(scene(), source=source, added_noise=0.0, rows=""), c=c, representation="auto")
 
 
 def write_link() -> None:

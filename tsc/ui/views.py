@@ -90,12 +90,14 @@ def _map_view(loaded: CachedDataset, result: Clustering, colours: Ints, by: str)
 
 
 def _pca_view(loaded: CachedDataset, result: Clustering, colours: Ints, by: str) -> None:
-    data = loaded.data
+    data, given = loaded.data, cluster_names(loaded, result)
     components = projection(loaded, result)
     # The labels, not the settings, decide this figure, and most moves of a slider leave them as they are.
     key = ("pca", graph_space(result), hash(result.labels.tobytes()), colours.tobytes(), by)
     figure = cached_figure(
-        loaded, (*key, data.class_names), lambda: pca_figure(components, data, result.labels, colours, by)
+        loaded,
+        (*key, data.class_names, *given),
+        lambda: pca_figure(components, data, result.labels, colours, by, given),
     )
     chart(figure, "pca", "The points in their first three principal components", None)
     coloured = data.labels if by == "Truth" and data.labels is not None else result.labels
@@ -112,6 +114,7 @@ def adjacency_view(
 ) -> None:
     """Without the clusters' colours it is sorted by the truth, so blocks stay put however wrong the clusters are."""
     truth, groups = loaded.data.labels, result.labels
+    given = [] if colours is None else cluster_names(loaded, result)
     if colours is None:
         assert truth is not None
         st.markdown("**Adjacency matrix**")
@@ -124,12 +127,12 @@ def adjacency_view(
         sorted_by = "cluster" if order == "By cluster" else ""
 
     def build() -> go.Figure:
-        figure = adjacency_figure(result.adjacency, groups, colours, truth, by_cluster=bool(sorted_by))
+        figure = adjacency_figure(result.adjacency, groups, colours, truth, bool(sorted_by), given)
         if sorted_by:
             figure.layout.xaxis.title.text = f"point, sorted by {sorted_by}"
         return figure
 
-    figure = cached_figure(loaded, ("adjacency", result.settings, colours.tobytes(), sorted_by), build)
+    figure = cached_figure(loaded, ("adjacency", result.settings, colours.tobytes(), sorted_by, *given), build)
     chart(figure, key, "The adjacency matrix of the neighbour graph", height)
     marks = f"Each block is a {sorted_by}." if sorted_by else "Each mark is an edge."
     wrong = "" if truth is None else " Red edges join two classes."

@@ -1,11 +1,31 @@
-"""Widgets that show a value kept elsewhere, and report a change to it."""
+"""Widgets that show a value kept elsewhere, and report the user's edits of it.
 
-from collections.abc import Callable, Sequence
+With every request, the browser sends the value of every widget. After the server has assigned a new value, a request
+may still carry the old one, which looks like an edit. So no widget is ever assigned a second value. A new widget takes
+its place, and any change that the browser reports can only be the user's.
+"""
+
+import math
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
 
 from tsc.ui import state
+
+
+@dataclass
+class _Widget:
+    key: str
+    generation: int
+    identity: Hashable
+    #: The value that it stands for, and the same as Streamlit holds it.
+    value: Any
+    held: Any
+    on_change: Callable[[Any], None]
+    #: The widget that this one replaced, which stays on the screen until the browser hears of that.
+    previous: "_Widget | None"
 
 
 def bound(
@@ -14,18 +34,58 @@ def bound(
     key: str,
     value: Any,
     on_change: Callable[[Any], None],
+    subject: Hashable = None,
     **options: Any,
 ) -> None:
-    """Draw `widget` showing `value`. `on_change` gets the user's new value before the next run."""
-    # On another page or with another range, the same key is a new widget, which shows its default until it is
-    # assigned a value. Assigning on every run would instead undo what the user is just typing or dragging.
-    identities = st.session_state.setdefault("widget_identities", {})
-    identity = st.session_state.get("page"), *(options.get(name) for name in ("min_value", "max_value", "step"))
-    if identities.get(key) != identity or key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+    """Draw `widget` showing `value`. `on_change` gets the user's new value before the next run.
+
+    An edit that was begun for one `subject` never reaches another.
+    """
+    identity = state.page(), subject, *(options.get(name) for name in ("min_value", "max_value", "step"))
+    shown = _widgets().get(key)
+    if (
+        shown is None
+        or shown.identity != identity
+        or not _same(shown.value, value)
+        or shown.key not in st.session_state
+    ):
+        if shown is not None and shown.previous is not None:
+            st.session_state.pop(shown.previous.key, None)
+            shown.previous = None
+        generation = 0 if shown is None else shown.generation + 1
+        shown = _Widget(_spelled(key, generation), generation, identity, value, value, on_change, shown)
+        st.session_state[shown.key] = value
+        _widgets()[key] = shown
+    shown.on_change = on_change
     # With persist_state, the value is sent until the browser has it: a folded widget may appear many runs later.
-    widget(label, key=key, on_change=lambda: on_change(st.session_state[key]), persist_state="session", **options)
-    identities[key] = identity
+    shown.held = widget(label, key=shown.key, on_change=apply_edits, persist_state="session", **options)
+
+
+def apply_edits() -> None:
+    """Hand on every edit that is still pending. Each run does, since a quick next request cuts callbacks short."""
+    for newest in list(_widgets().values()):
+        for each in filter(None, (newest.previous, newest)):
+            if not _same(reported := st.session_state.get(each.key, each.held), each.held):
+                each.on_change(reported)
+                each.value = each.held = reported
+
+
+def last_shown(key: str, default: Any) -> Any:
+    return _widgets()[key].value if key in _widgets() else default
+
+
+def _widgets() -> dict[str, _Widget]:
+    return st.session_state.setdefault("widgets", {})
+
+
+def _same(one: Any, other: Any) -> bool:
+    are_floats = isinstance(one, float) and isinstance(other, float)
+    return math.isclose(one, other, rel_tol=1e-12) if are_floats else one == other
+
+
+def _spelled(key: str, generation: int) -> str:
+    """The generation is written in blanks, which Streamlit trims from the widget's CSS class."""
+    return key + f"{generation:b}".lstrip("0").replace("0", " ").replace("1", "\t")
 
 
 def view_choice(

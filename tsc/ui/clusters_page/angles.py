@@ -24,7 +24,7 @@ def show(view: View) -> None:
     table = loaded.cache.get(key, lambda: affinities([result.subspaces[cluster].basis for cluster in shown]))
     left, right = st.columns([3, 2], gap="medium")
     with left, titled("Affinity between subspaces"):
-        figure = cached_figure(loaded, key, lambda: affinity_figure(table, shown))
+        figure = cached_figure(loaded, (*key, *view.given), lambda: affinity_figure(table, shown, view.given))
         chart(figure, "affinity", "The affinity of each pair of clusters", 460, on_click=_choose)
         part = f" The {MOST_CLUSTERS} largest clusters are shown." if len(shown) < result.n_clusters else ""
         st.caption(

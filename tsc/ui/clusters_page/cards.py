@@ -49,17 +49,19 @@ def _page(n_clusters: int) -> range:
 
 
 def _heading(view: View, cluster: int) -> None:
-    labels, rows = view.result.labels, view.data.positions + 1
+    labels, rows, owner = view.result.labels, view.data.positions + 1, state.named_points()
+    members = np.flatnonzero(labels == cluster)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
         bound(
             st.text_input,
             f"Name of cluster {cluster}",
             f"name_{cluster}",
             view.given[cluster][:LONGEST],
-            lambda text: state.set_names(renamed(state.names(), rows, labels, cluster, text)),
+            lambda text: state.set_names(renamed(state.names(owner), rows, labels, cluster, text), owner),
+            subject=(owner, hash(members.tobytes())),
             placeholder=f"Cluster {cluster}",
             label_visibility="collapsed",
             icon=":material/edit:",
         )
-        arguments = view.digest, np.flatnonzero(labels == cluster), view.names[cluster]
+        arguments = view.digest, members, view.names[cluster]
         st.button("Select", key=f"select_{cluster}", type="tertiary", on_click=select, args=arguments)

@@ -17,7 +17,7 @@ from tsc.ui import state
 from tsc.ui.clusters_page.parts import titled
 from tsc.ui.clusters_page.view import View
 from tsc.ui.download import download_button
-from tsc.ui.files import current_options
+from tsc.ui.files import current_file, current_options
 from tsc.ui.map_view import map_key
 
 
@@ -29,7 +29,7 @@ def file_stem(data: Dataset) -> str:
 
 def show(view: View) -> None:
     data, result, scene, names = view.data, view.result, state.scene(), state.names()
-    is_file = scene.source == "file"
+    is_file, file = scene.source == "file", current_file()
     options = current_options() if is_file else None
     code = python_code(scene, result.settings, data.name if is_file else None, options)
 
@@ -54,12 +54,14 @@ def show(view: View) -> None:
         about = "The same table with exact types. For large data it is smaller and much faster."
         button("Table as Parquet", "clusters.parquet", lambda: to_parquet(rows()), about)
         about = "Adjacency matrix, eigenvalues, bases, labels and row numbers, for NumPy and SciPy."
-        button("Arrays as NPZ", "arrays.npz", lambda: to_npz(data, result), about)
+        button("Arrays as NPZ", "arrays.npz", lambda: to_npz(data, result, view.given), about)
         about = "For a colleague: the cards, the map, the caveats and what was done. It opens without a network."
         button("Report as HTML", "report.html", report, about)
     with titled("To get the same result again"):
         about = "With your names for the clusters. Load it on the Data page, or give it to the command line."
-        button("Settings as JSON", "settings.json", lambda: to_json(scene, result.settings, options, names), about)
+        button(
+            "Settings as JSON", "settings.json", lambda: to_json(scene, result.settings, options, names, file), about
+        )
         beside = " Run them in the folder that holds your file." if is_file else ""
         button("Code as Python", "clusters.py", lambda: code, f"The lines below.{beside}")
         st.code(code, language="python", wrap_lines=True)

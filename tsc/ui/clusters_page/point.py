@@ -35,7 +35,12 @@ def show(view: View, point: int, near: Neighbourhood) -> None:
         target = "subspace" if result.representation == "directions" else "cluster's centre"
         with titled(f"Distance to each {target}"):
             distances = cluster_distances(result, np.array([point]))[0]
-            chart(distances_figure(distances, colours), "distances", f"The point's distance to each {target}", 170)
+            chart(
+                distances_figure(distances, colours, view.given),
+                "distances",
+                f"The point's distance to each {target}",
+                170,
+            )
             part = f" The nearest {MOST_BARS} are shown." if len(distances) > MOST_BARS else ""
             st.caption(f"One short bar is a clear case; two alike, a doubtful one.{part}")
     with titled("Source row"):

@@ -30,7 +30,7 @@ def show(view: View) -> None:
             st.markdown(f"{plain(name)}: **{value}**  \n:small[:gray[{meaning}]]")
     if right is not None and truth is not None:
         with right, titled("Confusion matrix"):
-            _confusion(loaded, result, truth)
+            _confusion(loaded, result, truth, view.given)
 
 
 def _clusters(view: View) -> None:
@@ -53,9 +53,11 @@ def _swatch(colour_number: int) -> str:
     return "data:image/svg+xml," + quote(f'<svg xmlns="http://www.w3.org/2000/svg" width="24" height="24">{dot}</svg>')
 
 
-def _confusion(loaded: CachedDataset, result: Clustering, truth: Ints) -> None:
+def _confusion(loaded: CachedDataset, result: Clustering, truth: Ints, given: list[str]) -> None:
     counts = loaded.cache.get(("confusion", result.settings), lambda: confusion(truth, result.labels, MOST_CLUSTERS))
-    figure = cached_figure(loaded, ("confusion", result.settings), lambda: confusion_figure(counts, loaded.data))
+    figure = cached_figure(
+        loaded, ("confusion", result.settings, *given), lambda: confusion_figure(counts, loaded.data, given)
+    )
     chart(figure, "confusion", "The number of points of each true class in each cluster", 380)
     part = "" if counts.is_whole else f" Only the {MOST_CLUSTERS} largest classes and clusters are shown."
     part += " Points without a label are left out." if loaded.data.n_unlabelled else ""

@@ -27,6 +27,7 @@ def awaits_file() -> bool:
 
 def choose_source(source: str) -> None:
     st.session_state.pop("awaited_options", None)
+    st.session_state.pop("awaited_rows", None)
     files.dismiss_failure()
     state.switch_source(source)
 
@@ -50,9 +51,10 @@ def finish_reading() -> None:
         if files.attempt(request, partial(read_aside, _cancel_reading) if embeds else Request.read):
             st.session_state.pop("awaited_options", None)
             if not awaited and (before is None or before.request.source is not request.source):
+                st.session_state.pop("awaited_rows", None)
                 state.switch_source("file")
-            elif before is not None and _n_rows(before) != _n_rows(files.open_file()):
-                state.forget_rows()
+            elif saved := st.session_state.pop("awaited_rows", None):
+                _find_rows(saved, "")
         elif before is not None and before.request.source is request.source:
             # The control that was changed may be far below the message.
             st.toast("That did not work, so nothing changed. The reason is at the top.", icon=":material/error:")
@@ -69,10 +71,6 @@ def set_model(name: str | None) -> None:
     if not state.settings().is_published:
         state.change_settings(representation="auto")
     set_option("embed", name)
-
-
-def _n_rows(file: files.OpenFile | None) -> int:
-    return file.data.X.shape[0] + file.data.n_left_out if file else 0
 
 
 def read_again(change: Callable[[Request], Request], failed: bool = False) -> None:
@@ -99,7 +97,7 @@ def close_file() -> None:
     choose_source("generated")
 
 
-def load_settings(upload: Upload) -> str:
+def load_settings(upload: Upload) -> None:
     """Apply all of a settings file and say so, or apply none of it and raise the reason."""
     saved = from_json(upload.content)
     scene, settings = _within_limits(saved.scene.essential()), _within_limits(saved.settings)
@@ -108,9 +106,26 @@ def load_settings(upload: Upload) -> str:
         advice = _apply_read_options(saved)
     else:
         compute.load(scene)
-    state.apply(scene, settings)
-    state.set_names(saved.names)
-    return f"Loaded {upload.name}.{advice}"
+    state.apply(replace(scene, rows=""), settings)
+    _find_rows(saved, f"Loaded {upload.name}.{advice}")
+
+
+def _find_rows(saved: SettingsFile, message: str) -> None:
+    """Apply the saved selection and names, now or when their file is there."""
+    file = files.open_file()
+    warnings: tuple[str, ...] = ()
+    if not awaits_file():
+        found = saved.matched(files.current_file())
+        state.apply(replace(state.scene(), rows=found.rows))
+        # Settings without names take none away.
+        if found.names:
+            state.set_names(found.names)
+        warnings = found.warnings
+    # A labels file can decide between rows and columns.
+    if awaits_file() or (warnings and saved.needs_labels_file and file and file.request.labels_source is None):
+        st.session_state["awaited_rows"] = saved
+    if text := " ".join([message, *warnings]).strip():
+        st.session_state["settings_outcome"] = "warning" if warnings else "success", text
 
 
 def _apply_read_options(saved: SettingsFile) -> str:

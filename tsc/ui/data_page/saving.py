@@ -1,5 +1,8 @@
 """Saving and loading the settings file."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
 from tsc.core.types import InputError
@@ -12,13 +15,20 @@ from tsc.ui.files import Upload
 from tsc.ui.text import plain
 
 
+def settings_maker() -> Callable[[], str]:
+    """What writes the present settings, later and outside this run."""
+    return partial(
+        to_json, state.scene(), state.settings(), files.current_options(), state.names(), files.current_file()
+    )
+
+
 def settings_menu() -> None:
     # The help is inside, since a tooltip would cover the choice of data.
     with st.popover("Settings file", icon=":material/save:"):
         st.caption("The choice of data, how it is read and the method's settings. It holds no data.")
         download_button(
             "Save settings",
-            to_json(state.scene(), state.settings(), files.current_options(), state.names()),
+            settings_maker(),
             "tsc-settings.json",
             help="This page and tsc-explorer cluster both load it, and give the same labels.",
         )
@@ -33,13 +43,13 @@ def settings_menu() -> None:
 
 def _load(upload: Upload) -> None:
     try:
-        st.session_state["settings_outcome"] = True, actions.load_settings(upload)
+        actions.load_settings(upload)
     except InputError as error:
-        st.session_state["settings_outcome"] = False, str(error)
+        st.session_state["settings_outcome"] = "error", str(error)
 
 
 def settings_outcome() -> None:
     """Say, once, how loading went."""
     if outcome := st.session_state.pop("settings_outcome", None):
-        loaded, text = outcome
-        (st.success if loaded else st.error)(plain(text), icon=f":material/{'check' if loaded else 'error'}:")
+        level, text = outcome
+        getattr(st, level)(plain(text), icon=f":material/{'check' if level == 'success' else level}:")

@@ -10,9 +10,10 @@ import streamlit as st
 from tsc.core.types import InputError
 from tsc.data.readers import LIMITS
 from tsc.data.scene import Scene
-from tsc.ui import files
+from tsc.ui import state
 from tsc.ui.files import OpenFile, Request
 from tsc.ui.links import from_parameters
+from tsc.ui.server import keeping
 from tsc.ui.server.guards import guard_uploads
 from tsc.ui.text import plain
 
@@ -32,18 +33,18 @@ def served_file() -> OpenFile | None:
 
 
 def welcome() -> None:
-    """Call this before the state is taken from the link, since it completes a link that names no data."""
+    """On a user's first run, begin their visit. A link that names no data leads to the owner's file."""
     if "state" in st.session_state:
         return
     try:
         guard_uploads()
-        files.start_with(file := served_file())
+        served = served_file()
     except InputError as error:
         st.error(plain(error), icon=":material/error:")
         st.stop()
-    if file is None:
-        return
     link = st.query_params.to_dict()
     # A link to a generated scene names it by its parameters alone.
-    if "source" not in link and from_parameters(link).scene.essential() == Scene():
+    if served and "source" not in link and from_parameters(link).scene.essential() == Scene():
         st.query_params.from_dict({"source": "file", "c": "off"} | link)
+    state.start(keeping.recall())
+    state.work().file = state.work().file or served

@@ -1,4 +1,4 @@
-"""Handing a file from one session to the next of the same browser, which a cookie identifies and no link can."""
+"""Handing work from one session to the next of the same browser, which a cookie identifies and no link can."""
 
 import gc
 import re
@@ -10,6 +10,7 @@ from typing import Any
 import streamlit as st
 
 from tsc.data.readers.options import MEGABYTE, from_environment
+from tsc.ui import state
 from tsc.ui.server import sessions
 from tsc.ui.server.kept import KeptFiles, Tab
 
@@ -23,24 +24,28 @@ document.cookie = "{name}={secret}; Path=/; SameSite=Strict" + (location.protoco
 </script>"""
 
 
-def remember(file: Any, n_bytes: int) -> None:
-    """Keep this for the user's browser, in place of what this tab had. None keeps nothing."""
-    _kept().put(_tab(), file, n_bytes)
+def remember(work: Any, n_bytes: int) -> None:
+    """Keep this for the user's browser, in place of what it had. Empty work keeps nothing."""
+    _kept().put(_tab(), work or None, n_bytes)
     sessions.watch(_tab().session)
 
 
 def recall() -> Any:
     """On a user's first run, what is kept for their browser, or None."""
-    if (file := _kept().inherit(_tab())) is not None:
+    if (work := _kept().inherit(_tab())) is not None:
         sessions.watch(_tab().session)
-    return file
+    return work
 
 
-# A browser that reconnects to a new session asks for a run only if a timer is set. That run gets the file back.
+def touch() -> None:
+    _kept().touch(_tab(), state.work())
+
+
+# A browser that reconnects to a new session asks for a run only if a timer is set. That run gets the work back.
 @st.fragment(run_every="24h")
 def stay() -> None:
     """Note that the user is here, and give their browser its cookie."""
-    _kept().touch(_tab())
+    touch()
     st.html(_SET_COOKIE.format(name=COOKIE, secret=_tab().browser), unsafe_allow_javascript=True)
 
 

@@ -1,4 +1,4 @@
-"""The file of each tab, kept for a bounded time after the tab has left, for its browser to come back to."""
+"""The work of each tab, kept for a bounded time after the tab has left, for its browser to come back to."""
 
 import threading
 import time
@@ -22,7 +22,7 @@ class Tab:
 
 @dataclass
 class _Entry:
-    file: Any
+    work: Any
     n_bytes: int
     last_seen: float
 
@@ -44,19 +44,19 @@ class KeptFiles:
         self._entries: dict[Tab, _Entry] = {}
         self._lock = threading.Lock()
 
-    def put(self, tab: Tab, file: Any, n_bytes: int) -> None:
-        """Keep this in place of the tab's file; None for nothing."""
+    def put(self, tab: Tab, work: Any, n_bytes: int) -> None:
+        """Keep this in place of the tab's work; None for nothing."""
         with self._lock:
             self._entries.pop(tab, None)
             # Otherwise a reload could bring back a file that was closed or replaced.
             for other in self._left():
                 if other.browser == tab.browser:
                     self._drop(other)
-            if file is not None:
-                self._entries[tab] = _Entry(file, n_bytes, self._clock())
+            if work is not None:
+                self._entries[tab] = _Entry(work, n_bytes, self._clock())
 
     def inherit(self, tab: Tab) -> Any:
-        """Give a new tab the file of its browser's tab that left last, as in a reload, or else of an open one."""
+        """Give a new tab the work of its browser's tab that left last, as in a reload, or else of an open one."""
         with self._lock:
             left = [other for other in self._left() if other.browser == tab.browser]
             related = left or [other for other in reversed(self._entries) if other.browser == tab.browser]
@@ -65,13 +65,16 @@ class KeptFiles:
             entry = self._entries[related[0]]
             if left:
                 self._drop(left[0])
-            self._entries[tab] = _Entry(entry.file, entry.n_bytes, self._clock())
-            return entry.file
+            self._entries[tab] = _Entry(entry.work, entry.n_bytes, self._clock())
+            return entry.work
 
-    def touch(self, tab: Tab) -> None:
+    def touch(self, tab: Tab, work: Any) -> None:
+        """Note that this tab is there, and keep its work once that is not empty."""
         with self._lock:
-            if tab in self._entries:
-                self._entries[tab].last_seen = self._clock()
+            if work or tab in self._entries:
+                self._entries[tab] = _Entry(
+                    work, self._entries[tab].n_bytes if tab in self._entries else 0, self._clock()
+                )
 
     def expire(self) -> bool:
         """Drop what is too old or too much, and say whether anything was. Call it often: it notes who is there."""

@@ -8,6 +8,7 @@ from tsc.experiments.limits import refusal
 from tsc.experiments.pool import Run
 from tsc.experiments.sweeps import Curve, as_csv
 from tsc.export.command import command
+from tsc.ui import state
 from tsc.ui.download import download_button
 from tsc.ui.files import current_options, open_file
 from tsc.ui.jobs import runs
@@ -27,7 +28,7 @@ class Sweep:
 
 def toolbar(plan: Plan) -> tuple[Plan, Sweep | None]:
     """Draw the seeds and the buttons. Gives the whole plan, and the sweep to show, if there is one."""
-    sweeps: dict[str, Sweep] = st.session_state.setdefault("sweeps", {})
+    sweeps: dict[str, Sweep] = state.work().sweeps
     with st.container(horizontal=True, vertical_alignment="bottom"):
         plan = seeds_control(plan)
         too_large = refusal(plan.experiment, plan.shape)
