@@ -3,10 +3,9 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
-from tsc.analysis.metrics import clustering_error
+from tsc.analysis.metrics import clustering_error, outlier_mistakes
 from tsc.analysis.notes import explanation, notes
 from tsc.analysis.quality import MEASURES, edges_inside
 from tsc.core.result import Clustering
@@ -76,14 +75,13 @@ def _verdict(loaded: CachedDataset, result: Clustering) -> Figure:
     share = loaded.cache.get(("error", result.settings), lambda: clustering_error(truth, result.labels))
     about = "The share of points in the wrong cluster (CE), under the best matching."
     title = f"Clustering error{plain(against(loaded.data.labels_from))}"
-    return title, f"{share:.3f}", f"{round(share * len(truth)):,} wrong", about
+    n_scored = len(truth) - loaded.data.n_unlabelled
+    part = f" of {n_scored:,} labelled" if loaded.data.n_unlabelled else ""
+    return title, f"{share:.3f}", f"{round(share * n_scored):,} wrong{part}", about
 
 
 def _outliers(flagged: Bools, truth: Ints | None) -> Figure:
-    detail = ""
-    if truth is not None:
-        real = truth == OUTLIER
-        detail = f"{np.sum(real & ~flagged):,} missed, {np.sum(flagged & ~real):,} false"
+    detail = "" if truth is None else "{:,} missed, {:,} false".format(*outlier_mistakes(truth, flagged))
     return "Outliers found", f"{flagged.sum():,}", detail, None
 
 
