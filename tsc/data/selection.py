@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tsc.core.types import OUTLIER, InputError, Ints
+from tsc.core.truth import labelled
+from tsc.core.types import InputError, Ints
 from tsc.data.dataset import Dataset
 
 _RANGE = re.compile(r"([1-9][0-9]{0,9})(?:-([1-9][0-9]{0,9}))?")
@@ -46,10 +47,12 @@ def select_rows(data: Dataset, rows: str) -> Dataset:
     if data.labels is None:
         return part
     labels = data.labels[chosen]
-    present = np.unique(labels[labels != OUTLIER])
+    if not labelled(labels).any():
+        return replace(part, labels=None, class_names=None, labels_from=None)
+    present = np.unique(labels[labels >= 0])
     return replace(
         part,
-        labels=np.where(labels == OUTLIER, OUTLIER, np.searchsorted(present, labels)),
+        labels=np.where(labels < 0, labels, np.searchsorted(present, labels)),
         class_names=tuple(map(data.class_name, present)),
         bases=data.bases and tuple(data.bases[each] for each in present),
     )

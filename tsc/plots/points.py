@@ -95,7 +95,7 @@ def pca_figure(
         ]
     else:
         numbers = (data.labels if colour_by == "Truth" and data.labels is not None else colours[labels])[shown]
-        inlier = numbers != OUTLIER
+        inlier = numbers >= 0
         traces = [
             trace(inlier, {"size": size, **coloured(numbers[inlier])}),
             trace(~inlier, {"size": size * 1.5, "color": GREY, "symbol": "cross"}),

@@ -7,14 +7,13 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from tsc.analysis.metrics import misclassified
 from tsc.analysis.neighbour_map import Map
 from tsc.analysis.projection import Projection, graph_projection
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER, Bools, Ints
 from tsc.export.measures import about_gap
 from tsc.plots.adjacency import MAX_CELLS, adjacency_figure
-from tsc.plots.embedding import Groups, class_groups
+from tsc.plots.embedding import class_groups, mistake_groups
 from tsc.plots.neighbour_map import map_figure
 from tsc.plots.points import pca_figure, unclustered_figure
 from tsc.plots.scores import scores_figure
@@ -83,7 +82,7 @@ def _map_view(loaded: CachedDataset, result: Clustering, colours: Ints, by: str)
         if data.labels is not None and by == "Truth":
             paint = class_groups(data, data.labels)
         elif data.labels is not None and by == "Mistakes":
-            paint = Groups(np.where(misclassified(data.labels, labels), 5, 4), {4: "right", 5: "mistake"})
+            paint = mistake_groups(data.labels, labels)
         return map_figure(found, data, labels, colours, given, paint)
 
     map_view(loaded, result, draw, (hash(labels.tobytes()), colours.tobytes(), tuple(given), by), None)
@@ -102,6 +101,8 @@ def _pca_view(loaded: CachedDataset, result: Clustering, colours: Ints, by: str)
     chart(figure, "pca", "The points in their first three principal components", None)
     coloured = data.labels if by == "Truth" and data.labels is not None else result.labels
     marks = "Grey crosses are outliers." if OUTLIER in coloured else "Drag to turn."
+    if by == "Truth" and data.n_unlabelled:
+        marks = f"Grey crosses have no label{' or are outliers' if OUTLIER in coloured else ''}."
     if by == "Mistakes":
         marks = "Red diamonds are mistakes."
     sample = sample_note(len(result.labels))

@@ -92,7 +92,8 @@ def test_repeated_names_lose_no_column():
         ([-1, 0, 1] * 2, {"outlier_label": "none"}, [0, 1, 2] * 2, ("-1", "0", "1")),
         ([-2, -1, 1] * 2, {}, [0, 1, 2] * 2, ("-2", "-1", "1")),
         ([10.0, 9.0, 0.0] * 2, {"outlier_label": 0}, [1, 0, -1] * 2, ("9", "10")),
-        (["b", None, "a"] * 2, {}, [2, 0, 1] * 2, ("(no label)", "a", "b")),
+        (["b", None, "a"] * 2, {}, [1, -(2**31), 0] * 2, ("a", "b")),
+        (["b", None, "a"] * 2, {"outlier_label": "(no label)"}, [1, -1, 0] * 2, ("a", "b")),
     ],
 )
 def test_labels_become_codes(labels, options, codes, names):

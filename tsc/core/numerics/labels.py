@@ -16,7 +16,7 @@ def renumber(labels: Ints) -> Ints:
 def match_clusters(reference: Ints, found: Ints) -> Ints:
     """For each found cluster, its partner in the best one-to-one matching, or −1 where it has none."""
     partner = np.full(found.max(initial=OUTLIER) + 1, OUTLIER)
-    both = (reference != OUTLIER) & (found != OUTLIER)
+    both = (reference >= 0) & (found != OUTLIER)
     if both.any():
         shared = sparse.coo_array((np.ones(both.sum()), (found[both], reference[both]))).toarray()
         rows, columns = linear_sum_assignment(shared, maximize=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import streamlit as st
 
-from tsc.core.types import OUTLIER, InputError
+from tsc.core.types import InputError
 from tsc.experiments.sweeps import Affinity, Curve, Experiment, Phase, knob_values
 from tsc.ui import compute, state
 from tsc.ui.controls import clustered_with_sidebar
@@ -100,7 +100,7 @@ def _curve(knob: str) -> Plan:
     data = compute.load().data
     # The knob's own value is no part of the sweep, so that choosing a point leaves the sweep current.
     curve = Curve(knob, knob_values(knob, data.X.shape[0]), state.scene().essential(), state.settings()).at_start()
-    n_classes = None if data.labels is None else len(np.unique(data.labels[data.labels != OUTLIER]))
+    n_classes = None if data.labels is None else len(np.unique(data.labels[data.labels >= 0]))
     scene = curve.scene
     digest = compute.load(scene.with_noise(0.0)).data.digest if scene.source == "file" else ""
     return Plan(knob, curve, data.X.shape, n_classes, (scene.source, scene.rows, digest), data.labels_from)

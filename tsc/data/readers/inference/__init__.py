@@ -65,7 +65,7 @@ def to_dataset(reading: Reading, points: Points) -> Dataset:
         decisions=tuple(reading.decisions),
         feature_names=None if points.feature_names is None else tuple(points.feature_names),
         units=points.units,
-        labels_from=None if points.labels is None else str(points.labels.name),
+        labels_from=None if points.labels is None or codes is None else str(points.labels.name),
         thumbnails=points.photos.thumbnails if points.photos else None,
         original=_word_counts(points.words, rows) if points.words else None,
         joined_columns=points.joined_columns,

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from tsc.core.truth import UNLABELLED
 from tsc.core.types import OUTLIER, Ints
 from tsc.data.dataset import BLANK
 from tsc.data.readers.numerals import GAPS, is_number, to_numbers
@@ -14,25 +15,24 @@ from tsc.data.readers.reading import Reading, listing
 from tsc.wording import counted
 
 
-def encode(reading: Reading, labels: pd.Series) -> tuple[Ints, tuple[str, ...]]:
-    """A code per point and a name per code. Classes are sorted as numbers, else as text."""
+def encode(reading: Reading, labels: pd.Series) -> tuple[Ints, tuple[str, ...]] | tuple[None, None]:
+    """A code per point and a name per code, unless all are blank. Classes are sorted as numbers, else as text."""
     positions, spelled = _spellings(labels)
     names = sorted(set(spelled), key=_order)
     marker = _outlier_label(reading, names)
-    names = [name for name in names if name != marker]
-    code_of = {name: code for code, name in enumerate(names)}
-    codes = np.array([code_of.get(name, OUTLIER) for name in spelled], np.int64)[positions]
+    names = [name for name in names if name not in (marker, BLANK)]
+    code_of = {BLANK: UNLABELLED} | {marker: OUTLIER} | {name: code for code, name in enumerate(names)}
+    codes = np.array([code_of[name] for name in spelled], np.int64)[positions]
     if marker is not None:
         n_outliers = int((codes == OUTLIER).sum())
         reading.decide("outlier_label", f"Took {counted(n_outliers, 'point')} labelled {marker} as outliers.")
     elif "-1" in names:
         reading.decide("outlier_label", "Took -1 as a class like the others, and not as outliers.")
-    if BLANK in names:
-        n_blank = int((codes == code_of[BLANK]).sum())
-        text = f"Made a class {BLANK!r} of {counted(n_blank, 'point')} without a label."
+    if n_blank := int((codes == UNLABELLED).sum()):
+        text = f"Left {counted(n_blank, 'point')} without a label out of the scores."
         reading.decide("outlier_label", text, ["none", BLANK])
     _report_lookalikes(reading, names)
-    return codes, tuple(names)
+    return (codes, tuple(names)) if n_blank < len(codes) else (None, None)
 
 
 def _report_lookalikes(reading: Reading, names: list[str]) -> None:
