@@ -40,14 +40,14 @@ def cached(cache: Cache, run: Wrapper = call) -> Wrapper:
     """A wrapper that looks a stage up in `cache`, and hands it to `run` only if it is not there."""
 
     def look_up(work: "partial[Any]") -> Any:
-        key = work.func.__name__, fingerprint(work.args), fingerprint(sorted(work.keywords.items()))
+        key = work.func, fingerprint(work.args), fingerprint(sorted(work.keywords.items()))
         return cache.get(key, lambda: run(work))
 
     return look_up
 
 
 def fingerprint(value: Any) -> Hashable:
-    """Equal for values of equal content, and small."""
+    """Equal for values of one class and equal content, and small."""
     if isinstance(value, np.ndarray):
         if id(value) not in _digests:
             _digests[id(value)] = (
@@ -60,7 +60,7 @@ def fingerprint(value: Any) -> Hashable:
     if sparse.issparse(value):
         return fingerprint([value.shape, value.data, value.indices, value.indptr])
     if is_dataclass(value):
-        return fingerprint([getattr(value, field.name) for field in fields(value)])
+        return type(value), fingerprint([getattr(value, field.name) for field in fields(value)])
     if isinstance(value, list | tuple):
         return tuple(map(fingerprint, value))
     return value

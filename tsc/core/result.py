@@ -1,5 +1,6 @@
 """What the pipeline returns."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,6 +10,7 @@ from scipy import sparse
 from tsc.core.automatic.partition import Partition, find_partition
 from tsc.core.automatic.preparation import Prepared
 from tsc.core.automatic.whitening import whiten
+from tsc.core.caching import fingerprint
 from tsc.core.numerics.exact_search import nearest
 from tsc.core.numerics.labels import renumber
 from tsc.core.numerics.neighbours import choose_search
@@ -47,6 +49,18 @@ class Clustering:
     def labels(self) -> Ints:
         """The cluster of each point, numbered in order of first appearance, or −1."""
         return self._point_labels(self.partition.labels)
+
+    @cached_property
+    def labels_key(self) -> Hashable:
+        """A cache key for what follows from the data and the labels alone."""
+        return fingerprint(self.labels)
+
+    @cached_property
+    def key(self) -> Hashable:
+        """A cache key for what also follows from the graph and the model, whichever settings led to them."""
+        # What was chosen replaces what was asked for, and the labels hold what c did.
+        chosen = {"representation": self.representation, "q": self.cut.q, "whitening": self.cut.ridge, "c": None}
+        return self.labels_key, replace(self.settings, **chosen)
 
     @property
     def n_clusters(self) -> int:

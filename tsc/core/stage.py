@@ -15,6 +15,7 @@ Value = TypeVar("Value")
 Wrapper: TypeAlias = Callable[["partial[Any]"], Any]
 
 _context: ContextVar[tuple[Progress, Wrapper | None]] = ContextVar("context", default=(silent, None))
+_slow: set[Callable[..., Any]] = set()
 
 
 @contextmanager
@@ -45,3 +46,14 @@ def stage(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
             return wrapper(partial(call, *arguments, **keywords))
 
     return call
+
+
+def slow_stage(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+    """Mark a stage that, even on small data, takes longer than the way to another process and back."""
+    _slow.add(marked := stage(function))
+    return marked
+
+
+def is_slow(work: "partial[Any]") -> bool:
+    """Whether what a wrapper was given is a slow stage."""
+    return work.func in _slow

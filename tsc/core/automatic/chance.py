@@ -9,7 +9,7 @@ from tsc.core.automatic.representation import lifted, unlifted
 from tsc.core.automatic.window import ROUGH_SLACK, SLACK
 from tsc.core.numerics.neighbours import find_neighbours
 from tsc.core.numerics.rows import unit_rows
-from tsc.core.stage import report, stage
+from tsc.core.stage import report, slow_stage
 from tsc.core.steps.graph import adjacency_matrix
 from tsc.core.steps.spectrum import laplacian_spectrum
 from tsc.core.types import Floats
@@ -21,7 +21,7 @@ CLEAR = 0.4
 DEVIATIONS = 5.0
 
 
-@stage
+@slow_stage
 def structure(points: Floats, on_sphere: bool) -> str:
     """ "clear", "weak" or "none". The `points` are lifted, in random order; `on_sphere` if they had unit length."""
     report("Comparing with chance")

@@ -14,7 +14,7 @@ from tsc.core.numerics.eigensolver import LARGE
 from tsc.core.numerics.neighbours import Neighbours
 from tsc.core.numerics.threads import THREADED_POINTS, in_threads
 from tsc.core.settings import Settings
-from tsc.core.stage import report, stage
+from tsc.core.stage import report, slow_stage
 from tsc.core.steps.cut import Cut
 from tsc.core.steps.graph import adjacency_matrix
 
@@ -26,7 +26,7 @@ N_SCOUTS, N_SURVIVORS = 2, 2
 LOOK_AHEAD = 21
 
 
-@stage
+@slow_stage
 def compare_graphs(
     candidates: list[tuple[Neighbours, float | None, int]], settings: Settings, criterion: Criterion, sampled: list[Cut]
 ) -> list[Cut]:

@@ -17,7 +17,7 @@ from tsc.core.numerics.labels import disagreement, renumber
 from tsc.core.numerics.rows import stratified_sample, unit_rows
 from tsc.core.numerics.threads import THREADED_POINTS, in_threads
 from tsc.core.settings import Settings
-from tsc.core.stage import report, stage
+from tsc.core.stage import report, slow_stage
 from tsc.core.steps.cut import Cut, spectral_cut
 from tsc.core.steps.subspaces import signal_dimension
 from tsc.core.types import Floats, Ints, Matrix
@@ -74,7 +74,7 @@ def residual_pattern(points: Floats, labels: Ints) -> float:
     return float((pooled**2).sum() / count**2 / (1 / (dim - lost / count) + 1 / count))
 
 
-@stage
+@slow_stage
 def refine(
     points: Matrix, axes: Axes, cuts: Sequence[Cut], settings: Settings, is_lifted: bool = False
 ) -> tuple[Ints, Refinement | None]:

@@ -7,7 +7,7 @@ import numpy as np
 from tsc.core.numerics.kmeans import k_means
 from tsc.core.numerics.labels import renumber
 from tsc.core.numerics.rows import unit_rows
-from tsc.core.stage import stage
+from tsc.core.stage import slow_stage
 from tsc.core.steps.spectrum import Spectrum, laplacian_spectrum
 from tsc.core.types import Floats, Ints, Sparse
 
@@ -38,7 +38,7 @@ class Cut:
         return bool(around[-1] > ratio * around[0] + least)
 
 
-@stage
+@slow_stage
 def spectral_cut(spectrum: Spectrum, n_clusters: int, seed: int, weights: Floats | None = None) -> Ints:
     """k-means on the rows of the first L eigenvectors, or of as many as there are `weights`."""
     if n_clusters == spectrum.n_pieces:

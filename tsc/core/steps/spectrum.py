@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from tsc.core.numerics.eigensolver import smallest_eigenpairs
-from tsc.core.stage import report, stage
+from tsc.core.stage import report, slow_stage
 from tsc.core.types import Floats, Ints, Sparse
 
 #: Up to this many points a dense solver is the faster one, with and without slack.
@@ -30,7 +30,7 @@ class Spectrum:
         return int(self.pieces.max()) + 1
 
 
-@stage
+@slow_stage
 def laplacian_spectrum(adjacency: Sparse, count: int, slack: float = 0.0, similar: Spectrum | None = None) -> Spectrum:
     """The `count` smallest eigenpairs. The zero ones come exactly from the connected pieces, largest first.
 

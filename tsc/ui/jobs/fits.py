@@ -20,17 +20,12 @@ from typing import Any
 
 import numpy as np
 
-from tsc.core.automatic.chance import structure
-from tsc.core.automatic.comparison import compare_graphs
-from tsc.core.automatic.refinement import refine
 from tsc.core.caching import cached
 from tsc.core.numerics.threads import n_cores
 from tsc.core.pipeline import cluster
 from tsc.core.result import Clustering
 from tsc.core.settings import Settings
-from tsc.core.stage import Wrapper, report, running
-from tsc.core.steps.cut import spectral_cut
-from tsc.core.steps.spectrum import laplacian_spectrum
+from tsc.core.stage import Wrapper, is_slow, report, running
 from tsc.core.types import InputError, Matrix, Progress
 from tsc.experiments.pool import NICENESS, Pool, Run, once
 from tsc.ui.cache import DatasetCache
@@ -39,8 +34,6 @@ from tsc.ui.cache import DatasetCache
 LARGE_POINTS, LARGE_VALUES, LARGE_SPECTRUM = 2_000, 250_000, 1_000
 #: The server counts as shared while two users have asked for a fit within this many seconds.
 SHARED_SECONDS = 60.0
-#: The stages of a small fit that take longer than the way to a worker and back.
-SLOW_STAGES = (compare_graphs, refine, structure, laplacian_spectrum, spectral_cut)
 POLL_SECONDS = 0.05
 QUEUED = "Waiting for other fits to finish"
 
@@ -150,7 +143,7 @@ def _workers_starting() -> Run:
 
 
 def _slow_in_worker(stage: "partial[Any]") -> Any:
-    return _in_worker(stage) if stage.func in SLOW_STAGES else stage()
+    return _in_worker(stage) if is_slow(stage) else stage()
 
 
 def _in_worker(stage: "partial[Any]") -> Any:
