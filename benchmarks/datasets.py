@@ -2,12 +2,15 @@
 
 import argparse
 import gzip
+import hashlib
 import math
+import warnings
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from tsc import make_subspaces, read_dataset
 from tsc.core.types import Ints
@@ -17,12 +20,16 @@ from tsc.data.scene import example
 CORPUS = ("bio", "embedding", "image", "signal", "table", "text")
 CLASSIC = ("grid", "digits", "coil", "yale", "hopkins", "fashion")
 SUBSETS = ("digits-subsets", "coil-subsets", "yale-subsets")
+#: Data that is no union of subspaces: textbook shapes, numeric tables, and tables with categories and gaps.
+GENERAL = ("shapes", "tables", "mixed")
 #: Names that stand for several families.
-GROUPS = {"corpus": CORPUS, "classic": CLASSIC, "subsets": SUBSETS}
+GROUPS = {"corpus": CORPUS, "classic": CLASSIC, "subsets": SUBSETS, "general": GENERAL}
+#: The families of many real sets, of which a third is held out.
+SUITES = (*CORPUS, "hopkins", *GENERAL)
 
 
 def add_folder_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, help="holds COIL20.mat, YaleB944.mat, hopkins/ and corpus/")
+    parser.add_argument("folder", type=Path, help="holds COIL20.mat, YaleB944.mat, hopkins/, corpus/ and so on")
 
 
 def add_fashion_argument(parser: argparse.ArgumentParser) -> None:
@@ -40,7 +47,11 @@ def load_family(family: str, folder: Path, fashion: Path | None = None) -> list[
         whole = load_family(family.removesuffix("-subsets"), folder)
         return [each for data in whole for each in class_subsets(data, 6, seed=2026)]
     if family in CORPUS:
-        return [_corpus_set(path) for path in sorted(folder.glob(f"corpus/{family}__*.npz"))]
+        return [_numeric_set(path) for path in sorted(folder.glob(f"corpus/{family}__*.npz"))]
+    if family == "mixed":
+        return [_mixed_set(path) for path in sorted(folder.glob("mixed/*.csv"))]
+    if family in GENERAL:
+        return [_numeric_set(path, has_noise=True) for path in sorted(folder.glob(f"{family}/*.npz"))]
     if family == "grid":
         return grid(range(71, 74))
     if family == "digits":
@@ -60,9 +71,25 @@ def n_classes(data: Dataset) -> int:
     return int(true_labels(data).max()) + 1
 
 
-def _corpus_set(path: Path) -> Dataset:
+def held_out(suite: list[Dataset]) -> set[str]:
+    """The names of the third of a suite on which no choice is made: the first by the SHA-256 of the name."""
+    names = sorted((data.name for data in suite), key=lambda name: hashlib.sha256(name.encode()).digest())
+    return set(names[: round(len(names) / 3)])
+
+
+def _numeric_set(path: Path, has_noise: bool = False) -> Dataset:
+    """With `has_noise`, the labels are 0, 1, 2, … already, and −1 is no class."""
     with np.load(path) as arrays:
-        return Dataset(arrays["X"], np.unique(arrays["labels"], return_inverse=True)[1], name=path.stem)
+        labels = arrays["labels"].astype(int) if has_noise else np.unique(arrays["labels"], return_inverse=True)[1]
+        return Dataset(arrays["X"], labels, name=path.stem)
+
+
+def _mixed_set(path: Path) -> Dataset:
+    """`X` is what our reader makes of the file. `table` has the same rows as pandas reads them, for the peers."""
+    with warnings.catch_warnings(action="ignore"):
+        data = read_dataset(path, labels="label")
+    table = pd.read_csv(path).drop(columns="label").iloc[data.positions]
+    return Dataset(data.X, data.labels, name=path.stem, table=table)
 
 
 def grid(seeds: range) -> list[Dataset]:

@@ -9,9 +9,12 @@ import numpy as np
 from scipy import sparse
 from sklearn.base import BaseEstimator
 from sklearn.cluster import HDBSCAN, KMeans
+from sklearn.metrics import silhouette_score
+from sklearn.mixture import GaussianMixture
 from sklearn.neighbors import KNeighborsClassifier, NearestNeighbors
 
 from benchmarks.cache import cached
+from benchmarks.datasets import GENERAL
 from benchmarks.preparation import prepare
 from tsc.baselines.spectral import WHITENINGS, Spectral
 from tsc.core.types import Floats, Ints, Sparse
@@ -92,6 +95,18 @@ def k_means(points: Floats, n_clusters: int) -> Ints:
     return fit_predict(KMeans(n_clusters, n_init=10, random_state=0), points)
 
 
+@cached
+def k_means_by_silhouette(points: Floats) -> Ints:
+    return max((k_means(points, count) for count in range(2, 11)), key=lambda labels: silhouette_score(points, labels))
+
+
+@cached
+def genie(points: Floats, n_clusters: int) -> Ints:
+    from genieclust import Genie
+
+    return Genie(n_clusters, gini_threshold=0.3).fit_predict(points)
+
+
 @dataclass(frozen=True)
 class Peer:
     name: str
@@ -124,3 +139,19 @@ UNKNOWN_L = (
     Peer("UMAP + HDBSCAN", lambda X, L: hdbscan(umap(X)[0]), slow=True),
     Peer("EVoC", lambda X, L: evoc(X), slow=True),
 )
+GENERAL_GIVEN_L = (
+    Peer("k-means", k_means),
+    Peer("Gaussian mixture", lambda X, L: fit_predict(GaussianMixture(L, random_state=0), X)),
+    Peer("Genie", genie),
+)
+GENERAL_UNKNOWN_L = (
+    Peer("k-means by silhouette", lambda X, L: k_means_by_silhouette(X)),
+    Peer("HDBSCAN", lambda X, L: hdbscan(X)),
+)
+
+
+def peers_of(family: str, given: bool) -> tuple[Peer, ...]:
+    """The methods that suit a family, with the number of clusters given or not."""
+    if family in GENERAL:
+        return GENERAL_GIVEN_L if given else GENERAL_UNKNOWN_L
+    return GIVEN_L if given else UNKNOWN_L

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from sklearn.decomposition import PCA, TruncatedSVD
 from sklearn.feature_extraction.text import TfidfTransformer
@@ -34,12 +35,24 @@ def expression_components(X: Floats) -> Floats:
     return principal_components.func(X[:, np.argsort(-X.var(axis=0))[:2_000]], 50)
 
 
+def encoded(table: pd.DataFrame) -> Floats:
+    """Standardised numbers with the median for gaps, and a column of 0 and 1.4 for each category."""
+    numbers = table.select_dtypes("number")
+    categories = [pd.get_dummies(table[name]) for name in table.columns.drop(numbers.columns)]
+    numbers = numbers.fillna(numbers.median()).dropna(axis=1)
+    standardised = ((numbers - numbers.mean()) / numbers.std(ddof=0)).fillna(0)
+    return np.hstack([standardised.to_numpy(float), *(1.4 * each.to_numpy(float) for each in categories)])
+
+
 #: Other families get rows of unit length.
 PREPARATIONS: dict[str, Callable[[Floats], Floats]] = {
     "bio": expression_components,
     "image": principal_components,
+    "mixed": np.asarray,
+    "shapes": np.asarray,
     "signal": principal_components,
     "table": scale,
+    "tables": scale,
     "text": latent_semantics,
 }
 
