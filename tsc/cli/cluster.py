@@ -86,7 +86,7 @@ def _export(extension: str, data: Dataset, result: Clustering, given: list[str])
         # Only the report needs Plotly, which is slow to import.
         from tsc.export.report import report_html
 
-        # A file's name need not be valid Unicode.
+        # A path in the reader's notes need not be valid Unicode.
         return report_html(data, result, given=given).encode(errors="replace")
     table = clustering_table(data, result, given)
     return to_csv(table) if extension == ".csv" else to_parquet(table)

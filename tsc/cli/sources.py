@@ -6,8 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from tsc.cli.console import say
 from tsc.cli.reading import given, refuse_flags_without_file, report_decisions
-from tsc.cli.shared import method_settings, progress_lines, say
+from tsc.cli.shared import method_settings, progress_lines
 from tsc.core.settings import Settings
 from tsc.core.types import InputError
 from tsc.data.dataset import Dataset

@@ -139,7 +139,8 @@ def opened(source: Source, options: Options) -> Iterator[Reading]:
             limit = upload_limit() if options.max_bytes is None else options.max_bytes
         if not file.seekable():  # A pipe: every reader goes back to the start.
             file = io.BytesIO(file.read(-1 if limit is None else limit + 1))
-        reading = Reading(name, file, options, resources=resources)
+        # A file's name need not be valid Unicode.
+        reading = Reading(name.encode(errors="replace").decode(), file, options, resources=resources)
         _check_size(reading, limit)
         yield reading
 
