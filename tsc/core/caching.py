@@ -40,7 +40,7 @@ def cached(cache: Cache, run: Wrapper = call) -> Wrapper:
     """A wrapper that looks a stage up in `cache`, and hands it to `run` only if it is not there."""
 
     def look_up(work: "partial[Any]") -> Any:
-        key = work.func, fingerprint(work.args), fingerprint(sorted(work.keywords.items()))
+        key = work.func.__name__, work.func.__module__, fingerprint([work.args, sorted(work.keywords.items())])
         return cache.get(key, lambda: run(work))
 
     return look_up
