@@ -1,7 +1,8 @@
 """A class on one server, on loopback: `python -m benchmarks.load`.
 
 Each user speaks Streamlit's websocket protocol, since 30 browsers would swamp the machine that also serves
-them. A response runs from sending a slider's new value to the end of the script's run.
+them. A response runs from sending a slider's new value to the end of the script's run. The command fails if a
+download is lost.
 """
 
 import argparse
@@ -9,6 +10,7 @@ import asyncio
 import random
 import statistics
 import time
+import urllib.request
 from contextlib import suppress
 from typing import Any
 
@@ -27,13 +29,17 @@ PAUSE = (2.0, 5.0)
 MOVES_ALONE = 100
 HEAVY_LINK = "mode=paper&subspaces=3&d=5&n=900&q=10"
 SWEEP_LINK = "experiment=phase&method=Recommended&seeds=10"
+DOWNLOAD_LINK, DOWNLOAD_BUTTON = "view=download", "Table as CSV"
+#: Seconds between the server's answer to a click and the browser's request for the file, as on a distant network.
+FETCH_DELAY = 0.3
 
 
 class User:
     def __init__(self, socket: Any, page: str, query: str) -> None:
         self.socket, self.page, self.query = socket, page, query
         self.widgets: dict[str, str] = {}
-        self.errors = 0
+        self.downloads: dict[str, str] = {}
+        self.session, self.errors = "", 0
 
     async def rerun(self, key: str | None = None, value: float | None = None) -> float:
         """Move a slider, or without a value press a button, and return the seconds until the page is done."""
@@ -55,8 +61,32 @@ class User:
             if kind in ("slider", "button") and not getattr(element, kind).disabled:
                 identity = getattr(element, kind).id
                 self.widgets[identity.rsplit("-", 1)[-1]] = identity
+            if kind == "download_button":
+                self.downloads[element.download_button.label] = element.download_button.deferred_file_id
+            if reply.HasField("new_session") and reply.new_session.initialize.session_id:
+                self.session = reply.new_session.initialize.session_id
             if reply.HasField("script_finished") and reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
                 return time.perf_counter() - start
+
+    async def download(self, url: str, label: str) -> bool:
+        """Click a download button, and say whether the file arrived."""
+        message = BackMsg()
+        request = message.backend_operation_request
+        request.request_id, request.session_id = label, self.session
+        request.deferred_file.file_id = self.downloads[label]
+        await self.socket.send(message.SerializeToString())
+        reply = ForwardMsg()
+        while not reply.HasField("backend_operation_response"):
+            reply = ForwardMsg.FromString(await asyncio.wait_for(self.socket.recv(), 120))
+        path = reply.backend_operation_response.deferred_file.url
+        await asyncio.sleep(FETCH_DELAY)
+        return bool(path) and await asyncio.to_thread(arrives, url + path)
+
+
+def arrives(url: str) -> bool:
+    with suppress(OSError), urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url) as response:
+        return bool(response.read())
+    return False
 
 
 def socket_to(url: str) -> Any:
@@ -123,6 +153,18 @@ async def sweeper(url: str, seconds: float) -> tuple[list[float], int]:
     return [], errors
 
 
+async def downloader(url: str, seconds: float) -> list[bool]:
+    """Downloads the table of clusters once a second. Says for each whether it arrived."""
+    end, arrived = time.monotonic() + seconds, []
+    async with socket_to(url) as socket:
+        user = User(socket, "clusters", DOWNLOAD_LINK)
+        await user.rerun()
+        while time.monotonic() < end:
+            await asyncio.sleep(1)
+            arrived.append(await user.download(url, DOWNLOAD_BUTTON))
+    return arrived
+
+
 async def memory(server: psutil.Process, seconds: float) -> list[float]:
     """GB in use by the server and its workers, once a second."""
     samples = []
@@ -139,13 +181,16 @@ async def memory(server: psutil.Process, seconds: float) -> list[float]:
 async def measure(url: str, server: psutil.Process, n_users: int, seconds: float, mixed: bool) -> None:
     single = statistics.median(await alone(url))
     students = [student(url, number, seconds, mixed) for number in range(n_users)]
-    used, outcomes = await asyncio.gather(
-        memory(server, seconds), asyncio.gather(heavy_user(url, seconds), sweeper(url, seconds), *students)
+    used, arrived, outcomes = await asyncio.gather(
+        memory(server, seconds),
+        downloader(url, seconds),
+        asyncio.gather(heavy_user(url, seconds), sweeper(url, seconds), *students),
     )
     times = [each for responses, _ in outcomes[1:] for each in responses]
     slow = float(np.percentile(times, 95))
     print_head(["what", "measured"])
     print_row("responses, errors", f"{len(times):,}, {sum(errors for _, errors in outcomes)}")
+    print_row("downloads, lost", f"{len(arrived):,}, {arrived.count(False)}")
     print_row("one user alone, median of uncached moves", f"{single * 1000:.0f} ms")
     print_row(f"{n_users} users, a heavy user and a sweep, median", f"{statistics.median(times) * 1000:.0f} ms")
     print_row("95th percentile", f"{slow * 1000:.0f} ms, {slow / single:.1f}× one user's median")
@@ -153,6 +198,8 @@ async def measure(url: str, server: psutil.Process, n_users: int, seconds: float
     print_row(
         "memory by quarter, with workers", ", ".join(f"{max(part):.2f}" for part in np.array_split(used, 4)) + " GB"
     )
+    if not arrived or not all(arrived):
+        raise SystemExit("Not every download arrived.")
 
 
 def main() -> None:
