@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks.common import median_seconds, print_head, print_row
 from benchmarks.datasets import CORPUS, add_folder_argument, load_family, n_classes
 from tsc import TSC
-from tsc.core.automatic.window import MAX_CLUSTERS, SLACK
+from tsc.core.automatic.graphs import MAX_CLUSTERS, TOLERANCE
 from tsc.core.numerics.kmeans import k_means
 from tsc.core.steps.cut import N_STARTS, embed
 from tsc.core.steps.spectrum import laplacian_spectrum
@@ -63,7 +63,7 @@ def eigensolvers(graphs: list[Sparse]) -> None:
         start = np.random.default_rng(0).standard_normal((graph.shape[0], count), np.float32)
         return np.sort(linalg.lobpcg(csgraph.laplacian(graph, normed=True), start, largest=False, tol=1e-2)[0])
 
-    solvers = {"ours": lambda graph: laplacian_spectrum(graph, count, SLACK).eigenvalues}
+    solvers = {"ours": lambda graph: laplacian_spectrum(graph, count, TOLERANCE).eigenvalues}
     truths = [laplacian_spectrum(graph, count).eigenvalues for graph in graphs]
     for name, solve in (solvers | {"ARPACK": arpack, "LOBPCG": lobpcg}).items():
         error = max(np.abs(solve(graph) - truth).max() for graph, truth in zip(graphs, truths, strict=True))

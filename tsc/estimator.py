@@ -248,7 +248,7 @@ class TSC(ClusterMixin, BaseEstimator):
         self._notes: list[str] | None = None
         self.labels_ = result.labels
         self.n_clusters_ = result.n_clusters
-        self.representation_ = result.representation
+        self.representation_ = result.representation.name
         self.q_ = result.cut.q
         self.c_ = result.nodes.c
         self.whitening_ = result.cut.ridge

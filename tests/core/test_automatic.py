@@ -8,7 +8,7 @@ from tests import naive
 from tsc import TSC, clustering_error, make_subspaces, read_dataset
 from tsc.analysis.metrics import affinity
 from tsc.core.automatic.criteria import Flatness
-from tsc.core.automatic.selection import Graph, best_gaps
+from tsc.core.automatic.cuts import Graph, best_gaps
 from tsc.core.settings import Settings
 from tsc.core.steps.cut import Cut
 from tsc.core.steps.outliers import MISSED_SHARE

@@ -8,8 +8,8 @@ from sklearn.preprocessing import scale
 
 from tests.ordinary import KINDS, LABELS, drawn
 from tsc import TSC, clustering_error, make_subspaces
-from tsc.core.automatic.evidence import weigh_evidence
-from tsc.core.automatic.representation import lifted, unlifted
+from tsc.core.automatic.representations.evidence import weigh_evidence
+from tsc.core.numerics.rows import lifted, unlifted
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -10,9 +10,9 @@ from sklearn.datasets import load_digits, make_blobs
 from tests import naive
 from tests.ordinary import KINDS, drawn
 from tsc import TSC, clustering_error, make_subspaces, read_dataset
-from tsc.core.automatic import candidates
+from tsc.core.automatic import graphs
 from tsc.core.automatic.criteria import Flatness
-from tsc.core.automatic.selection import Graph, best_gaps
+from tsc.core.automatic.cuts import Graph, best_gaps
 from tsc.core.settings import Settings
 
 DIGITS = load_digits()
@@ -47,8 +47,8 @@ def test_k_means_finds_the_best_optimum_that_many_starts_find():
 
 
 def test_q_does_not_jump_where_sampling_begins(monkeypatch):
-    monkeypatch.setattr(candidates, "SAMPLE_POINTS", 300)
-    monkeypatch.setattr(candidates.Flatness, "q_values", (5,))
+    monkeypatch.setattr(graphs, "SAMPLE_POINTS", 300)
+    monkeypatch.setattr(Flatness, "q_values", (5,))
     X = make_subspaces(3, 20, 3, 1000, sigma=0.3).X[np.random.default_rng(0).permutation(3000)]
     qs = [TSC(3).fit(X[:size]).q_ for size in (300, 301, 400, 600, 3000)]
     assert qs[:2] == [5, 5]

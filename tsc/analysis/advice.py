@@ -18,6 +18,7 @@ from tsc.core.pipeline import cluster
 from tsc.core.result import Clustering
 from tsc.core.settings import PAPER_Q, Settings
 from tsc.core.stage import report, stage
+from tsc.core.steps.cut import WIDE
 from tsc.core.steps.eigengap import WHOLE_SPECTRUM_POINTS
 from tsc.core.steps.outliers import chance_below, outlier_threshold
 from tsc.core.types import Ints, Matrix
@@ -82,7 +83,7 @@ def _on_graph(result: Clustering, largest_q: int) -> Iterator[Advice]:
         return
     reference = _refit(result, replace(settings.recommended() if settings.is_published else settings, q="auto"))
     count, distance = int(reference.labels.max()) + 1, disagreement(labels, reference.labels)
-    is_clear = reference.refinement is not None or reference.cut.has_gap(ratio=30, least=1e-3)
+    is_clear = reference.candidate.is_refined or reference.cut.has_gap(*WIDE)
     least_gain = LEAST_GAIN if is_clear else LEAST_GAIN_IF_UNCLEAR
     # Noise also comes out as one cluster, so that is no answer to steer towards.
     if count == 1 or distance <= least_gain or _is_finer_and_likelier(result, reference.labels):
@@ -113,7 +114,7 @@ def _is_cheap(result: Clustering) -> bool:
 
 def _is_finer_and_likelier(result: Clustering, reference: Ints) -> bool:
     """Whether the reference may have merged subspaces that this result tells apart."""
-    if result.representation != "directions" or not reference.max() + 1 < result.n_clusters <= 30:
+    if not result.representation.has_subspaces or not reference.max() + 1 < result.n_clusters <= 30:
         return False
     own, other = (subspace_likelihood(result.nodes.points, each) for each in (result.partition.labels, reference))
     return own > other
@@ -134,7 +135,7 @@ def _refit(result: Clustering, settings: Settings) -> Partition:
 @stage
 def _fit_nodes(points: Matrix, settings: Settings) -> Partition:
     fitted = cluster(points, settings)
-    return replace(fitted.partition, labels=fitted.labels)
+    return replace(fitted.partition, candidate=replace(fitted.partition.candidate, labels=fitted.labels))
 
 
 @stage

@@ -10,9 +10,8 @@ from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
 from tsc.analysis.metrics import affinity, clustering_error
 from tsc.analysis.projection import Projection, principal_components
-from tsc.core.automatic.representation import unlifted
 from tsc.core.numerics.labels import match_clusters
-from tsc.core.numerics.rows import zero_rows
+from tsc.core.numerics.rows import unlifted, zero_rows
 from tsc.core.result import Clustering
 from tsc.core.steps.cut import embed
 from tsc.core.steps.subspaces import Subspace, distances
@@ -53,7 +52,7 @@ def typicality(points: Matrix, subspace: Subspace) -> Floats:
 
 def member_typicality(result: Clustering, cluster: int, rows: Ints) -> Floats:
     """The root mean square correlation of these rows with a cluster's members, in the representation used."""
-    if result.representation == "directions":
+    if result.representation.has_subspaces:
         return typicality(result.points[rows], result.subspaces[cluster])
     # Correlations lie close to 1 here, where single precision would tie them.
     points, members = (result.prepared.points[each].astype(np.float64) for each in (rows, result.labels == cluster))
@@ -70,7 +69,7 @@ def ranked_members(result: Clustering) -> list[Ints]:
 
 def supported_dimension(result: Clustering, cluster: int) -> int | None:
     """The dimension of a cluster's subspace, where its singular values drop clearly after that many."""
-    if result.representation != "directions":
+    if not result.representation.has_subspaces:
         return None
     subspace = result.subspaces[cluster]
     ambient_dim, dimension = subspace.basis.shape
@@ -98,7 +97,7 @@ def subspace_distances(points: Matrix, subspaces: Sequence[Subspace]) -> Floats:
 
 def cluster_distances(result: Clustering, rows: Ints) -> Floats:
     """From each of these rows to each cluster: to its subspace for directions, and otherwise to its centre."""
-    if result.representation == "directions":
+    if result.representation.has_subspaces:
         return subspace_distances(result.points[rows], result.subspaces)
     points = result.prepared.points
     centres = [unlifted(points[result.labels == cluster]).mean(axis=0) for cluster in range(result.n_clusters)]

@@ -6,47 +6,35 @@ import numpy as np
 
 from tsc.analysis.advice import advice
 from tsc.analysis.metrics import misclassified
-from tsc.core.automatic.window import MAX_CLUSTERS
+from tsc.core.automatic.graphs import MAX_CLUSTERS
+from tsc.core.automatic.representations.evidence import REASONS
 from tsc.core.numerics.rows import zero_rows
 from tsc.core.result import Clustering
 from tsc.wording import counted
 
-#: What each representation does, and the evidence that leads to one.
-DONE = {
-    "directions": "The points were compared by direction",
-    "measurements": "Columns were standardised and points compared by distance",
-    "counts": "Values were log-scaled, weighted by rarity and reduced to their main components",
-    "embeddings": "Rows were centred, scaled to one length and reduced to their main components",
-}
-REASONS = {
-    "ordered": "neighbouring columns vary together, as in pictures and curves",
-    "symmetric": "they lie on both sides of the origin, as in subspaces",
-    "skewed": "they look like counts",
-    "mixed units": "the columns' scales differ",
-    "few columns": "the rows look like a few measurements",
-    "one scale": "their many columns share one scale",
-}
 #: Points are near copies when the next neighbour is this many times as far from them as they are from each other.
 NEAR_COPY = 10
 
 
 def explanation(result: Clustering) -> str:
     """What was done to the data and why, and what came of it."""
-    settings, cut, verdict = result.settings, result.cut, result.prepared.verdict
+    settings, cut, reason = result.settings, result.cut, result.prepared.reason
     clusters = counted(result.n_clusters, "cluster")
     if settings.is_published:
         gap = f"{clusters} at its largest eigengap" if settings.n_clusters == "auto" else f"the {clusters} asked for"
         return f"As published, the graph with q = {cut.q} is cut into {gap}."
-    done = DONE[verdict.representation]
+    done = result.representation.sentence
     if settings.columns or settings.affine:
         done += f" after {'standardising' if settings.columns == 'standardise' else 'centring'} the columns"
-    if verdict.reason:
-        done += f", since {REASONS[verdict.reason]}"
+    if reason:
+        done += f", since {REASONS[reason]}"
     if cut.ridge is not None:
         done += "; directions that all share were shrunk"
     found = f"{clusters} fit{'s' if result.n_clusters == 1 else ''} best"
     found = found if settings.n_clusters == "auto" else f"The graph is cut into the {clusters} asked for"
-    if result.partition.refinement and (moved := int(misclassified(result.partition.labels, cut.labels).sum())):
+    if result.partition.candidate.is_refined and (
+        moved := int(misclassified(result.partition.labels, cut.labels).sum())
+    ):
         found += f", after moving {counted(moved, 'point')} to a nearer subspace"
     return f"{done}. {found}{' (neighbours by approximate search)' if result.search == 'approximate' else ''}."
 
@@ -93,7 +81,7 @@ def _near_copies(result: Clustering) -> int:
 
 
 def _about_trust(result: Clustering) -> Iterator[str]:
-    strength, other = result.partition.structure, result.prepared.verdict.runner_up
+    strength, other = result.partition.structure, result.prepared.runner_up
     if strength == "weak":
         yield "The structure is weak: the clusters overlap, and many points could go either way."
     elif strength == "none" and result.n_clusters > 1:
@@ -104,7 +92,11 @@ def _about_trust(result: Clustering) -> Iterator[str]:
 
 def _about_graph(result: Clustering) -> Iterator[str]:
     n_pieces = result.cut.spectrum.n_pieces
-    if n_pieces > result.n_clusters and result.partition.refinement is None and result.prepared.space is None:
+    if (
+        n_pieces > result.n_clusters
+        and not result.partition.candidate.is_refined
+        and result.representation.has_subspaces
+    ):
         yield (
             f"The graph has more pieces ({n_pieces}) than there are clusters ({result.n_clusters}), so which "
             "pieces go together is arbitrary."
@@ -121,7 +113,7 @@ def _about_count(result: Clustering, runners_up: bool) -> Iterator[str]:
         elif 2 * result.cut.n_clusters > len(result.nodes.rows):
             yield "The largest gap is at the far end of the spectrum, so most clusters are single points."
     elif result.n_clusters == 1:
-        single = "subspace" if result.representation == "directions" else "cluster"
+        single = "subspace" if result.representation.has_subspaces else "cluster"
         yield f"No structure was found that would split the points: they look like noise or a single {single}."
     if runners_up and result.partition.runners_up:
         others = ", ".join(map(str, result.partition.runners_up))

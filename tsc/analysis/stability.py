@@ -1,17 +1,10 @@
 """How well each cluster is found again when the points are resampled, after Hennig's cluster-wise stability."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
-from tsc.core.automatic.comparison import compare_graphs
-from tsc.core.automatic.criteria import Flatness, Modularity
-from tsc.core.automatic.partition import join_pieces
-from tsc.core.automatic.refinement import refine
-from tsc.core.numerics.axes import principal_axes
-from tsc.core.numerics.neighbours import find_neighbours
 from tsc.core.numerics.threads import single_threaded_blas
 from tsc.core.result import Clustering
 from tsc.core.stage import report, running
@@ -45,7 +38,7 @@ def stability(result: Clustering, progress: Progress = silent) -> Floats:
             drawn = [rng.choice(own, quota, replace=False) for own, quota in zip(members, quotas, strict=True)]
             # In cluster order, ties between neighbours would give the clusters away.
             sample = rng.permutation(np.concatenate(drawn))
-            indices.append(_best_jaccard(labels[sample], _recluster(result, sample)))
+            indices.append(_best_jaccard(labels[sample], result.refit(sample)))
         report(ACTIVITY)
     return np.mean(indices, axis=0)
 
@@ -69,29 +62,8 @@ def _n_rounds(result: Clustering, n_points: int) -> int:
     points = result.nodes.points
     # Searching 200 columns takes about as long as one eigenvector, and a refined round as long as four others.
     work = n_points * (result.n_clusters + 10 + points.size / points.shape[0] / 200)
-    affordable = min(BUDGET / work, MOST_ROUNDS) / (1 if result.partition.refinement is None else 4)
+    affordable = min(BUDGET / work, MOST_ROUNDS) / (4 if result.partition.candidate.is_refined else 1)
     return max(int(affordable), FEWEST_ROUNDS)
-
-
-def _recluster(result: Clustering, sample: Ints) -> Ints:
-    """Cluster these nodes with the choices that were made for all."""
-    count, settings = result.n_clusters, replace(result.settings, n_clusters=result.n_clusters)
-    # Among half of the points, half of q reaches as far. Under five neighbours a cluster falls to pieces.
-    q = min(result.cut.q, max(result.cut.q // 2, 5), len(sample) - 1)
-    points = result.nodes.points[sample]
-    neighbours = find_neighbours(result.graph_points(points), q + 1)
-    # With one graph and a given number of clusters, the rank decides nothing.
-    criterion = Flatness(rank=1) if result.representation == "directions" else Modularity()
-    cut = compare_graphs([(neighbours, result.cut.ridge, q)], settings, criterion, [])[0]
-    is_refined, axes = result.partition.refinement is not None, result.partition.axes
-    if result.representation == "directions":
-        # A sample can need the refinement that a clear gap spared the whole.
-        needs_model = is_refined or result.cut.has_gap(200, 0.05)
-        return refine(points, axes, [cut], settings)[0] if needs_model and axes is not None else cut.labels
-    if is_refined:
-        lifted = result.prepared.scored[result.nodes.rows[sample]]
-        return refine(lifted, principal_axes(lifted), [cut], settings, True)[0]
-    return join_pieces(points, cut.spectrum.pieces, count) if cut.spectrum.n_pieces > count else cut.labels
 
 
 def _best_jaccard(labels: Ints, found: Ints) -> Floats:

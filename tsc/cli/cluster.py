@@ -101,7 +101,7 @@ def _summary(data: Dataset, result: Clustering, given: list[str]) -> Iterator[st
     yield f"clusters: {result.n_clusters}"
     yield f"outliers: {result.n_outliers}"
     yield f"q: {result.cut.q}"
-    yield f"representation: {result.representation}"
+    yield f"representation: {result.representation.name}"
     if len(result.partition.counts) > 1:
         yield f"alternatives: {', '.join(map(str, result.partition.counts))}"
     error = _error(data, result)
@@ -129,7 +129,7 @@ def _as_json(data: Dataset, result: Clustering, given: list[str]) -> str:
         "labels_from": data.labels_from,
         "warnings": data.warnings,
         "runners_up": result.partition.runners_up,
-        "representation": result.representation,
+        "representation": result.representation.name,
         "alternatives": result.partition.counts or [result.n_clusters],
         "cluster_names": given,
         "labels": [by_row.get(row) for row in range(n_points + data.n_left_out)],

@@ -59,7 +59,7 @@ def fingerprint(value: Any) -> Hashable:
         return _digests[id(value)]
     if sparse.issparse(value):
         return fingerprint([value.shape, value.data, value.indices, value.indptr])
-    if is_dataclass(value):
+    if is_dataclass(value) and not isinstance(value, type):
         return type(value), fingerprint([getattr(value, field.name) for field in fields(value)])
     if isinstance(value, list | tuple):
         return tuple(map(fingerprint, value))

@@ -1,8 +1,11 @@
 """The whole method, top to bottom: as published, and as recommended."""
 
-from tsc.core.automatic.order import canonical_order, ordered_nodes
+from dataclasses import replace
+
+from tsc.core.automatic.candidates import Candidate
+from tsc.core.automatic.nodes import canonical_order, ordered_nodes
 from tsc.core.automatic.partition import Partition, find_partition
-from tsc.core.automatic.preparation import Prepared, outlier_rule, prepare
+from tsc.core.automatic.representations import Directions, Prepared, prepare
 from tsc.core.numerics.neighbours import find_neighbours
 from tsc.core.numerics.threads import single_threaded_blas
 from tsc.core.result import Clustering
@@ -46,8 +49,8 @@ def published(X: Matrix, settings: Settings, depth: int) -> Clustering:
         n_clusters = largest_gap(spectrum.eigenvalues)
     # 5. Run k-means on the rows of the first L eigenvectors.
     labels = spectral_cut(spectrum, n_clusters, settings.random_state)
-    partition = Partition(neighbours, Cut(q, adjacency, spectrum, labels), labels)
-    return Clustering(settings, Prepared.as_directions(points, scaling), nodes, partition)
+    partition = Partition(neighbours, Cut(q, adjacency, spectrum, labels), Candidate(labels))
+    return Clustering(settings, Directions.holding(points, scaling), nodes, partition)
 
 
 def recommended(X: Matrix, settings: Settings, depth: int) -> Clustering:
@@ -62,8 +65,9 @@ def cluster_prepared(
     prepared: Prepared, order: Ints, originals: Ints, settings: Settings, depth: int = 0
 ) -> Clustering:
     # 2. Remove outliers, and count repeated rows once.
-    inliers = find_inliers(prepared.scored, outlier_rule(prepared, settings))
+    c = prepared.representation.outlier_constant(prepared.scored, settings)
+    inliers = find_inliers(prepared.scored, replace(settings, c=c))
     nodes = ordered_nodes(prepared.points, inliers, order, originals, settings)
-    # 3 to 5. Build several graphs, cut them at their best gaps, and keep the best cut.
+    # 3 to 5. Build several graphs, propose partitions from them, and judge those.
     partition = find_partition(prepared, nodes, settings, depth)
     return Clustering(settings, prepared, nodes, partition)

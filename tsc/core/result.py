@@ -7,17 +7,18 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from tsc.core.automatic.partition import Partition, find_partition
-from tsc.core.automatic.preparation import Prepared
+from tsc.core.automatic.partition import Partition, find_partition, judge, propose
+from tsc.core.automatic.representations.base import Prepared, Problem, Representation
 from tsc.core.automatic.whitening import whiten
 from tsc.core.caching import fingerprint
+from tsc.core.numerics.axes import Axes, principal_axes
 from tsc.core.numerics.exact_search import nearest
 from tsc.core.numerics.labels import renumber
 from tsc.core.numerics.neighbours import choose_search
 from tsc.core.numerics.rows import zero_rows
 from tsc.core.numerics.threads import single_threaded_blas
 from tsc.core.settings import Settings
-from tsc.core.steps.cut import Cut
+from tsc.core.steps.cut import SEPARATE, Cut
 from tsc.core.steps.outliers import Nodes, best_correlations
 from tsc.core.steps.subspaces import Subspace, fit_subspaces, residuals
 from tsc.core.types import OUTLIER, Floats, Ints, Matrix, Sparse
@@ -33,8 +34,8 @@ class Clustering:
     partition: Partition
 
     @property
-    def representation(self) -> str:
-        return self.prepared.verdict.representation
+    def representation(self) -> Representation:
+        return self.prepared.representation
 
     @property
     def points(self) -> Matrix:
@@ -59,8 +60,8 @@ class Clustering:
     def key(self) -> Hashable:
         """A cache key for what also follows from the graph and the model, whichever settings led to them."""
         # What was chosen replaces what was asked for, and the labels hold what c did.
-        chosen = {"representation": self.representation, "q": self.cut.q, "whitening": self.cut.ridge, "c": None}
-        return self.labels_key, replace(self.settings, **chosen)
+        name, cut = self.representation.name, self.cut
+        return self.labels_key, replace(self.settings, representation=name, q=cut.q, whitening=cut.ridge, c=None)
 
     @property
     def n_clusters(self) -> int:
@@ -95,7 +96,8 @@ class Clustering:
         """Each point's largest |correlation| with another. After whitening, this takes a search of its own."""
         if self.nodes.scores is not None:
             return self.nodes.scores
-        if self.prepared.space is None and self.cut.ridge is None and len(self.nodes.rows) == len(self.labels):
+        is_searched = self.prepared.scored is self.prepared.points and self.cut.ridge is None
+        if is_searched and len(self.nodes.rows) == len(self.labels):
             return self.partition.neighbours.correlations[self.nodes.node_of, 0]
         return best_correlations(self.prepared.scored, self.settings.search)
 
@@ -125,11 +127,11 @@ class Clustering:
         return points if axes is None else whiten(points, axes, self.cut.ridge)
 
     def predict(self, X: Matrix) -> Ints:
-        """Labels for new rows: by the refined subspaces where there are any, else by their neighbours' vote."""
-        points, scored = self.prepared.transform(X)
-        refinement, numbers = self.partition.refinement, np.empty(self.n_clusters, int)
+        """Labels for new rows: by the model behind the clusters."""
+        points, scored = self.representation.transform(X)
+        numbers = np.empty(self.n_clusters, int)
         numbers[self.partition.labels] = self.labels[self.nodes.rows]
-        labels = numbers[self._vote(points) if refinement is None else refinement.assign(scored)]
+        labels = numbers[self.partition.candidate.assign(self, points, scored)]
         labels[zero_rows(points)] = OUTLIER
         if self.nodes.threshold is not None:
             # Known outliers are no evidence, or each would vouch for itself.
@@ -137,14 +139,21 @@ class Clustering:
             labels[best < self.nodes.threshold] = OUTLIER
         return labels
 
-    def _vote(self, points: Matrix) -> Ints:
-        known = self.graph_points(self.nodes.points)
-        indices, correlations = nearest(self.graph_points(points), known, min(self.cut.q, known.shape[0]))
-        votes = np.zeros((len(indices), self.n_clusters))
-        # The vote is distance-weighted, so a row that was fitted keeps its own label.
-        weights = (1 + 1e-7 - correlations.astype(np.float64)) ** -2
-        np.add.at(votes, (np.arange(len(indices))[:, None], self.partition.labels[indices]), weights)
-        return votes.argmax(axis=1)
+    def refit(self, sample: Ints) -> Ints:
+        """The labels of these nodes when they are clustered alone, with the choices that were made for all."""
+        # Among half of the points, half of q reaches as far. Under five neighbours a cluster falls to pieces.
+        q = min(self.cut.q, max(self.cut.q // 2, 5), len(sample) - 1)
+        # A sample can need the refinement that a clear gap spared the whole.
+        refine = self.settings.refine and (self.partition.candidate.is_refined or self.cut.has_gap(*SEPARATE))
+        settings = replace(
+            self.settings, n_clusters=self.n_clusters, q=q, whitening=self.cut.ridge, refine=refine, search="exact"
+        )
+        nodes = replace(self.nodes, points=self.nodes.points[sample], rows=self.nodes.rows[sample])
+        return judge(propose(Problem(self.prepared, nodes, self._axes, settings))[1]).labels
+
+    @cached_property
+    def _axes(self) -> Axes:
+        return self.partition.axes or principal_axes(self.nodes.points)
 
     def _point_labels(self, node_labels: Ints) -> Ints:
         node_of = self.nodes.node_of

@@ -1,7 +1,7 @@
 """The table of parameters. Validation, flags, the sidebar, links and the settings file all follow from it."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
 from typing import Any, Literal
@@ -15,6 +15,8 @@ PAPER_Q = 5
 #: The strengths of whitening that are offered, mildest first.
 RIDGES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
 SWITCH = (True, False)
+#: "auto", and the name of each representation as it is registered.
+REPRESENTATION_WORDS = ["auto"]
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Parameter:
     label: str
     help: str
     #: The values that it takes apart from numbers.
-    words: tuple[Any, ...] = ()
+    words: Sequence[Any] = ()
     #: The numbers that the dashboard offers, whole if these are. The library has no upper limit.
     limits: tuple[float, float] | None = None
     #: Its flag on the command line, if it has one.
@@ -72,7 +74,7 @@ class Settings:
         ("auto", None), (0.0, 6.0), flag="--c")
     representation: str = _row(
         "auto", "Representation", "How the rows are prepared, so that similar ones point in similar directions.",
-        ("auto", "directions", "measurements", "counts", "embeddings"), flag="--representation", published="directions")
+        REPRESENTATION_WORDS, flag="--representation", published="directions")
     max_clusters: int | None = _row(
         None, "Most clusters", "A cap on the estimated number of clusters; without one, 60, or none as published.",
         (None,), (1, 200), flag="--max-clusters")
@@ -121,6 +123,11 @@ class Settings:
         # With every other extension switched off, nothing is left to choose a representation for.
         meant = vars(self) | ({"representation": "directions"} if self.representation == "auto" else {})
         return self.q != "auto" and all(meant[name] == value for name, value in PAPER.items())
+
+    @property
+    def shapes_directions(self) -> bool:
+        """Whether they say how to treat directions, which asks for that representation."""
+        return self.columns is not None or self.affine or self.whitening not in ("auto", None)
 
     @property
     def mode(self) -> Literal["Recommended", "As published"] | None:

@@ -65,7 +65,7 @@ def _measure(data: Dataset, settings: Settings, cache: Memo, depth: int) -> Row:
         scores = {name: value for name, value in asdict(quality(result)).items() if value is not None}
     else:
         scores = {"clustering_error": clustering_error(data.labels, result.labels)}
-    found = {"n_clusters": result.n_clusters, "representation": result.representation}
+    found = {"n_clusters": result.n_clusters, "representation": result.representation.name}
     return scores | found | _outlier_counts(result.labels == OUTLIER, data.labels)
 
 

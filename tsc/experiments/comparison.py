@@ -11,8 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from tsc.analysis.metrics import clustering_error
-from tsc.core.automatic.preparation import Prepared
-from tsc.core.automatic.representation import unlifted
+from tsc.core.automatic.representations import Prepared
 from tsc.core.numerics.rows import dense, sample_rows
 from tsc.core.result import Clustering
 from tsc.core.settings import Settings
@@ -64,18 +63,21 @@ def comparison_input(result: Clustering, data: Dataset, methods: Iterable[str]) 
     size = min(max(MOST_VALUES // width, 2), *(METHODS[name].max_points for name in methods))
     rows = inliers[sample_rows(len(inliers), size)]
     points = dense(prepared.points[rows]).astype(np.float64)
-    unscaled = dense(data.X[rows]).astype(np.float64) if prepared.space is None else unlifted(points)
-    if prepared.scaling.mean is not None:
-        unscaled = (unscaled - prepared.scaling.mean) / prepared.scaling.spread
+    unscaled = result.representation.coordinates(data.X[rows], points)
     whitened = points if result.cut.ridge is None else result.graph_points(points).astype(np.float64)
     n_clusters = result.n_clusters if result.settings.n_clusters == "auto" else result.settings.n_clusters
     settings = replace(
-        result.settings, n_clusters=n_clusters, c=None, representation=result.representation, columns=None, affine=False
+        result.settings,
+        n_clusters=n_clusters,
+        c=None,
+        representation=result.representation.name,
+        columns=None,
+        affine=False,
     )
     truth, own = None if data.labels is None else data.labels[rows], None
-    if prepared.space is not None:
+    if not result.representation.has_subspaces:
         # The rows in their own columns serve only to fit subspaces, which no comparison does.
-        own = Prepared(points, prepared.points[rows], prepared.scored[rows], prepared.scaling, prepared.verdict)
+        own = replace(prepared, directions=points, points=prepared.points[rows], scored=prepared.scored[rows])
     return ComparisonInput(points, whitened, unscaled, truth, result.labels[rows], settings, own)
 
 

@@ -10,8 +10,8 @@ from sklearn.cluster import KMeans
 
 from tsc.baselines import LRR, RSSC, SSC
 from tsc.baselines.spectral import Spectral
-from tsc.core.automatic.order import canonical_order
-from tsc.core.automatic.preparation import Prepared
+from tsc.core.automatic.nodes import canonical_order
+from tsc.core.automatic.representations import Prepared
 from tsc.core.pipeline import cluster, cluster_prepared
 from tsc.core.result import Clustering
 from tsc.core.settings import Settings

@@ -59,7 +59,7 @@ def telling_traits(data: Dataset, description: pd.DataFrame, cluster: int) -> li
 
 def cluster_cards(data: Dataset, result: Clustering, description: pd.DataFrame, members: Sequence[Ints]) -> list[Card]:
     """`members` are those of `ranked_members`."""
-    are_unnamed_samples = result.prepared.verdict.reason == "ordered" and data.described.feature_names is None
+    are_unnamed_samples = result.prepared.reason == "ordered" and data.described.feature_names is None
     return [
         Card(
             len(own),

@@ -23,11 +23,11 @@ TYPICAL = "A typical member is one that correlates strongly with its cluster as 
 
 def about_subspaces(result: Clustering) -> str:
     """A caution for dimensions, residuals and angles, where subspaces had no part in the clustering."""
-    if result.representation == "directions":
+    if result.representation.has_subspaces:
         return ""
     return (
-        f"These clusters were found as {result.representation}. Dimensions, residuals and angles describe subspaces "
-        "fitted afterwards to the rows as they are, where the largest columns count most."
+        f"These clusters were found as {result.representation.name}. Dimensions, residuals and angles describe "
+        "subspaces fitted afterwards to the rows as they are, where the largest columns count most."
     )
 
 

@@ -122,7 +122,7 @@ def _summary(dataset: Dataset, result: Clustering) -> str:
         text += f" The clustering error{against(dataset.labels_from)} is {error:.3f}."
     if dataset.n_unlabelled:
         text += f" It leaves out {counted(dataset.n_unlabelled, 'point')} without a label."
-    return f"<p><b>{found}</b>{escape(text)} Representation: <b>{result.representation}</b>.</p>"
+    return f"<p><b>{found}</b>{escape(text)} Representation: <b>{result.representation.name}</b>.</p>"
 
 
 def _cards(
@@ -172,9 +172,7 @@ def _plots(dataset: Dataset, result: Clustering, colours: Ints, given: Sequence[
     yield _plot("Adjacency matrix", f"Each block is a cluster.{wrong}", figure)
     figure = gaps_figure(result)
     yield _plot("Eigenvalues", about_gap(result), figure)
-    figure = scores_figure(
-        result.outlier_scores, result.nodes.threshold, truth, result.representation == "measurements"
-    )
+    figure = scores_figure(result.outlier_scores, result.nodes.threshold, truth, result.representation.scores_near_one)
     yield _plot("Outlier scores", "Outliers score low.", figure)
     if result.n_clusters > 1:
         shown = largest_clusters(labels, MOST_CLUSTERS)

@@ -34,7 +34,7 @@ _LOW_HIGH += [[1, "rgba(225,65,50,0.8)"]]
 def are_curves(data: Dataset, result: Clustering) -> bool:
     """Not so for vectors, since the words or pixels behind them describe the clusters."""
     is_own = data.described.X.shape == data.X.shape and not data.model
-    return result.prepared.verdict.reason == "ordered" and data.image_shape is None and is_own
+    return result.prepared.reason == "ordered" and data.image_shape is None and is_own
 
 
 def telling_columns(description: pd.DataFrame, clusters: Ints) -> list[int]:

@@ -105,7 +105,7 @@ def plot_outlier_scores(model: TSC) -> go.Figure:
     [('kept', 250), ('flagged', 20)]
     """
     result = _fitted(model)
-    near_one = result.representation == "measurements"
+    near_one = result.representation.scores_near_one
     return _standalone(scores_figure(model.outlier_scores_, result.nodes.threshold, None, near_one))
 
 

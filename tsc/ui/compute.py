@@ -126,7 +126,7 @@ def advice_on(loaded: CachedDataset, result: Clustering) -> list[Advice]:
 
 
 def preparation(result: Clustering) -> Hashable:
-    return result.representation, result.settings.columns, result.settings.affine
+    return result.representation.name, result.settings.columns, result.settings.affine
 
 
 def graph_space(result: Clustering) -> Hashable:

@@ -26,7 +26,7 @@ def outlier_control(loaded: CachedDataset, result: Clustering | None) -> None:
     c = 0.0 if given is None else float(calibrated_c(*shape) if given == "auto" else given)
     if given == "auto" and result is not None and result.nodes.c is not None:
         c = result.nodes.c
-    if result is not None and result.representation == "measurements":
+    if result is not None and result.representation.scores_near_one:
         # "Value" starts where the rule is, or else where it is about to flag the first point.
         lowest = float(result.outlier_scores.min())
         start = _rounded(c or max(each for each in NEAR_ONE if each <= lowest) / unit, unit)

@@ -5,23 +5,20 @@ from typing import Any
 
 import streamlit as st
 
+from tsc.core.automatic.representations import REPRESENTATIONS
 from tsc.core.result import Clustering
 from tsc.core.settings import PARAMETERS, Settings
 from tsc.ui import state
 from tsc.ui.widgets import bound
-
-ABOUT = (
-    "*Directions* takes them as they are: subspaces, pictures, signals. *Measurements* is for columns in any units, "
-    "*counts* for words or genes, and *embeddings* for many columns on one scale."
-)
 
 
 def representation_control(result: Clustering | None) -> None:
     settings, parameter = state.settings(), PARAMETERS["representation"]
     names = {word: word.capitalize() for word in parameter.words}
     if result is not None and settings.representation == "auto":
-        names["auto"] = f"Auto: {result.representation}"
+        names["auto"] = f"Auto: {result.representation.name}"
     words = {name: word for word, name in names.items()}
+    about = " ".join(f"*{name.capitalize()}*: for {kind.suits}." for name, kind in REPRESENTATIONS.items())
     fixed = settings.is_published
     bound(
         st.selectbox,
@@ -31,7 +28,7 @@ def representation_control(result: Clustering | None) -> None:
         lambda name: state.apply(settings=with_change(state.settings(), "representation", words[name])),
         options=list(words),
         disabled=fixed,
-        help="The published algorithm takes the points as they are." if fixed else f"{parameter.help} {ABOUT}",
+        help="The published algorithm takes the points as they are." if fixed else f"{parameter.help} {about}",
     )
 
 

@@ -151,7 +151,7 @@ def spectrum_view(loaded: CachedDataset, result: Clustering, height: int | None 
 def scores_view(
     loaded: CachedDataset, result: Clustering, threshold: float | None, height: int | None = None, key: str = "scores"
 ) -> None:
-    near_one = result.representation == "measurements"
+    near_one = result.representation.scores_near_one
     reading = "Outliers score low; the rule is off." if threshold is None else "Left of the threshold are outliers."
     _captioned_title("Outlier scores", f"{reading} Log scale." if near_one else reading)
     figure = cached_figure(

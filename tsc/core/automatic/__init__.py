@@ -1,1 +1,4 @@
-"""What the recommended method adds to the paper: the choices that a user would otherwise make."""
+"""What the recommended method adds to the paper: a representation, then candidates, then a judge.
+
+Start with `partition.py`.
+"""

@@ -5,10 +5,9 @@ Any graph can be cut. The test is whether it has an eigenvalue lower than simula
 
 import numpy as np
 
-from tsc.core.automatic.representation import lifted, unlifted
-from tsc.core.automatic.window import ROUGH_SLACK, SLACK
+from tsc.core.automatic.graphs import ROUGH_TOLERANCE, TOLERANCE
 from tsc.core.numerics.neighbours import find_neighbours
-from tsc.core.numerics.rows import unit_rows
+from tsc.core.numerics.rows import lifted, unit_rows, unlifted
 from tsc.core.stage import report, slow_stage
 from tsc.core.steps.graph import adjacency_matrix
 from tsc.core.steps.spectrum import laplacian_spectrum
@@ -50,7 +49,7 @@ def structure(points: Floats, on_sphere: bool) -> str:
             return "clear"
         draws += [_log_eigenvalues(simulate()) for _ in range(N_DRAWS - 1)]
         shortfall = np.mean(draws, axis=0) - observed
-        significant = shortfall > DEVIATIONS * np.std(draws, axis=0, ddof=1) + SLACK
+        significant = shortfall > DEVIATIONS * np.std(draws, axis=0, ddof=1) + TOLERANCE
         if np.any(significant & (shortfall > -np.log(CLEAR))):
             return "clear"
         beyond_chance &= significant.any()
@@ -63,5 +62,5 @@ def _log_eigenvalues(coordinates: Floats) -> Floats:
     q = max(min(32, len(coordinates) // 6), 1)
     radius = np.sqrt(coordinates.var(axis=0).sum()) or 1
     neighbours = find_neighbours(lifted(coordinates / radius).astype(np.float32), q + 1)
-    spectrum = laplacian_spectrum(adjacency_matrix(neighbours, q, "soft"), N_EIGENVALUES, ROUGH_SLACK)
+    spectrum = laplacian_spectrum(adjacency_matrix(neighbours, q, "soft"), N_EIGENVALUES, ROUGH_TOLERANCE)
     return np.log(spectrum.eigenvalues[1:] + 1e-6)

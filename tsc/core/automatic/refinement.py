@@ -18,7 +18,7 @@ from tsc.core.numerics.rows import stratified_sample, unit_rows
 from tsc.core.numerics.threads import THREADED_POINTS, in_threads
 from tsc.core.settings import Settings
 from tsc.core.stage import report, slow_stage
-from tsc.core.steps.cut import Cut, spectral_cut
+from tsc.core.steps.cut import SEPARATE, Cut, spectral_cut
 from tsc.core.steps.subspaces import signal_dimension
 from tsc.core.types import Floats, Ints, Matrix
 
@@ -81,7 +81,7 @@ def refine(
     """Better labels than the chosen cut's and the model behind them; that cut's own where the model fails."""
     chosen = cuts[0]
     # Where the graph has all but fallen apart into the clusters, no point is in doubt and the time is saved.
-    if not settings.refine or chosen.n_clusters > MAX_CLUSTERS or chosen.has_gap(200, 0.05):
+    if not settings.refine or chosen.n_clusters > MAX_CLUSTERS or chosen.has_gap(*SEPARATE):
         return chosen.labels, None
     given = None if settings.n_clusters == "auto" else settings.n_clusters
     directions = axes.directions[:, :MODEL_DIM]
@@ -92,7 +92,7 @@ def refine(
 
     def improve(start: Ints) -> Mixture:
         weights = np.eye(start.max() + 1)[start[rows]] * 0.99
-        return _thin_out(sample, _settle(sample, weights, given or 1), given)
+        return _merge_clusters(sample, _run_em(sample, weights, given or 1), given)
 
     report(STAGE, 0.0)
     mixtures = [improve(chosen.labels)]
@@ -103,12 +103,14 @@ def refine(
         mixtures.append(mixture)
         report(STAGE, len(mixtures) / (len(starts) + 1))
 
-    mixtures.sort(key=lambda mixture: -_worth(mixture))
+    mixtures.sort(key=lambda mixture: -_penalised_likelihood(mixture))
     best = mixtures[0]
     # A plane holds two round clusters as well as one, so the model would join them.
     if best.n_clusters > 1 and not is_lifted and _are_round(sample, chosen.labels[rows]):
         return chosen.labels, None
-    close = (other.n_clusters for other in mixtures if _worth(best) - _worth(other) < len(rows))
+    close = (
+        other.n_clusters for other in mixtures if _penalised_likelihood(best) - _penalised_likelihood(other) < len(rows)
+    )
     refinement = Refinement(directions, best, tuple(n for n in dict.fromkeys(close) if n != best.n_clusters))
     labels = best.labels
     if len(rows) < points.shape[0]:
@@ -123,7 +125,7 @@ def refine(
 def subspace_likelihood(points: Matrix, labels: Ints) -> float:
     """How well one noisy subspace per cluster explains these points."""
     coordinates = unit_rows((points @ principal_axes(points).directions[:, :MODEL_DIM]).astype(np.float64))
-    return _worth(fit_mixture(coordinates, np.eye(labels.max() + 1)[labels] * 0.99))
+    return _penalised_likelihood(fit_mixture(coordinates, np.eye(labels.max() + 1)[labels] * 0.99))
 
 
 def _follows_model(points: Floats, labels: Ints) -> bool:
@@ -145,7 +147,7 @@ def _is_settled(chosen: Cut, refined: Ints, rows: Ints) -> bool:
     """Whether finer starts would only take time: the cut was far too fine already, or is clear and held."""
     if 1 < len(np.unique(refined)) <= min(chosen.n_clusters / 2, 10):
         return True
-    return chosen.has_gap(1.5, 0.01) and disagreement(refined, chosen.labels[rows]) < 0.05
+    return chosen.has_gap(ratio=1.5, least=0.01) and disagreement(refined, chosen.labels[rows]) < 0.05
 
 
 def _finer_cuts(cuts: Sequence[Cut], given: int | None, found: int, settings: Settings) -> list[Ints]:
@@ -157,7 +159,7 @@ def _finer_cuts(cuts: Sequence[Cut], given: int | None, found: int, settings: Se
     return [spectral_cut(spectrum, count, settings.random_state) for count in counts if count > (given or 1)]
 
 
-def _worth(mixture: Mixture) -> float:
+def _penalised_likelihood(mixture: Mixture) -> float:
     """The likelihood, less a penalty on the entropy of the labels.
 
     Leaving one point out does not undo the choice of a cluster's members: in pure noise, a few points that happen
@@ -168,7 +170,7 @@ def _worth(mixture: Mixture) -> float:
     return mixture.likelihood + float(xlogy(sizes, sizes / n_points).sum())
 
 
-def _settle(
+def _run_em(
     points: Floats, weights: Floats, fewest: int, steps: int = MAX_STEPS, ridge: float | None = None
 ) -> Mixture:
     """Alternate between fitting the clusters and sharing out the points, until few points move."""
@@ -183,7 +185,7 @@ def _settle(
     return mixture
 
 
-def _thin_out(points: Floats, mixture: Mixture, n_clusters: int | None) -> Mixture:
+def _merge_clusters(points: Floats, mixture: Mixture, n_clusters: int | None) -> Mixture:
     """Merge clusters, the most alike first, until `n_clusters` are left or merging stops paying."""
     fewest, start, eager = n_clusters or 1, mixture, True
     while mixture.n_clusters > fewest:
@@ -192,14 +194,14 @@ def _thin_out(points: Floats, mixture: Mixture, n_clusters: int | None) -> Mixtu
         weights = _merge(mixture, (mixture.n_clusters - fewest) // 4 + 1 if eager else 1, hopeless)
         if weights.shape[1] == mixture.n_clusters:
             break
-        merged = _settle(points, weights, fewest, steps=4, ridge=mixture.ridge)
-        if n_clusters or _worth(merged) >= _worth(mixture):
+        merged = _run_em(points, weights, fewest, steps=4, ridge=mixture.ridge)
+        if n_clusters or _penalised_likelihood(merged) >= _penalised_likelihood(mixture):
             mixture = merged
         elif eager and weights.shape[1] < mixture.n_clusters - 1:
             eager = False
         else:
             break
-    return mixture if mixture is start else _settle(points, memberships(mixture.evidence), fewest)
+    return mixture if mixture is start else _run_em(points, memberships(mixture.evidence), fewest)
 
 
 def _merge(mixture: Mixture, count: int, limit: float) -> Floats:

@@ -3,7 +3,9 @@
 import numpy as np
 
 from tsc.core.numerics.axes import Axes
-from tsc.core.numerics.rows import unit_rows
+from tsc.core.numerics.rows import (
+    unit_rows,
+)
 from tsc.core.numerics.threads import for_slabs
 from tsc.core.settings import RIDGES
 from tsc.core.types import Matrix

@@ -9,6 +9,8 @@ from tsc.core.types import Bools, Floats, Ints, Matrix, Sparse
 
 #: Sparse input with at most this many entries is faster as a dense array.
 DENSE_ENTRIES = 100_000_000
+#: The constant coordinate of `lifted` points, as a multiple of the typical point's distance from the centre.
+LIFT = 3.0
 
 
 def dense(X: Matrix) -> Floats:
@@ -91,3 +93,13 @@ def take_rows(points: Matrix, rows: Ints) -> Matrix:
     # In its default mode, `take` would write through a buffer.
     for_slabs(lambda part: points.take(rows[part], 0, taken[part], "wrap"), len(rows), 8 * slab_rows(points))
     return taken
+
+
+def lifted(coordinates: Floats) -> Floats:
+    """Points of unit length whose correlations fall as the distances between these coordinates grow."""
+    return unit_rows(np.column_stack([coordinates, np.full(len(coordinates), LIFT)]))
+
+
+def unlifted(points: Floats) -> Floats:
+    """The coordinates that `lifted` was given."""
+    return scale_rows(points[:, :-1], points[:, -1] / LIFT)

@@ -13,6 +13,9 @@ from tsc.core.types import Floats, Ints, Sparse
 
 #: Random starts of k-means. More did not lower the error.
 N_STARTS = 3
+#: Arguments of `Cut.has_gap`. After a wide gap the number of clusters is beyond doubt. After the wider one the graph
+#: has all but fallen apart, and so is every point's cluster.
+WIDE, SEPARATE = (30, 1e-3), (200, 0.05)
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ def show(view: View, point: int, near: Neighbourhood) -> None:
     else:
         with titled(f"Its {'best matches' if near.stand_in is None else f'q = {len(near.points)} neighbours'}"):
             _neighbours(view, point, near)
-        target = "subspace" if result.representation == "directions" else "cluster's centre"
+        target = "subspace" if result.representation.has_subspaces else "cluster's centre"
         with titled(f"Distance to each {target}"):
             distances = cluster_distances(result, np.array([point]))[0]
             chart(
@@ -75,8 +75,8 @@ def _neighbours(view: View, point: int, near: Neighbourhood) -> None:
     frame = point_table(view, near.points).drop(columns="Confidence")
     frame.insert(2, "Correlation", near.correlations)
     about = "A correlation is |cos| of the angle between two points."
-    if result.representation != "directions":
-        about = f"Correlations are between the points prepared as {result.representation}: the nearer, the higher."
+    if not result.representation.has_subspaces:
+        about = f"Correlations are between the points prepared as {result.representation.name}: the nearer, the higher."
         if near.stand_in is not None:
             about += " The outlier score is taken at an earlier step, so it differs."
     if near.whitened is not None:

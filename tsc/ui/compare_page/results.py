@@ -28,8 +28,8 @@ def terms(result: Clustering, shared: ComparisonInput, labels_from: str | None) 
         text += f" They are a **random sample** of {n_inliers:,}, which is too many for the slowest method."
     if result.n_outliers:
         text += f" The rivals have no outlier rule, so the {result.n_outliers:,} that TSC flags are removed for all."
-    if result.representation != "directions":
-        text += f" All get them prepared as {result.representation}, as TSC does."
+    if not result.representation.has_subspaces:
+        text += f" All get them prepared as {result.representation.name}, as TSC does."
     if shared.is_whitened:
         text += " TSC whitens them, so the rivals may too."
     if shared.truth is None:

@@ -27,24 +27,31 @@ SKEWNESS = 1.0
 SCALE_SPREAD = 5.0
 #: A test within this factor of its threshold could have gone the other way.
 CLOSE = 1.1
+REASONS = {
+    "ordered": "neighbouring columns vary together, as in pictures and curves",
+    "symmetric": "they lie on both sides of the origin, as in subspaces",
+    "skewed": "they look like counts",
+    "mixed units": "the columns' scales differ",
+    "few columns": "the rows look like a few measurements",
+    "one scale": "their many columns share one scale",
+}
 
 
 @dataclass(frozen=True)
-class Verdict:
+class RepresentationChoice:
     representation: str
-    #: The evidence for it: "ordered", "skewed", "symmetric", "mixed units", "one scale" or "few columns". It is
-    #: empty where the settings decided.
+    #: A key of `REASONS`.
     reason: str = ""
     #: The representation that came close, if any.
     runner_up: str | None = None
 
 
-def weigh_evidence(X: Matrix, order: Ints) -> Verdict:
+def weigh_evidence(X: Matrix, order: Ints) -> RepresentationChoice:
     """The representation for data whose rows are in a random `order`."""
     rows = X[order[:SAMPLE_POINTS]]
     varying = np.flatnonzero(dense(rows.max(axis=0)) > dense(rows.min(axis=0)))
     if not len(varying):
-        return Verdict("directions")
+        return RepresentationChoice("directions")
     passed = []
     for name, reason, ratio in _tests(X, rows, varying):
         passed += [(name, reason, ratio)] if ratio > 1 / CLOSE else []
@@ -52,7 +59,7 @@ def weigh_evidence(X: Matrix, order: Ints) -> Verdict:
             break
     name, reason, _ = next(test for test in passed if test[2] > 1)
     other = passed[0][0] if passed[0][0] != name else passed[-1][0]
-    return Verdict(name, reason, None if other == name else other)
+    return RepresentationChoice(name, reason, None if other == name else other)
 
 
 def _tests(X: Matrix, rows: Matrix, varying: Ints) -> Iterator[tuple[str, str, float]]:

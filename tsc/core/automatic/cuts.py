@@ -1,25 +1,34 @@
-"""Choosing among candidate graphs and gaps, without labels."""
+"""Cutting graphs at their best gaps, and letting the best cuts vote, since the top score is often a near tie."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import product
+from dataclasses import dataclass, replace
+from itertools import combinations, product
 
 import numpy as np
 
-from tsc.core.automatic.consensus import consensus, weighted
-from tsc.core.automatic.criteria import Criterion, Flatness, Modularity, separation
-from tsc.core.automatic.embedding import diffusion_weights
-from tsc.core.automatic.window import rises_after
+from tsc.core.automatic.criteria import FLOOR, Criterion, entropy, normalised_cut
+from tsc.core.numerics.labels import disagreement, match_clusters, renumber
 from tsc.core.numerics.threads import THREADED_POINTS, in_threads
 from tsc.core.settings import Settings
 from tsc.core.steps.cut import Cut, spectral_cut
 from tsc.core.steps.eigengap import largest_gap
 from tsc.core.steps.spectrum import Spectrum
-from tsc.core.types import Sparse
+from tsc.core.types import Floats, Ints, Sparse
 
 FINALISTS = 8
 #: The alternatives that are offered differ in their number of clusters by at least this factor.
 N_ALTERNATIVES, APART = 5, 1.25
+#: Eigenvectors fade out at about this multiple of λ_L.
+FADE = 3
+#: An eigenvector with less weight than this is left out.
+FAINT = 0.05
+#: A finalist's weight grows with this power of its score.
+VOTE_POWER = 4
+#: The normalised cut likes to shave off small groups. Between two cuts, the sizes' entropy counts this much.
+EVENNESS = 8
+#: Only a finalist with this share of the best one's weight competes with the vote.
+NEAR_TIE = 0.1
 
 
 @dataclass(frozen=True)
@@ -40,7 +49,7 @@ def best_cuts(
     gaps = ([gap for gap in gaps if gap[0] >= gaps[0][0] / 3] or gaps[:1])[:FINALISTS]
     widest = max(graphs, key=lambda graph: graph.q).adjacency
     embeddings = [settings.embedding]
-    if isinstance(criterion, Modularity) and settings.embedding == "diffusion":
+    if criterion.tries_plain and settings.embedding == "diffusion":
         embeddings.append("plain")
 
     def cut(candidate: tuple[tuple[float, int, Graph], str]) -> Cut:
@@ -53,7 +62,7 @@ def best_cuts(
 
     cuts = in_threads(cut, product(gaps, embeddings), widest.shape[0] >= THREADED_POINTS)
     finalists = sorted(cuts, key=lambda each: -each.score)
-    return consensus(finalists, isinstance(criterion, Flatness)) if settings.consensus else finalists
+    return consensus(finalists, criterion.checks_vote) if settings.consensus else finalists
 
 
 def best_gaps(
@@ -62,9 +71,7 @@ def best_gaps(
     """(score, number of clusters) for the gaps of one graph that deserve a closer look."""
     eigenvalues = graph.spectrum.eigenvalues
     if settings.n_clusters != "auto":
-        # A small q always separates better, which says little where modularity can judge the cuts themselves.
-        score = separation(eigenvalues, settings.n_clusters) if isinstance(criterion, Flatness) else 1.0
-        return [(score, settings.n_clusters)]
+        return [(criterion.given_gap(eigenvalues, settings.n_clusters), settings.n_clusters)]
     if settings.eigengap == "difference":
         return [(float(np.diff(eigenvalues).max()), largest_gap(eigenvalues))]
     gaps = ranked_gaps(graph.spectrum, graph.q, settings, criterion)
@@ -94,6 +101,64 @@ def ranked_gaps(spectrum: Spectrum, q: int, settings: Settings, criterion: Crite
     # The first gap is skipped, since λ₁ = 0 in any graph; so are clusters smaller than half of q.
     counts = range(2, min(len(scores), 2 * len(spectrum.pieces) // q) + 1)
     return sorted(((float(scores[count - 1]), count) for count in counts), reverse=True)
+
+
+def rises_after(spectrum: Spectrum, count: int, index: int) -> bool:
+    """Whether the eigenvalue at `index` is far above the first `count`."""
+    return bool(spectrum.eigenvalues[index] > 10 * (spectrum.eigenvalues[count - 1] + FLOOR))
+
+
+def diffusion_weights(eigenvalues: Floats, n_clusters: int) -> Floats:
+    """exp(−(λ / 3λ_L)²) for up to 3L eigenvalues. After a clear gap these vanish, and only L are left.
+
+    Where the gap is unclear, the first L eigenvectors are partly spent on stray groups, and a class would be lost.
+    """
+    if not eigenvalues[n_clusters - 1]:
+        return np.ones(n_clusters)
+    weights = np.exp(-((eigenvalues[: 3 * n_clusters] / (FADE * eigenvalues[n_clusters - 1])) ** 2))
+    return weights[weights > FAINT]
+
+
+def consensus(finalists: list[Cut], by_normalised_cut: bool) -> list[Cut]:
+    """The finalists, led by the one that agrees best with the others, with the labels that they settle on."""
+    if len(finalists) < 3:
+        return finalists
+    others = list(finalists)
+    leader = others.pop(_most_agreeable(finalists))
+    voters = [leader, *(cut for cut in others if cut.n_clusters == leader.n_clusters)]
+    labels = _vote(voters)
+    if by_normalised_cut:
+        # Most voters can share one mistake, so the vote competes with each of them on the sum of their graphs.
+        summed = sum(cut.adjacency * (weight / (cut.adjacency.sum() or 1)) for cut, weight in weighted(voters))
+        labels = min(
+            [labels, *(cut.labels for cut, weight in weighted(voters) if weight > NEAR_TIE)],
+            key=lambda each: math.log(normalised_cut(summed, each) + 1e-9) - EVENNESS * entropy(each),
+        )
+    return [replace(leader, labels=labels), *others]
+
+
+def weighted(cuts: Sequence[Cut]) -> list[tuple[Cut, float]]:
+    best = max(cut.score for cut in cuts)
+    return [(cut, (cut.score / best) ** VOTE_POWER if best > 0 else 1.0) for cut in cuts]
+
+
+def _most_agreeable(finalists: list[Cut]) -> int:
+    """The finalist with the least weighted clustering error against the others."""
+    errors = np.zeros((len(finalists), len(finalists)))
+    for (i, first), (j, second) in combinations(enumerate(finalists), 2):
+        errors[i, j] = errors[j, i] = disagreement(first.labels, second.labels)
+    return int((errors @ [weight for _, weight in weighted(finalists)]).argmin())
+
+
+def _vote(voters: list[Cut]) -> Ints:
+    """The first voter's labels, except where the others outvote it."""
+    leader = voters[0]
+    points = np.arange(len(leader.labels))
+    votes = np.zeros((len(points), leader.n_clusters))
+    for voter, weight in weighted(voters):
+        votes[points, match_clusters(leader.labels, voter.labels)[voter.labels]] += weight
+    labels = votes.argmax(axis=1)
+    return renumber(labels) if len(np.unique(labels)) == leader.n_clusters else leader.labels
 
 
 def alternative_counts(

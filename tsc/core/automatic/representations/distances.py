@@ -1,0 +1,148 @@
+"""Representations whose clusters are round or curved, and whose points are compared by distance.
+
+Each turns the rows into coordinates. A long constant coordinate is then appended, so that correlations rank as
+distances do, and the rest of the method runs unchanged.
+"""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+import numpy as np
+from scipy import sparse
+from scipy.cluster.hierarchy import cut_tree, linkage
+
+from tsc.core.automatic.candidates import Candidate, OneCluster
+from tsc.core.automatic.chance import structure
+from tsc.core.automatic.criteria import Criterion, Modularity
+from tsc.core.automatic.cuts import runners_up
+from tsc.core.automatic.graphs import Cuts
+from tsc.core.automatic.representations.base import Prepared, Problem, Representation
+from tsc.core.numerics.axes import Axes
+from tsc.core.numerics.rows import (
+    DENSE_ENTRIES,
+    dense,
+    lifted,
+    unlifted,
+    zero_rows,
+)
+from tsc.core.numerics.threads import for_slabs
+from tsc.core.settings import Settings
+from tsc.core.stage import report, stage
+from tsc.core.steps.cut import WIDE, Cut
+from tsc.core.steps.points import unit_points
+from tsc.core.types import Floats, Ints, Matrix, SettingError
+
+#: A representation is fitted to at most this many rows, and to fewer where they would exceed this many values.
+SAMPLE_POINTS, SAMPLE_VALUES = 10_000, 50_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class ByDistance(Representation):
+    """A subclass gives `fit`, `features` and `reduced`."""
+
+    has_subspaces = False
+    #: Whether it keeps a sparse matrix sparse, and whether its coordinates have unit length.
+    is_sparse: ClassVar[bool] = False
+    on_sphere: ClassVar[bool] = False
+
+    #: The mean of the coordinates, and their root mean square distance from it.
+    centre: Floats | float = 0.0
+    radius: float = 1.0
+
+    @classmethod
+    @abstractmethod
+    def fit(cls, rows: Matrix) -> Self:
+        """Fitted to a sample of the rows: dense and in double precision, unless it `is_sparse`."""
+
+    @abstractmethod
+    def features(self, X: Matrix) -> Matrix:
+        """The rows with their columns on one scale. Outliers are scored on these."""
+
+    @abstractmethod
+    def reduced(self, features: Matrix) -> Floats:
+        """The coordinates of the graph. Reducing and drawing in the tails suit clusters, but would hide outliers."""
+
+    def scored(self, features: Matrix) -> Matrix:
+        """Features as points of unit length."""
+        return features
+
+    @classmethod
+    def prepare(cls, X: Matrix, order: Ints, settings: Settings) -> Prepared:
+        if settings.shapes_directions:
+            raise SettingError(
+                f"The representation '{cls.name}' prepares the columns itself, so columns, affine and a "
+                "given whitening do not apply. Switch those off, or choose 'directions'.",
+                representation="directions",
+            )
+        directions = unit_points(X, keep_sparse=cls.is_sparse)[0]
+        if not cls.can_hold(X):
+            raise SettingError(
+                f"The representation '{cls.name}' would turn this sparse matrix into a dense one too large to hold. "
+                "Choose 'counts' or 'directions'.",
+                representation="auto",
+            )
+        fitted, points, scored = represent(cls, X, order)
+        return Prepared(fitted, directions, points, scored)
+
+    @classmethod
+    def can_hold(cls, X: Matrix) -> bool:
+        return cls.is_sparse or not sparse.issparse(X) or math.prod(X.shape) <= DENSE_ENTRIES
+
+    def transform(self, X: Matrix) -> tuple[Matrix, Matrix]:
+        first, blocks = self.features(X[:1]), {}
+        points = np.empty((X.shape[0], self.reduced(first).shape[1] + 1), np.float32)
+        scored = np.empty((X.shape[0], 0 if self.is_sparse else self.scored(first).shape[1]), np.float32)
+
+        def fill(rows: slice) -> None:
+            features = self.features(X[rows])
+            points[rows] = lifted((self.reduced(features) - self.centre) / self.radius)
+            if self.is_sparse:
+                points[rows][zero_rows(features)] = 0
+                blocks[rows.start] = self.scored(features)
+            else:
+                scored[rows] = self.scored(features)
+
+        for_slabs(fill, len(points), max(16, 1_000_000 * len(points) // max(X.size, 1)))
+        return points, sparse.vstack([blocks[start] for start in sorted(blocks)], "csr") if blocks else scored
+
+    def coordinates(self, X: Matrix, points: Floats) -> Floats:
+        return unlifted(points)
+
+    def criterion(self, axes: Axes) -> Criterion:
+        return Modularity()
+
+    def ridges(self, axes: Axes, settings: Settings) -> list[float | None]:
+        return [None]
+
+    def candidates(self, problem: Problem, cuts: Cuts) -> Iterator[Candidate]:
+        cut, labels = cuts.best[0], cuts.best[0].labels
+        if cut.spectrum.n_pieces > cut.n_clusters:
+            labels = join_components(problem.nodes.points, cut.spectrum.pieces, cut.n_clusters)
+        yield Candidate(labels, runners_up(cuts.best))
+        if problem.settings.n_clusters == "auto" and self.structure(problem, cut) == "none":
+            yield OneCluster(np.zeros_like(labels))
+
+    def structure(self, problem: Problem, cut: Cut) -> str | None:
+        # A wide gap needs no test, and may set off a cluster that is too small for the test's sample.
+        return "clear" if cut.n_clusters > 1 and cut.has_gap(*WIDE) else structure(problem.nodes.points, self.on_sphere)
+
+
+@stage
+def represent(kind: type[ByDistance], X: Matrix, order: Ints) -> tuple[ByDistance, Floats, Matrix]:
+    """This representation, fitted to the first rows of `order`, and what it makes of all rows."""
+    report("Preparing the columns")
+    sample = X[order[: min(SAMPLE_POINTS, max(SAMPLE_VALUES * X.shape[0] // max(X.size, 1), 1_000))]]
+    sample = sample if kind.is_sparse else dense(sample).astype(np.float64)
+    fitted = kind.fit(sample)
+    coordinates = fitted.reduced(fitted.features(sample))
+    fitted = replace(fitted, centre=coordinates.mean(axis=0), radius=math.sqrt(coordinates.var(axis=0).sum()) or 1.0)
+    return fitted, *fitted.transform(X)
+
+
+def join_components(points: Matrix, components: Ints, n_clusters: int) -> Ints:
+    """The graph cannot say which of its components belong together, but the distances between their centres can."""
+    members = sparse.csr_array((1 / np.bincount(components)[components], (components, np.arange(len(components)))))
+    return cut_tree(linkage(members @ points, "average"), n_clusters)[components, 0]

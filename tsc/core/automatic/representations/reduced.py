@@ -1,0 +1,101 @@
+"""Counts and embeddings: very many columns, of which the leading principal components are kept."""
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+
+from tsc.core.automatic.representations.base import register
+from tsc.core.automatic.representations.distances import ByDistance
+from tsc.core.numerics.rows import (
+    dense,
+    unit_rows,
+)
+from tsc.core.types import Floats, Matrix, SettingError
+
+#: The rest is mostly noise.
+N_COMPONENTS = 50
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reduced(ByDistance):
+    """Features of unit length, reduced to their leading principal components and scaled to unit length again."""
+
+    on_sphere = True
+
+    axes: Floats = field(default_factory=lambda: np.empty(0))
+    offset: Floats | float = 0.0
+
+    def with_components_of(self, rows: Matrix) -> Self:
+        from sklearn.utils.extmath import randomized_svd  # Slow to import, and most workers never need it.
+
+        features = self.features(rows)
+        axes = randomized_svd(features, min(N_COMPONENTS, *features.shape), n_iter=4, random_state=0)[2].T
+        return replace(self, axes=np.ascontiguousarray(axes), offset=(features @ axes).mean(axis=0))
+
+    def reduced(self, features: Matrix) -> Floats:
+        return unit_rows(features @ self.axes - self.offset)
+
+
+@register
+@dataclass(frozen=True)
+class Counts(Reduced):
+    """log(1 + count), weighted by inverse document frequency."""
+
+    name, suits, is_sparse = "counts", "words or genes", True
+    sentence = "Values were log-scaled, weighted by rarity and reduced to their main components"
+
+    #: The typical count above zero, so that counts in any unit give the same result.
+    unit: float
+    weights: Floats
+
+    @classmethod
+    def fit(cls, rows: Matrix) -> Self:
+        rows = _as_counts(rows)
+        frequencies = np.bincount(rows.indices, minlength=rows.shape[1])
+        unit = float(np.median(rows.data)) if rows.nnz else 1.0
+        return cls(unit, np.log((1 + rows.shape[0]) / (1 + frequencies)) + 1).with_components_of(rows)
+
+    def features(self, X: Matrix) -> Matrix:
+        counts = _as_counts(X)
+        values = (np.log1p(counts.data / self.unit) * self.weights[counts.indices]).astype(np.float32)
+        return unit_rows(sparse.csr_array((values, counts.indices, counts.indptr), counts.shape))
+
+
+@register
+@dataclass(frozen=True)
+class Embeddings(Reduced):
+    """What all rows share is removed."""
+
+    name, suits = "embeddings", "many columns on one scale"
+    sentence = "Rows were centred, scaled to one length and reduced to their main components"
+
+    size: float
+    means: Floats
+
+    @classmethod
+    def fit(cls, rows: Matrix) -> Self:
+        size = float(np.abs(rows).max()) or 1.0
+        return cls(size, (rows / size).mean(axis=0)).with_components_of(rows)
+
+    def features(self, X: Matrix) -> Matrix:
+        return unit_rows(dense(X) / self.size - self.means).astype(np.float32)
+
+
+def _as_counts(X: Matrix) -> Matrix:
+    """CSR with one positive entry for each count. It may be X itself."""
+    if not sparse.issparse(X):
+        places = np.flatnonzero(X != 0)  # SciPy's own conversion takes several times as long.
+        pointers = np.searchsorted(places, np.arange(len(X) + 1) * X.shape[1])
+        X = sparse.csr_array((np.ravel(X)[places], places % X.shape[1], pointers), X.shape)
+    elif not (isinstance(X, sparse.csr_array) and X.has_canonical_format and X.data.all()):
+        X = sparse.csr_array(X, copy=True)
+        X.sum_duplicates()
+        X.eliminate_zeros()
+    if X.nnz and X.data.min() < 0:
+        raise SettingError(
+            "The data has negative values, so it cannot be counts. Choose another representation.",
+            representation="auto",
+        )
+    return X
