@@ -20,7 +20,10 @@ KEEP_SECONDS, KEEP_MEGABYTES, KEEP_FILES = 30 * 60, 1_000, 100
 # Streamlit gives a page no way to set a cookie from the server.
 _SET_COOKIE = """<span class="tsc-script"></span>
 <script>
-document.cookie = "{name}={secret}; Path=/; SameSite=Strict" + (location.protocol === "https:" ? "; Secure" : "");
+// Behind a proxy, other apps may share the host. The first page's folder is where this one is served.
+document.cookie = "{name}={secret}; SameSite=Strict; Path="
+  + new URL(".", performance.getEntriesByType("navigation")[0].name).pathname
+  + (location.protocol === "https:" ? "; Secure" : "");
 </script>"""
 
 
