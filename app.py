@@ -1,5 +1,5 @@
 """TSC Explorer: `streamlit run app.py`."""
 
-from tsc.ui.shell import navigation
+from tsc.ui.components.shell import navigation
 
 navigation().run()

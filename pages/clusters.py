@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from tsc.ui.clusters_page import STYLE
-from tsc.ui.clusters_page.sections import VIEWS, choose_view
-from tsc.ui.clusters_page.selection import selection_dialog
-from tsc.ui.clusters_page.view import View
-from tsc.ui.compute import cluster_colours, cluster_names
-from tsc.ui.controls import clustered_with_sidebar
-from tsc.ui.shell import page
+from tsc.ui.components.controls import clustered_with_sidebar
+from tsc.ui.components.shell import page
+from tsc.ui.pages.clusters import STYLE
+from tsc.ui.pages.clusters.sections import VIEWS, choose_view
+from tsc.ui.pages.clusters.selection import selection_dialog
+from tsc.ui.pages.clusters.view import View
+from tsc.ui.state.compute import cluster_colours, cluster_names
 
 with page("Clusters"):
     st.html(STYLE)

@@ -4,13 +4,12 @@ import streamlit as st
 
 from tsc.core.types import InputError
 from tsc.experiments.comparison import comparison_input
-from tsc.ui.caveats import caveats
-from tsc.ui.compare_page.outcomes import request
-from tsc.ui.compare_page.results import side_by_side, terms
-from tsc.ui.compare_page.setup import choose_methods, choose_parameters
-from tsc.ui.compare_page.timing import timing
-from tsc.ui.controls import clustered_with_sidebar
-from tsc.ui.shell import page
+from tsc.ui.components.controls import clustered_with_sidebar
+from tsc.ui.components.headline import caveats
+from tsc.ui.components.shell import page
+from tsc.ui.pages.compare.results import request, side_by_side, terms
+from tsc.ui.pages.compare.setup import choose_methods, choose_parameters
+from tsc.ui.pages.compare.timing import timing
 
 with page("Compare"):
     loaded, result = clustered_with_sidebar()

@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from tsc.ui.data_page import actions, reading, saving, sources
-from tsc.ui.data_page.preview import preview
-from tsc.ui.shell import explained_errors, page
+from tsc.ui.components.shell import explained_errors, page
+from tsc.ui.pages.data import reading, saving, sources
+from tsc.ui.pages.data.preview import preview
+from tsc.ui.state import actions
 
 with page("Data"):
     choice, upload = st.columns([2, 1], gap="large")

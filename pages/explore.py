@@ -5,11 +5,11 @@ from typing import Any
 import streamlit as st
 
 from tsc.core.steps.outliers import TooFewInliers
-from tsc.ui import views
-from tsc.ui.compute import cluster_colours
-from tsc.ui.controls import Impossible, clustered_with_sidebar
-from tsc.ui.headline import headline, headline_without_clusters
-from tsc.ui.shell import page
+from tsc.ui.components import views
+from tsc.ui.components.controls import Impossible, clustered_with_sidebar
+from tsc.ui.components.headline import headline, headline_without_clusters
+from tsc.ui.components.shell import page
+from tsc.ui.state.compute import cluster_colours
 
 
 def panels() -> list[Any]:

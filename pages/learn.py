@@ -1,8 +1,8 @@
 """The method, taught: its steps, lessons that break it, its applications and its guarantees."""
 
-from tsc.ui.learn_page import applications, guarantees, lessons, walkthrough
-from tsc.ui.shell import page
-from tsc.ui.widgets import view_choice
+from tsc.ui.components.shell import page
+from tsc.ui.components.widgets import view_choice
+from tsc.ui.pages.learn import applications, guarantees, lessons, walkthrough
 
 SECTIONS = {"walk-through": walkthrough, "lessons": lessons, "applications": applications, "guarantees": guarantees}
 

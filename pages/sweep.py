@@ -3,10 +3,10 @@
 import streamlit as st
 
 from tsc.experiments.limits import refusal
-from tsc.ui.shell import page
-from tsc.ui.sweep_page.results import results
-from tsc.ui.sweep_page.running import show_command, toolbar
-from tsc.ui.sweep_page.setup import choose_plan
+from tsc.ui.components.shell import page
+from tsc.ui.pages.sweep.results import results
+from tsc.ui.pages.sweep.running import show_command, toolbar
+from tsc.ui.pages.sweep.setup import choose_plan
 
 with page("Sweep"):
     plan, sweep = toolbar(choose_plan())

@@ -23,6 +23,8 @@ ALLOWED = {
     "__init__": {"core", "analysis", "data", "estimator"},
     "__main__": {"cli"},
 }
+#: The folders of the dashboard. Each may import only those before it.
+UI_FOLDERS = ["runtime", "state", "components", "pages"]
 ONLY_IN = {"streamlit": {"ui", "cli/app.py"}, "plotly": {"plots", "export", "ui"}}
 
 
@@ -53,3 +55,13 @@ def test_the_papers_steps_know_nothing_of_the_additions_or_of_caching(part, abov
     used = {name[2] for path in ROOT.glob(f"tsc/core/{part}/*.py") for name in imported(path) if name[0] == "tsc"}
     assert "types" in used
     assert not used & (above | {"caching", "pipeline", "result"})
+
+
+@pytest.mark.parametrize("folder", UI_FOLDERS)
+def test_the_dashboards_folders_are_in_order_and_no_page_imports_another(folder):
+    assert [path.name for path in ROOT.glob("tsc/ui/*.py")] == ["__init__.py"]
+    assert {path.parent.name for path in ROOT.glob("tsc/ui/*/*.py")} == set(UI_FOLDERS)
+    for path in ROOT.glob(f"tsc/ui/{folder}/**/*.py"):
+        for name in (name for name in imported(path) if name[:2] == ["tsc", "ui"]):
+            assert UI_FOLDERS.index(name[2]) <= UI_FOLDERS.index(folder), f"{path} imports {'.'.join(name)}"
+            assert name[2] != "pages" or name[3] == path.parent.name, f"{path} imports {'.'.join(name)}"

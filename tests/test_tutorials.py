@@ -18,7 +18,7 @@ from tsc.core.settings import Settings
 from tsc.experiments.lessons import LESSONS, k_means_labels
 from tsc.experiments.sweeps import Curve, table
 from tsc.export.table import clustering_table, to_csv
-from tsc.ui.links import from_parameters
+from tsc.ui.state.links import from_parameters
 
 TUTORIALS = Path(__file__).parents[1] / "docs" / "tutorials"
 SEEDS = range(3)

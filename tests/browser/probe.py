@@ -76,9 +76,9 @@ def wait_until_gone(server, name):
 
 if __name__ == "__main__":
     from tsc.cli import main
-    from tsc.ui.server import kept
+    from tsc.ui.runtime import upload_store
 
-    # The tests of KeptFiles cover this grace with a clock of their own.
-    kept.RELOAD_SECONDS = 1
+    # The tests of UploadStore cover this grace with a clock of their own.
+    upload_store.RELOAD_SECONDS = 1
     probe(Path(sys.argv[1]))
     main(sys.argv[2:])

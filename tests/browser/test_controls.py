@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from tsc import make_subspaces
-from tsc.ui.shell import PAGES
+from tsc.ui.components.shell import PAGES
 
 pytestmark = pytest.mark.plotless
 

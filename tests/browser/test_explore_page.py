@@ -1,7 +1,7 @@
 import pytest
 
 from tests.browser.driver import CHROMIUM, DESKTOP, PHONE, PROJECTOR, QUIET, App, serve
-from tsc.ui.shell import PAGES
+from tsc.ui.components.shell import PAGES
 
 VIEWS = ("pca", "adjacency", "spectrum", "scores")
 CAMERA = "plot => Object.values(plot._fullLayout.scene._scene.getCamera().eye)"

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from tsc import TSC, clustering_error
 from tsc.datasets import wines
 from tsc.experiments.methods import METHODS
-from tsc.ui.compare_page.setup import slug
+from tsc.ui.pages.compare.setup import slug
 
 pytestmark = pytest.mark.flat
 

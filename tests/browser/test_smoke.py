@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import serve
 from tsc import clustering_error, make_subspaces
-from tsc.ui.shell import PAGES
+from tsc.ui.components.shell import PAGES
 
 MARKUP = "**b** <img src=x> :red[r] [a](y) $z$"
 

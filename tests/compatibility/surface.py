@@ -29,8 +29,9 @@ from tsc.baselines import LRR, RSSC, SSC
 from tsc.cli import main
 from tsc.core.types import InputError
 from tsc.export.settings_file import to_json
-from tsc.ui import compute, state
-from tsc.ui.links import from_parameters
+from tsc.ui import state
+from tsc.ui.state import compute
+from tsc.ui.state.links import from_parameters
 
 #: A folder per release, named by its commit, oldest first.
 RELEASES = [Path(__file__).with_name(commit) for commit in ("53e6909", "5739087")]

@@ -191,7 +191,7 @@ def test_too_many_items_and_other_data_are_refused_before_any_model_runs(monkeyp
 
 def test_torch_is_not_imported_until_a_model_runs(questions):
     script = f"""
-import sys, tsc, tsc.cli, tsc.ui.clusters_page.sections, tsc.ui.data_page.preview
+import sys, tsc, tsc.cli, tsc.ui.pages.clusters.sections, tsc.ui.pages.data.preview
 from tsc.data.pretrained import models
 tsc.read_dataset({questions!r})
 models.is_installed() and models.local_folder({FOR_TEXTS!r})

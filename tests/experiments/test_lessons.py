@@ -12,8 +12,7 @@ from tsc.core.pipeline import cluster
 from tsc.core.steps.outliers import THEOREM_C, calibrated_c
 from tsc.experiments.lessons import ARRANGEMENTS, GUARANTEED, LESSONS, k_means_labels
 from tsc.experiments.theory import detection_guarantee, outlier_guarantee
-from tsc.ui.limits import check_size
-from tsc.ui.links import from_parameters, to_parameters
+from tsc.ui.state.links import check_size, from_parameters, to_parameters
 
 
 class Run:

@@ -11,7 +11,7 @@ from tsc.core.pipeline import cluster
 from tsc.core.settings import Settings
 from tsc.data.dataset import Dataset
 from tsc.data.scene import Scene
-from tsc.ui.cache import Store
+from tsc.ui.runtime.cache import Store
 
 MEGABYTE = 2**20
 

@@ -21,10 +21,10 @@ def every_section(data, result, views):
 
     from tsc.core.types import silent
     from tsc.ui import state
-    from tsc.ui.cache import DatasetCache, Store
-    from tsc.ui.clusters_page.sections import VIEWS
-    from tsc.ui.clusters_page.view import View
-    from tsc.ui.compute import CachedDataset, cluster_colours, cluster_names
+    from tsc.ui.pages.clusters.sections import VIEWS
+    from tsc.ui.pages.clusters.view import View
+    from tsc.ui.runtime.cache import DatasetCache, Store
+    from tsc.ui.state.compute import CachedDataset, cluster_colours, cluster_names
 
     def at_once(cache, key, work):
         return work(silent)
@@ -35,10 +35,10 @@ def every_section(data, result, views):
     view = View(loaded, result, cluster_colours(loaded, result), cluster_names(loaded, result))
     # A chart needs a server to register with.
     with (
-        patch("tsc.ui.chart._component", return_value=(lambda **_: None, "")),
-        patch("tsc.ui.map_view.when_ready", at_once),
-        patch("tsc.ui.clusters_page.cards.when_ready", at_once),
-        patch("tsc.ui.clusters_page.overview.when_ready", at_once),
+        patch("tsc.ui.components.chart._component", return_value=(lambda **_: None, "")),
+        patch("tsc.ui.components.views.when_ready", at_once),
+        patch("tsc.ui.pages.clusters.cards.when_ready", at_once),
+        patch("tsc.ui.pages.clusters.overview.when_ready", at_once),
     ):
         for name in ("overview", "quality", "features", "members", "angles", "points", "download"):
             VIEWS[name](view)

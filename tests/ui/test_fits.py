@@ -15,8 +15,8 @@ from tsc.core.pipeline import cluster
 from tsc.core.settings import Settings
 from tsc.core.types import InputError, silent
 from tsc.data.scene import Scene
-from tsc.ui.cache import DatasetCache, Store
-from tsc.ui.jobs import fits
+from tsc.ui.runtime import fits
+from tsc.ui.runtime.cache import DatasetCache, Store
 
 SMALL, LARGE = Scene().load(), Scene(n_per_subspace=700, subspace_dim=5, n_outliers=0).load()
 PAPER = Settings(3, q=10).published()

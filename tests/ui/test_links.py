@@ -2,7 +2,7 @@ import pytest
 
 from tsc.core.settings import Settings
 from tsc.data.scene import Scene
-from tsc.ui.links import FIRST_SETTINGS, from_parameters, to_parameters
+from tsc.ui.state.links import FIRST_SETTINGS, from_parameters, to_parameters
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from streamlit.runtime.media_file_storage import MediaFileStorageError
 from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 
 import tsc
-from tsc.ui.server.media import GRACE_SECONDS, PatientSweep
+from tsc.ui.runtime.guards import GRACE_SECONDS, PatientSweep
 
 
 class Store:

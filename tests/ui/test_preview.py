@@ -7,7 +7,7 @@ from tsc.data.dataset import Dataset
 
 
 def preview_table(data):
-    from tsc.ui.data_page.preview import _table
+    from tsc.ui.pages.data.preview import _table
 
     _table(data)
 

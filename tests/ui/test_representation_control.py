@@ -1,7 +1,7 @@
 import pytest
 
 from tsc.core.settings import Settings
-from tsc.ui.representation_control import with_change
+from tsc.ui.components.controls import with_change
 
 COUNTS = Settings(representation="counts")
 SHAPED = Settings(columns="centre", affine=True, whitening=0.1)

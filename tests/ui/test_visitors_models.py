@@ -15,8 +15,8 @@ def load_then_upload(settings, is_open):
     import streamlit as st
 
     from tests.texts_and_photos import TEXTS
-    from tsc.ui import files, state
-    from tsc.ui.data_page import actions
+    from tsc.ui import state
+    from tsc.ui.state import actions, files
 
     state.start()
     upload = files.Upload("questions.csv", TEXTS.to_csv(index=False).encode())

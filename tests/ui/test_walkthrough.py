@@ -1,7 +1,6 @@
 import pytest
 
-from tsc.ui.learn_page.source import STEP_LINES
-from tsc.ui.learn_page.walkthrough import STEPS
+from tsc.ui.pages.learn.walkthrough import STEP_LINES, STEPS
 
 CALLS = {
     "Points": "unit_points(",

@@ -30,7 +30,7 @@ def run(arguments: argparse.Namespace) -> None:
     with importing():
         from streamlit.web import cli
 
-        from tsc.ui.data_page.served import FILE_VARIABLE, OPTIONS_VARIABLE, served_file
+        from tsc.ui.state.files import FILE_VARIABLE, OPTIONS_VARIABLE, served_file
 
     refuse_flags_without_file(arguments)
     if arguments.file:

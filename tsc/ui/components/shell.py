@@ -1,0 +1,123 @@
+"""What surrounds every page: navigation, style, the link, and errors in plain words."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from tsc.core.types import InputError
+from tsc.data.scene import Scene
+from tsc.ui import state
+from tsc.ui.components.headline import show_error
+from tsc.ui.components.widgets import apply_edits, plain
+from tsc.ui.runtime import background, upload_store
+from tsc.ui.runtime.guards import guard_uploads
+from tsc.ui.runtime.progress import Cancelled
+from tsc.ui.state.files import served_file
+from tsc.ui.state.links import from_parameters
+
+#: The scripts in pages/, with their icons. A script's name is also its URL; the first is the front page.
+PAGES = {
+    "explore": "explore",
+    "data": "database",
+    "clusters": "category",
+    "learn": "school",
+    "sweep": "grid_on",
+    "compare": "compare_arrows",
+}
+STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
+LOGO = Path(__file__).with_name("logo.svg").read_text(encoding="utf-8")
+# Streamlit adds an entry to the browser's history for each change of the link. Back would then undo nothing, since the
+# state writes the link again, and would never leave the page. So only a change of page gets an entry.
+HISTORY = """<span class="tsc-script"></span><script>
+history.pushState = (state, title, url) =>
+  History.prototype[new URL(url, location).pathname === location.pathname ? "replaceState" : "pushState"]
+    .call(history, state, title, url);
+</script>"""
+
+
+def navigation() -> Any:
+    """Declare the pages, and return the one that was asked for."""
+    st.set_page_config(layout="wide", page_icon="🧭")
+    _welcome()
+    pages = [
+        st.Page(
+            f"pages/{name}.py",
+            title=name.title(),
+            icon=f":material/{icon}:",
+            default=name == "explore",
+            url_path="front" if name == "explore" else name,
+        )
+        for name, icon in PAGES.items()
+    ]
+    # Streamlit serves the front page at / alone, and this leads there from /explore.
+    pages.append(st.Page(_to_front_page, url_path="explore", visibility="hidden"))
+    st.session_state["navigation"] = True
+    return st.navigation(pages, position="top")
+
+
+def _welcome() -> None:
+    """On a user's first run, begin their visit. A link that names no data leads to the owner's file."""
+    if "state" in st.session_state:
+        return
+    try:
+        guard_uploads()
+        served = served_file()
+    except InputError as error:
+        st.error(plain(error), icon=":material/error:")
+        st.stop()
+    link = st.query_params.to_dict()
+    # A link to a generated scene names it by its parameters alone.
+    if served and "source" not in link and from_parameters(link).scene.essential() == Scene():
+        st.query_params.from_dict({"source": "file", "c": "off"} | link)
+    state.start(upload_store.recall())
+    state.work().file = state.work().file or served
+
+
+def _to_front_page() -> None:
+    st.switch_page("pages/explore.py")
+
+
+@contextmanager
+def page(title: str) -> Iterator[None]:
+    """The frame of a page script. Bad input anywhere inside it ends the page with a message."""
+    if "navigation" not in st.session_state:
+        # A direct link to a freshly started server runs the page without app.py, until pages are declared.
+        navigation()
+        st.rerun()
+    st.set_page_config(page_title=f"{title} · TSC Explorer")
+    st.logo(LOGO, size="large")
+    st.html(STYLE)
+    upload_store.stay(state.work())
+    st.html(HISTORY, unsafe_allow_javascript=True)
+    apply_edits()
+    state.arrive(title)
+    state.write_link()
+    with st.container(key="link_notes"):
+        for note in state.link_notes():
+            st.warning(plain(note), icon=":material/link_off:")
+        if state.scene().rows:
+            _way_back()
+    with explained_errors():
+        yield
+    upload_store.touch(state.work())
+    background.watch()
+
+
+def _way_back() -> None:
+    with st.container(horizontal=True, vertical_alignment="center", key="subset"):
+        st.button("Back", icon=":material/arrow_back:", on_click=state.go_back, help="Return to the wider clustering.")
+        st.markdown("You are clustering **a selection** of the points.")
+
+
+@contextmanager
+def explained_errors() -> Iterator[None]:
+    """Show bad input as a message, in place of the rest of the block."""
+    try:
+        yield
+    except Cancelled:
+        pass
+    except InputError as error:
+        show_error(error)

@@ -1,1 +1,0 @@
-"""Work that must not hold up a page or another user."""

@@ -1,0 +1,109 @@
+"""What the clusters are and whether to believe them: cards, the map, the alternatives and the doubtful points."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import plotly.graph_objects as go
+import streamlit as st
+
+from tsc.analysis.confidence import DOUBTFUL
+from tsc.analysis.neighbour_map import Map
+from tsc.core.types import OUTLIER, Ints
+from tsc.plots.flow import flow_figure
+from tsc.plots.neighbour_map import map_figure
+from tsc.ui import state
+from tsc.ui.components.chart import chart
+from tsc.ui.components.headline import headline, offered_counts
+from tsc.ui.components.views import cached_figure, map_view
+from tsc.ui.pages.clusters.cards import cards
+from tsc.ui.pages.clusters.listing import point_table
+from tsc.ui.pages.clusters.selection import select, select_lasso
+from tsc.ui.pages.clusters.view import View, table, titled
+from tsc.ui.runtime.background import when_ready
+from tsc.wording import counted
+
+#: Each alternative takes a fit, so with more points than this they wait to be asked for.
+MOST_UNASKED = 10_000
+MOST_DOUBTFUL = 200
+
+
+def show(view: View) -> None:
+    headline(view.loaded, view.result)
+    left, right = st.columns([6, 5], gap="medium")
+    with right.container(gap="xxsmall", key="overview_map"):
+        _map(view)
+    with left:
+        cards(view)
+    left, right = st.columns([6, 5], gap="medium")
+    with left, titled("From coarse to fine"):
+        _flow(view)
+    with right, titled("Doubtful points"):
+        _doubtful(view)
+
+
+def _map(view: View) -> None:
+    def draw(found: Map) -> go.Figure:
+        return map_figure(found, view.data, view.result.labels, view.colours, view.given)
+
+    def inspect(point: int) -> None:
+        if 0 <= point < len(view.result.labels):
+            state.views().update(row=int(view.data.positions[point]) + 1, clusters_view="points")
+
+    hint = "Drag a lasso to select points, or click one."
+    map_view(view.loaded, view.result, draw, view.key, 420, hint, inspect, partial(select_lasso, view.digest))
+
+
+def _flow(view: View) -> None:
+    result = view.result
+    counts = sorted({*offered_counts(view.loaded, result), result.n_clusters})
+    if len(counts) < 2:
+        st.caption("No other number of clusters is on offer. The slider for L gives any.")
+        return
+    is_asked = len(result.labels) <= MOST_UNASKED or state.views().get("flow") == view.digest
+    if not is_asked:
+        label = f"Compare {', '.join(map(str, counts))} clusters"
+        st.button(label, on_click=state.views().update, args=({"flow": view.digest},))
+        st.caption("Each takes about as long as the fit did.")
+        return
+    found = {count: _alternative(view, count) for count in counts}
+    partitions = {count: labels for count, labels in found.items() if labels is not None}
+    if len(partitions) < len(counts):
+        st.caption("The alternatives are being fitted…")
+        return
+
+    def choose(count: int) -> None:
+        if count in counts:
+            state.change_settings(n_clusters=int(count))
+
+    key = "flow", view.key, result.settings, tuple(counts)
+    figure = cached_figure(
+        view.loaded, key, lambda: flow_figure(partitions, result.n_clusters, view.colours, view.names)
+    )
+    chart(figure, "flow", "How the points flow between the alternative partitions", 300, choose)
+    st.caption("Each column is one way to cluster the points, and the bands follow them. Click a column to choose it.")
+
+
+def _alternative(view: View, count: int) -> Ints | None:
+    result = view.result
+    if count == result.n_clusters:
+        return result.labels
+    key = "alternative", replace(result.settings, n_clusters=count)
+    return when_ready(view.loaded.cache, key, lambda _: result.alternative(count))
+
+
+def _doubtful(view: View) -> None:
+    points = np.flatnonzero((view.confidence < DOUBTFUL) & (view.result.labels != OUTLIER))
+    about = "Confidence runs from 0 to 1, and falls as a point's neighbours and distances speak for another cluster."
+    if not len(points):
+        st.caption(f"None: every point has a confidence of {DOUBTFUL} or more. {about}")
+        return
+    listed = points[np.argsort(view.confidence[points], kind="stable")[:MOST_DOUBTFUL]]
+    with st.container(key="doubtful"):
+        table(point_table(view, listed), row_height=28, height=min(38 + 28 * len(listed), 246))
+    st.button(
+        f"Select {counted(len(points), 'doubtful point')}",
+        on_click=select,
+        args=(view.digest, points, "Doubtful points"),
+    )
+    st.caption(f"These are below {DOUBTFUL}, the least sure first. {about}")

@@ -1,0 +1,45 @@
+"""The five sections. Details has three parts, and a link names a section or one of those parts."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from tsc.ui import state
+from tsc.ui.components.widgets import bound
+from tsc.ui.pages.clusters import angles, downloads, features, members, overview, points, quality
+from tsc.ui.pages.clusters.view import View
+
+SECTIONS = ("overview", "features", "points", "details", "download")
+DETAILS = {"quality": quality.show, "members": members.show, "angles": angles.show}
+VIEWS: dict[str, Callable[[View], None]] = {
+    "overview": overview.show,
+    "features": features.show,
+    "points": points.show,
+    **DETAILS,
+    "download": downloads.show,
+}
+
+
+def choose_view() -> str:
+    state.link_view("view", "clusters_view", list(VIEWS), "overview")
+    name = state.views().get("clusters_view", "overview")
+
+    def change(new: str) -> None:
+        state.views()["clusters_view"] = "quality" if new == "details" else new
+
+    looks = {"format_func": str.title, "label_visibility": "collapsed", "required": True}
+    with st.container(gap="xsmall"):
+        section = "details" if name in DETAILS else name
+        bound(
+            st.segmented_control,
+            "Section",
+            "clusters_section",
+            section,
+            change,
+            options=SECTIONS,
+            width="stretch",
+            **looks,
+        )
+        if name in DETAILS:
+            bound(st.pills, "Details", "clusters_details", name, change, options=list(DETAILS), **looks)
+    return name

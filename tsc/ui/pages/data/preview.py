@@ -1,0 +1,158 @@
+"""A look at the data before it is clustered. Each part is bounded, whatever the size of the data."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+from PIL import Image
+from sklearn.preprocessing import normalize
+
+from tsc.analysis.projection import principal_components
+from tsc.core.numerics.rows import dense, stratified_sample
+from tsc.core.types import OUTLIER, Ints
+from tsc.data.dataset import Dataset
+from tsc.data.readers.names import unique_names
+from tsc.export.table import dataset_table, to_csv
+from tsc.plots.points import component_titles, marker_size, row_numbers, scatter, space
+from tsc.plots.style import GREY, MAX_POINTS, coloured
+from tsc.ui import state
+from tsc.ui.components.chart import chart
+from tsc.ui.components.headline import caveats
+from tsc.ui.components.transfers import download_button
+from tsc.ui.components.views import cached_figure
+from tsc.ui.components.widgets import plain
+from tsc.ui.pages.data.pretrained import model_panel
+from tsc.ui.state import compute
+from tsc.wording import counted, shorten
+
+MOST_ROWS, MOST_COLUMNS, MOST_LETTERS = 50, 30, 80
+N_PICTURES, PICTURE_SIDE = 10, 64
+
+
+def preview() -> None:
+    loaded, source = compute.load(), state.scene().source
+    data = loaded.data
+    _summary(data, downloadable=source != "file")
+    caveats(data)
+    model_panel(data)
+    if data.has_pictures:
+        _pictures(data)
+    if source == "file" or data.table is not None:
+        _table(data)
+    elif data.labels is not None:
+        truth = data.labels
+        figure = cached_figure(loaded, ("preview",), lambda: _truth_figure(data, truth))
+        chart(
+            figure, "preview", "The points in their first three principal components", 340 if data.image_shape else 440
+        )
+        crosses = " Grey crosses are outliers." if OUTLIER in truth else ""
+        st.caption(f"The first three principal components, coloured by true class.{crosses}")
+
+
+def _summary(data: Dataset, downloadable: bool) -> None:
+    facts = [counted(data.X.shape[0], "point"), counted(data.X.shape[1], "feature")]
+    if data.labels is None:
+        facts.append("no labels")
+    else:
+        n_classes, n_outliers = int(data.labels.max()) + 1, int(np.sum(data.labels == OUTLIER))
+        facts.append("1 class" if n_classes == 1 else f"{n_classes:,} classes")
+        if n_outliers:
+            facts.append(counted(n_outliers, "outlier"))
+        if data.n_unlabelled:
+            facts.append(f"{data.n_unlabelled:,} without a label")
+    if data.n_left_out:
+        facts.append(f"{counted(data.n_left_out, 'row')} left out")
+    if added_noise := state.scene().essential().added_noise:
+        facts.append(f"added noise σ = {added_noise:g}")
+    with st.container(gap=None, key="summary"):
+        st.subheader(plain(shorten(data.name, 120)), anchor=False)
+        st.markdown(" · ".join(facts))
+    with st.container(horizontal=True, gap="xsmall"):
+        if st.button("Cluster it", type="primary", icon=":material/explore:", help="Go to the Explore page."):
+            st.switch_page("pages/explore.py")
+        if st.button("Inspect the clusters", icon=":material/category:", help="Go to the Clusters page."):
+            st.switch_page("pages/clusters.py")
+        if downloadable:
+            download_button(
+                "Download the data",
+                lambda: to_csv(dataset_table(data)),
+                f"{state.scene().source}.csv",
+                help="These points and their true labels, as CSV.",
+            )
+
+
+def _truth_figure(data: Dataset, truth: Ints) -> go.Figure:
+    projection = principal_components(normalize(data.X))
+    shown = stratified_sample(truth, MAX_POINTS)
+    inliers, outliers, size = shown[truth[shown] != OUTLIER], shown[truth[shown] == OUTLIER], marker_size(len(shown))
+    markers = {"size": size, **coloured(truth[inliers])}, {"size": size * 1.5, "color": GREY, "symbol": "cross"}
+    traces = [
+        scatter(projection.coordinates, points, [f"truth: {data.class_name(k)}" for k in truth[points]], marker)
+        for points, marker in zip((inliers, outliers), markers, strict=True)
+    ]
+    return space(traces, component_titles(projection))
+
+
+def _pictures(data: Dataset) -> None:
+    n_points = data.X.shape[0]
+    points = np.linspace(0, n_points - 1, min(N_PICTURES, n_points)).astype(int)
+    if data.labels is not None and data.labels.max() >= 3:
+        points = np.unique(data.labels, return_index=True)[1][:N_PICTURES]
+    with st.container(horizontal=True, gap="xsmall", key="pictures"):
+        for point, row in zip(points, row_numbers(data)[points], strict=True):
+            name = f"row {row}" if data.labels is None else data.class_name(data.labels[point])
+            st.image(_thumbnail(data, point), plain(shorten(name, 16)), width=PICTURE_SIDE, output_format="PNG")
+
+
+def _thumbnail(data: Dataset, point: int) -> Image.Image:
+    if data.thumbnails is not None:
+        return Image.fromarray(data.thumbnails[point])
+    pixels = data.image(data.X[[point]]).astype(np.float64)
+    grey = np.interp(pixels, (pixels.min(), pixels.max()), (0, 255)).astype(np.uint8)
+    height, width = (max(1, round(PICTURE_SIDE * side / max(grey.shape))) for side in grey.shape)
+    return Image.fromarray(grey).resize((width, height), Image.Resampling.BOX)
+
+
+def _table(data: Dataset) -> None:
+    table, (n_rows, n_columns) = _corner(data) if data.table is None else _table_corner(data, data.table)
+    height = min(35 * len(table) + 38, 283 if data.has_pictures else 423)
+    st.dataframe(table, height=height, key="preview_table", placeholder="")
+    shown = f"{len(table):,} of {counted(n_rows, 'row')} and {table.shape[1]:,} of {counted(n_columns, 'column')}"
+    all_features = {*data.roles.values()} <= {"feature"}
+    order = "" if all_features else " Columns that are not clustered come first, with their role."
+    st.caption(f"Showing {shown}.{order}")
+
+
+def _matrix_corner(data: Dataset) -> pd.DataFrame:
+    table = pd.DataFrame(dense(data.X[:MOST_ROWS, :MOST_COLUMNS]), row_numbers(data)[:MOST_ROWS])
+    table.columns = [shorten(name, MOST_LETTERS) for name in data.column_names(range(table.shape[1]))]
+    table.columns = unique_names(table.columns)
+    return table
+
+
+def _corner(data: Dataset) -> tuple[pd.DataFrame, tuple[int, int]]:
+    table = _matrix_corner(data)
+    if data.labels is not None:
+        table.insert(0, "(label)", [data.class_name(label)[:MOST_LETTERS] for label in data.labels[:MOST_ROWS]])
+    return table.rename_axis("row"), (data.X.shape[0], data.X.shape[1] + (data.labels is not None))
+
+
+def _table_corner(data: Dataset, whole: pd.DataFrame) -> tuple[pd.DataFrame, tuple[int, int]]:
+    roles = [data.roles.get(name, "feature") for name in whole.columns]
+    chosen = sorted(range(len(roles)), key=lambda position: roles[position] == "feature")[:MOST_COLUMNS]
+    columns = {}
+    for position in chosen:
+        cells, role = whole.iloc[:MOST_ROWS, position], roles[position]
+        title = str(cells.name)[:MOST_LETTERS] + ("" if role == "feature" else f" ({role})")
+        # As text, any cell can be sent to the browser, be it a vector, a date or a whole document.
+        columns[title] = cells.array if cells.dtype.kind in "biuf" else cells.map(_short, na_action="ignore").array
+    table = pd.DataFrame(columns, pd.RangeIndex(1, min(MOST_ROWS, len(whole)) + 1, name="row"))
+    if "feature" in roles or data.embeddable:
+        return table, whole.shape
+    # The table only annotates a matrix, as in H5AD.
+    table = table.merge(_matrix_corner(data), "left", left_index=True, right_index=True, suffixes=("", " (feature)"))
+    return table.rename_axis("row"), (len(whole), whole.shape[1] + data.X.shape[1])
+
+
+def _short(cell: object) -> str:
+    return str(cell)[:MOST_LETTERS]

@@ -1,0 +1,137 @@
+"""The controls that describe a sweep."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import streamlit as st
+
+from tsc.core.types import InputError
+from tsc.experiments.sweeps import Affinity, Curve, Experiment, Phase, knob_values
+from tsc.ui import state
+from tsc.ui.components.controls import clustered_with_sidebar
+from tsc.ui.components.widgets import plain, view_choice
+from tsc.ui.state import compute
+from tsc.ui.state.links import FIELDS
+
+#: Each experiment's name, and the question that it answers.
+EXPERIMENTS = {
+    "q": (FIELDS["q"].label, "How much does q matter? Your data and settings, with only q changed."),
+    "sigma": (
+        FIELDS["sigma"].label,
+        "How much noise can the method take? Your data and settings, with only σ changed.",
+    ),
+    "c": (FIELDS["c"].label, "Which c tells outliers from inliers? Your data and settings, with only c changed."),
+    "phase": (
+        "The paper's figure",
+        "When does TSC succeed? 15 random subspaces of dimension d in ℝ⁵⁰, with d·ρ points each. As published, q = d.",
+    ),
+    "affinity": (
+        "Affinity and noise",
+        "How close may subspaces be? 5 subspaces of dimension 5 in ℝ⁵⁰, with 50 points each. As published, q = 8.",
+    ),
+}
+SEEDS = (1, 2, 3, 5, 10, 20, 50)
+GRIDS: dict[str, dict[str, Phase | Affinity]] = {
+    "phase": {
+        "Coarse": Phase(),
+        "Medium": Phase(d=(2, 4, 6, 8, 10, 12, 15), rho=(2, 3, 4, 6, 8, 10)),
+        "Fine": Phase(d=tuple(range(1, 21)), rho=tuple(range(2, 13))),
+    },
+    "affinity": {
+        "Coarse": Affinity(),
+        "Medium": Affinity(affinity=tuple(i / 10 for i in range(11)), sigma=tuple(i / 5 for i in range(11))),
+        "Fine": Affinity(affinity=tuple(i / 20 for i in range(21)), sigma=tuple(i / 10 for i in range(21))),
+    },
+}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A sweep, and what the page needs to know of a curve's data. It holds none of that data."""
+
+    name: str
+    experiment: Experiment
+    shape: tuple[int, int] = (0, 0)
+    #: None without labels.
+    n_classes: int | None = None
+    #: Tells one source, file or selection from the next.
+    origin: tuple[str, ...] = ()
+    labels_from: str | None = None
+
+
+def choose_plan() -> Plan:
+    name = view_choice(
+        "Experiment",
+        "experiment",
+        tuple(EXPERIMENTS),
+        link="experiment",
+        format_func=lambda name: EXPERIMENTS[name][0],
+        help="The first three turn one knob on your data; the last two map the error on data of their own.",
+    )
+    hint = " Refinement often hides the effect of q: try “As published” too."
+    st.markdown(EXPERIMENTS[name][1] + (hint if name == "q" and state.settings().refine else ""))
+    return _grid(name) if name in GRIDS else _curve(name)
+
+
+def seeds_control(plan: Plan) -> Plan:
+    is_curve = isinstance(plan.experiment, Curve)
+    n_seeds = view_choice(
+        "Seeds",
+        "curve_seeds" if is_curve else "grid_seeds",
+        SEEDS,
+        st.selectbox,
+        default=5 if is_curve else 1,
+        link="seeds",
+        width=110,
+        help="How often each fit is repeated. A seed draws generated data afresh; on other data it changes only "
+        "the added noise and the start of k-means.",
+    )
+    return replace(plan, experiment=replace(plan.experiment, n_seeds=n_seeds))
+
+
+def _curve(knob: str) -> Plan:
+    # Settings that give no clustering are a good reason to sweep, so they do not end the page.
+    with st.container():
+        try:
+            clustered_with_sidebar()
+        except InputError as error:
+            compute.load()  # Data that cannot be made does end it.
+            st.warning(plain(error), icon=":material/warning:")
+    data = compute.load().data
+    # The knob's own value is no part of the sweep, so that choosing a point leaves the sweep current.
+    curve = Curve(knob, knob_values(knob, data.X.shape[0]), state.scene().essential(), state.settings()).at_start()
+    n_classes = None if data.labels is None else len(np.unique(data.labels[data.labels >= 0]))
+    scene = curve.scene
+    digest = compute.load(scene.with_noise(0.0)).data.digest if scene.source == "file" else ""
+    return Plan(knob, curve, data.X.shape, n_classes, (scene.source, scene.rows, digest), data.labels_from)
+
+
+def _grid(name: str) -> Plan:
+    with st.sidebar:
+        st.caption("This experiment draws its own data, and leaves your data and settings as they are.")
+        mode = view_choice(
+            "Method",
+            "grid_mode",
+            ("Recommended", "As published"),
+            default="As published",
+            link="method",
+            width="stretch",
+            help="Recommended chooses q and adds steps of its own; as published is the paper's algorithm, exactly.",
+        )
+        clusters = view_choice(
+            FIELDS["n_clusters"].label,
+            "grid_clusters",
+            ("Given", "Estimated"),
+            link="count",
+            width="stretch",
+            help="Tell the method the true number of subspaces, or let it read that from the eigengap.",
+        )
+        size = view_choice(
+            "Grid",
+            "grid_size",
+            tuple(GRIDS[name]),
+            link="grid",
+            width="stretch",
+            help="Coarse is quick enough for a live demonstration; for the largest grids, the page gives a command.",
+        )
+    return Plan(name, replace(GRIDS[name][size], published=mode == "As published", given=clusters == "Given"))

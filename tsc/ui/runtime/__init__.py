@@ -1,0 +1,1 @@
+"""What the server does beyond any one run of a page: the cache, background work and uploads."""

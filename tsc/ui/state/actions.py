@@ -1,0 +1,172 @@
+"""What opening a file, closing it or loading settings does to the user's state."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from tsc.core.settings import Settings
+from tsc.core.types import InputError
+from tsc.data.pretrained import models
+from tsc.data.scene import Scene
+from tsc.export.settings_file import SettingsFile, from_json
+from tsc.ui import state
+from tsc.ui.state import compute, files
+from tsc.ui.state.embedding import read_aside
+from tsc.ui.state.files import Request, Upload
+from tsc.ui.state.links import linked_fields, parse, spell
+
+Choices = TypeVar("Choices", Scene, Settings)
+
+
+def awaits_file() -> bool:
+    """Whether a link or a settings file asked for a file that is not open yet."""
+    return state.scene().source == "file" and files.open_file() is None
+
+
+def choose_source(source: str) -> None:
+    st.session_state.pop("awaited_options", None)
+    st.session_state.pop("awaited_rows", None)
+    files.dismiss_failure()
+    state.switch_source(source)
+
+
+def open_upload(upload: Upload) -> None:
+    read(Request(upload, options=st.session_state.get("awaited_options", {}) if awaits_file() else {}))
+
+
+def read(request: Request) -> None:
+    """Ask for a read. The page does it, since a callback that a click interrupts is not run again."""
+    st.session_state["asked_read"] = request
+
+
+def finish_reading() -> None:
+    """Do the read that was asked for. Another file starts afresh, unless the settings were waiting for it."""
+    if (request := st.session_state.get("asked_read")) is None:
+        return
+    before, awaited = files.open_file(), awaits_file()
+    embeds = bool(request.options.get("embed"))
+    with st.spinner("Embedding…" if embeds else "Reading the file…"):
+        if files.attempt(request, partial(read_aside, _cancel_reading) if embeds else Request.read):
+            st.session_state.pop("awaited_options", None)
+            if not awaited and (before is None or before.request.source is not request.source):
+                st.session_state.pop("awaited_rows", None)
+                state.switch_source("file")
+            elif saved := st.session_state.pop("awaited_rows", None):
+                _find_rows(saved, "")
+        elif before is not None and before.request.source is request.source:
+            # The control that was changed may be far below the message.
+            st.toast("That did not work, so nothing changed. The reason is at the top.", icon=":material/error:")
+        del st.session_state["asked_read"]
+    state.write_link()
+
+
+def _cancel_reading() -> None:
+    st.session_state.pop("asked_read", None)
+
+
+def set_model(name: str | None) -> None:
+    """Cluster this model's vectors, or with None the counts or pixels."""
+    if not state.settings().is_published:
+        state.change_settings(representation="auto")
+    set_option("embed", name)
+
+
+def read_again(change: Callable[[Request], Request], failed: bool = False) -> None:
+    """Read the open file, or the one that failed, in another way.
+
+    Callbacks find the file here and never hold it, since Streamlit keeps them after their widgets are gone.
+    """
+    if last := files.failure() if failed else files.open_file():
+        read(change(last.request))
+
+
+def set_option(name: str, value: Any, failed: bool = False) -> None:
+    read_again(lambda request: request.with_options(**{name: value}), failed)
+
+
+def set_labels_file(upload: Upload | None) -> None:
+    # The labels option names a column of whichever file holds the labels.
+    column = st.session_state.pop("awaited_labels", None)
+    read_again(lambda request: replace(request, labels_source=upload).with_options(labels=column))
+
+
+def close_file() -> None:
+    files.keep(None)
+    choose_source("generated")
+
+
+def load_settings(upload: Upload) -> None:
+    """Apply all of a settings file and say so, or apply none of it and raise the reason."""
+    saved = from_json(upload.content)
+    scene, settings = _within_limits(saved.scene.essential()), _within_limits(saved.settings)
+    advice = ""
+    if scene.source == "file":
+        advice = _apply_read_options(saved)
+    else:
+        compute.load(scene)
+    state.apply(replace(scene, rows=""), settings)
+    _find_rows(saved, f"Loaded {upload.name}.{advice}")
+
+
+def _find_rows(saved: SettingsFile, message: str) -> None:
+    """Apply the saved selection and names, now or when their file is there."""
+    file = files.open_file()
+    warnings: tuple[str, ...] = ()
+    if not awaits_file():
+        found = saved.matched(files.current_file())
+        state.apply(replace(state.scene(), rows=found.rows))
+        # Settings without names take none away.
+        if found.names:
+            state.set_names(found.names)
+        warnings = found.warnings
+    # A labels file can decide between rows and columns.
+    if awaits_file() or (warnings and saved.needs_labels_file and file and file.request.labels_source is None):
+        st.session_state["awaited_rows"] = saved
+    if text := " ".join([message, *warnings]).strip():
+        st.session_state["settings_outcome"] = "warning" if warnings else "success", text
+
+
+def _apply_read_options(saved: SettingsFile) -> str:
+    file, options, advice = files.open_file(), dict(saved.read_options), ""
+    labels_source = file.request.labels_source if file and saved.needs_labels_file else None
+    column = None
+    if saved.needs_labels_file and labels_source is None:
+        column, advice = options.pop("labels", None), " Its labels came in a second file: add that as the labels file."
+    if (model := options.pop("embed", None)) and not _is_at_hand(model):
+        model, advice = None, f"{advice} It used a pretrained model that is not on this server: choose one below."
+    if file is None:
+        st.session_state["awaited_options"] = options | ({"embed": model} if model else {})
+    else:
+        request = replace(file.request, labels_source=labels_source, options=options)
+        try:
+            files.keep(files.OpenFile(request, request.read()))
+        except InputError as error:
+            raise InputError(f"These settings do not fit the open file, so nothing changed. {error}") from None
+        if model:
+            read(request.with_options(embed=model))
+    st.session_state["awaited_labels"] = column
+    return advice
+
+
+def _is_at_hand(model: bool | str) -> bool:
+    """A visitor's settings name no folder and no other model, and start no download."""
+    defaults = [models.built_in(kind)[0].name for kind in ("texts", "photos")]
+    names = defaults if model is True else [each.name for each in models.MODELS if each.name == model]
+    return bool(names) and models.is_installed() and all(map(models.local_folder, names))
+
+
+def _within_limits(choices: Choices) -> Choices:
+    """A settings file may ask for what a link may."""
+    values = {}
+    for field in linked_fields(choices):
+        try:
+            values[field] = parse(field, spell(getattr(choices, field)))
+        except InputError as error:
+            raise InputError(
+                f"The settings file asks for more than the dashboard allows: {field} = {error}. "
+                "Change that, or use it with tsc-explorer cluster."
+            ) from None
+    return replace(choices, **values)

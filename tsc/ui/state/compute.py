@@ -1,0 +1,150 @@
+"""The way from the user's choices to a result, through the cache."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from functools import cache
+
+import streamlit as st
+
+from tsc.analysis.advice import Advice, advice, published_q
+from tsc.analysis.names import given_names
+from tsc.core.caching import cached
+from tsc.core.result import Clustering
+from tsc.core.settings import PAPER_Q, Settings
+from tsc.core.stage import running
+from tsc.core.types import InputError, Ints, Progress, SettingError, silent
+from tsc.data.dataset import Dataset
+from tsc.data.readers.options import MEGABYTE
+from tsc.data.scene import Scene
+from tsc.plots.style import colour_numbers
+from tsc.ui import state
+from tsc.ui.runtime.background import when_ready
+from tsc.ui.runtime.cache import DatasetCache, Store
+from tsc.ui.runtime.fits import fit
+from tsc.ui.runtime.progress import cancellable_progress
+from tsc.ui.state.files import current_file, served_file
+from tsc.ui.state.links import RANGES, check_size
+
+#: Generated data and examples are the same for everyone, so their results are shared.
+SHARED = Store(300 * MEGABYTE)
+#: What comes from a file stays with its user, in a store of this size plus a multiple of the file's.
+PRIVATE_BYTES, PRIVATE_MULTIPLE = 20 * MEGABYTE, 4
+#: Up to this many points, a page waits for its advice.
+PROMPT_ADVICE_POINTS = 500
+
+
+@dataclass(frozen=True)
+class CachedDataset:
+    """A dataset, with the place to cache whatever is derived from it: `cache.get(key, compute)`."""
+
+    data: Dataset
+    cache: DatasetCache
+
+    @property
+    def largest_q(self) -> int:
+        n_points = self.data.X.shape[0]
+        return min(n_points - 1, int(RANGES["q"][1]) if n_points <= 20_000 else 48)
+
+
+def load(scene: Scene | None = None) -> CachedDataset:
+    """The data of a scene; by default, of the user's."""
+    scene = (scene or state.scene()).essential()
+    check_size(scene)
+    file = current_file() if scene.source == "file" else None
+    store = SHARED if file is None else _store_of(file)
+    data = store.get(scene, lambda: scene.load(file))
+    return CachedDataset(data, DatasetCache(store, data.digest))
+
+
+def _store_of(file: Dataset) -> Store:
+    if (served := served_file()) is not None and file is served.data:
+        return _served_store()
+    if st.session_state.get("private_store", (None,))[0] is not file:
+        st.session_state["private_store"] = file, _new_store(file)
+    return st.session_state["private_store"][1]
+
+
+@cache
+def _served_store() -> Store:
+    """The file that the server's owner opened is public, so its visitors share their results."""
+    served = served_file()
+    assert served is not None
+    return _new_store(served.data, SHARED.max_bytes)
+
+
+def _new_store(file: Dataset, least: int = PRIVATE_BYTES) -> Store:
+    return Store(least + PRIVATE_MULTIPLE * (8 * file.X.size + 1_000 * file.X.shape[0]))
+
+
+def clustering(loaded: CachedDataset, settings: Settings | None = None) -> Clustering:
+    """The clustering of this data, by default with the user's settings. A long fit shows its progress."""
+    settings = settings or state.settings()
+    if (result := loaded.cache.peek(settings)) is not None:
+        # This holds the progress bar's place. Otherwise all that follows would shift, and plots be mounted anew.
+        st.empty()
+        return result
+    user = st.session_state.setdefault("user", object())
+    with cancellable_progress((loaded.cache.digest, settings)) as progress:
+        return fit(loaded.data.X, settings, loaded.cache, loaded.largest_q + 1, user, progress)
+
+
+def nearest_possible(loaded: CachedDataset, error: InputError, settings: Settings) -> Clustering | None:
+    """The clustering that follows the remedies for these settings, if there is one."""
+    while isinstance(error, SettingError) and (mended := replace(settings, **error.remedy)) != settings:
+        try:
+            return clustering(loaded, settings := mended)
+        except InputError as further:
+            error = further
+    return None
+
+
+def starting_q(loaded: CachedDataset) -> int:
+    """A q at which the published algorithm works on this data, where there is one."""
+    settings = replace(state.settings().recommended(), q="auto")
+    automatic: Clustering | None
+    try:
+        automatic = clustering(loaded, settings)
+    except SettingError as error:
+        if (automatic := nearest_possible(loaded, error, settings)) is None:
+            return PAPER_Q
+    with cancellable_progress((loaded.cache.digest, "q")) as progress, running(progress, cached(loaded.cache)):
+        return published_q(automatic, loaded.largest_q)
+
+
+def advice_on(loaded: CachedDataset, result: Clustering) -> list[Advice]:
+    """On more than a few points, it is tried out in the background and is empty until then."""
+
+    def work(progress: Progress = silent) -> list[Advice]:
+        with running(progress, cached(loaded.cache)):
+            return advice(result, loaded.largest_q)
+
+    key = "advice", result.settings
+    if result.settings.q == "auto" or len(result.nodes.rows) <= PROMPT_ADVICE_POINTS:
+        return loaded.cache.get(key, work)
+    return when_ready(loaded.cache, key, work) or []
+
+
+def preparation(result: Clustering) -> Hashable:
+    return result.representation.name, result.settings.columns, result.settings.affine
+
+
+def graph_space(result: Clustering) -> Hashable:
+    """What decides the space of the graph. Whitening is fitted to the nodes, so it changes with them."""
+    ridge = result.cut.ridge
+    return preparation(result), ridge, None if ridge is None else hash(result.nodes.rows.tobytes())
+
+
+def cluster_colours(loaded: CachedDataset, result: Clustering) -> Ints:
+    """A colour number for each cluster: that of its true class, or else the one that it had last time."""
+    reference = loaded.data.labels
+    if reference is None:
+        last = st.session_state.get("point_colours")
+        reference = last if last is not None and len(last) == len(result.labels) else result.labels
+    numbers = colour_numbers(reference, result.labels)
+    st.session_state["point_colours"] = numbers[result.labels]
+    return numbers
+
+
+def cluster_names(loaded: CachedDataset, result: Clustering) -> list[str]:
+    """The user's name for each cluster, or ""."""
+    return given_names(state.names(), loaded.data.positions + 1, result.labels)

@@ -1,0 +1,154 @@
+"""The user's own file: what was uploaded, how it is to be read, and what came of that."""
+
+import gc
+import io
+import json
+import os
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from tsc.core.types import InputError, Progress, silent
+from tsc.data.dataset import Dataset
+from tsc.data.pretrained import Memo
+from tsc.data.readers import LIMITS, OptionError, read_quietly
+from tsc.ui import state
+from tsc.ui.runtime import upload_store
+from tsc.ui.runtime.cache import buffers
+
+#: The reading options that can bring as many other rows.
+ROW_OPTIONS = ("points_in", "member", "sheet", "variable")
+#: The path of the file that the server's owner opened, and the other keywords of `read_dataset` as JSON.
+FILE_VARIABLE, OPTIONS_VARIABLE = "TSC_OPEN_FILE", "TSC_OPEN_OPTIONS"
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    name: str
+    content: bytes = field(repr=False)
+
+    def open(self) -> io.BytesIO:
+        file = io.BytesIO(self.content)
+        file.name = self.name
+        return file
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """A file and how to read it. Only the server's owner gives paths and limits."""
+
+    source: Upload | Path
+    labels_source: Upload | Path | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    limits: dict[str, Any] = field(default_factory=dict)
+    #: Shared by every read of this file, so that it is embedded once.
+    memo: Memo = field(default_factory=dict, repr=False)
+
+    def with_options(self, **changes: Any) -> "Request":
+        """None hands an option back to the reader."""
+        options = {name: value for name, value in (self.options | changes).items() if value is not None}
+        return replace(self, options=options)
+
+    def read(self, progress: Progress = silent) -> Dataset:
+        source = self.source.open() if isinstance(self.source, Upload) else self.source
+        labels = self.labels_source.open() if isinstance(self.labels_source, Upload) else self.labels_source
+        return read_quietly(source, labels, progress, self.memo, **self.options | self.limits)
+
+
+@dataclass(frozen=True, eq=False)
+class OpenFile:
+    request: Request
+    data: Dataset
+
+    @property
+    def rows_identity(self) -> Hashable:
+        """Equal for two reads in which each row number means the same row."""
+        options = (self.request.options.get(name) for name in ROW_OPTIONS)
+        return id(self.request.source), self.data.X.shape[0] + self.data.n_left_out, *options
+
+    @property
+    def n_bytes(self) -> int:
+        """The memory that the uploads, the points and the table take."""
+        data, sources = self.data, (self.request.source, self.request.labels_source)
+        arrays = data.X, data.original and data.original.X, data.thumbnails, list(self.request.memo.values())
+        return (
+            sum(len(source.content) for source in sources if isinstance(source, Upload))
+            + sum(dict(buffers(arrays)).values())
+            + (0 if data.table is None else int(data.table.memory_usage().sum()))
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Failure:
+    """A read that did not work, kept for another try."""
+
+    message: str
+    request: Request
+    #: The option that can mend it, if one is known, and its values worth offering.
+    option: str = ""
+    choices: tuple[str, ...] = ()
+
+
+def open_file() -> OpenFile | None:
+    return state.work().file
+
+
+def current_file() -> Dataset | None:
+    return file.data if (file := open_file()) else None
+
+
+def current_options() -> dict[str, Any]:
+    """The keywords with which `read_dataset` read the open file. `labels_file` is a bare name."""
+    if (file := open_file()) is None:
+        return {}
+    labels = file.request.labels_source
+    return file.request.options | ({"labels_file": labels.name} if labels else {})
+
+
+def failure() -> Failure | None:
+    return st.session_state.get("file_failure")
+
+
+def attempt(request: Request, read: Callable[[Request], Dataset] = Request.read) -> bool:
+    """Make this the open file if it can be read. If not, the open file stays, and `failure` says why."""
+    dismiss_failure()
+    try:
+        data = read(request)
+    except OptionError as error:
+        st.session_state["file_failure"] = Failure(str(error), request, error.option, error.choices)
+    except InputError as error:
+        st.session_state["file_failure"] = Failure(str(error), request)
+    else:
+        keep(OpenFile(request, data))
+    return failure() is None
+
+
+def keep(file: OpenFile | None) -> None:
+    """Put this in place of the open file, and let go of all that came from that one."""
+    replaces = open_file() is not None
+    state.set_file(file)
+    upload_store.remember(state.work(), file.n_bytes if file else 0)
+    dismiss_failure()
+    st.session_state.pop("private_store", None)
+    if replaces:
+        # Earlier runs may hold the old file in reference cycles, and the server does not collect after each run.
+        gc.collect()
+
+
+def dismiss_failure() -> None:
+    st.session_state.pop("file_failure", None)
+
+
+@cache
+def served_file() -> OpenFile | None:
+    if not (path := os.environ.get(FILE_VARIABLE)):
+        return None
+    options = json.loads(os.environ.get(OPTIONS_VARIABLE, "{}"))
+    labels = Path(options.pop("labels_file")) if "labels_file" in options else None
+    limits = {limit.name: options.pop(limit.name) for limit in LIMITS if limit.name in options}
+    request = Request(Path(path), labels, options, limits)
+    return OpenFile(request, request.read())
