@@ -93,8 +93,11 @@ def page(title: str) -> Iterator[None]:
     upload_store.stay(state.work())
     st.html(HISTORY, unsafe_allow_javascript=True)
     apply_edits()
+    is_first = not state.page()
     state.arrive(title)
-    state.write_link()
+    # The first run's link is the user's own, and writing it before HISTORY has run would add entries.
+    if not is_first:
+        state.write_link()
     with st.container(key="link_notes"):
         for note in state.link_notes():
             st.warning(plain(note), icon=":material/link_off:")
