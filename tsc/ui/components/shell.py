@@ -105,6 +105,7 @@ def page(title: str) -> Iterator[None]:
             _way_back()
     with explained_errors():
         yield
+    state.write_link()
     upload_store.touch(state.work())
     background.watch()
 
