@@ -23,4 +23,4 @@ with page("Compare"):
     caveats(loaded.data)
     outcomes = request(loaded.cache, (result.settings, len(shared.points)), shared, parameters)
     side_by_side(shared, outcomes)
-    timing(methods, busy=outcomes.run is not None and outcomes.run.active)
+    timing(methods, busy=outcomes.task.active)

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from tests.browser.driver import serve
+from tsc.ui.runtime import runner
 
 
 def probe(folder):
@@ -33,7 +34,8 @@ def probe(folder):
             if (folder / "question").exists():
                 kinds = ("UploadedFileRec", "UploadedFile", "Upload", "Dataset")
                 held = [[type(each).__name__, each.name] for each in gc.get_objects() if type(each).__name__ in kinds]
-                (folder / "answer").write_text(json.dumps({"held": held, "written": written}))
+                found = {"held": held, "written": written, "n_experiments": len(runner.EXPERIMENTS._tasks)}
+                (folder / "answer").write_text(json.dumps(found))
                 (folder / "question").unlink()
 
     threading.Thread(target=answer, daemon=True).start()
@@ -80,5 +82,6 @@ if __name__ == "__main__":
 
     # The tests of UploadStore cover this grace with a clock of their own.
     upload_store.RELOAD_SECONDS = 1
+    runner.AWAY_SECONDS = 5
     probe(Path(sys.argv[1]))
     main(sys.argv[2:])

@@ -7,6 +7,7 @@ import pytest
 from joblib import parallel_config
 from playwright.sync_api import expect
 
+from tests.browser.probe import inside, npy, probed, wait_until_gone
 from tsc import make_subspaces
 from tsc.cli import main
 
@@ -84,3 +85,38 @@ def test_too_large_a_sweep_is_refused_with_its_command(app):
     expect(button(app, "run_sweep")).to_be_disabled()
     assert "2,450 fits, and the dashboard takes at most 1,000" in app.text()
     assert "tsc-explorer sweep affinity --paper --given --seeds 50 --out tsc-sweep.csv" in app.text()
+
+
+def n_done(app):
+    return int(re.search(r"(\d+) of 640 fits done", app.settle().text())[1])
+
+
+@pytest.mark.plotless
+def test_a_sweep_goes_on_unwatched_and_across_a_reload_and_resumes_after_stop(new_user, tmp_path):
+    # On this server, work that nobody holds ends after five seconds.
+    with probed(tmp_path) as server:
+        app = new_user(url=server.url).open("sweep?experiment=phase&method=Recommended&seeds=10")
+        button(app, "run_sweep").click()
+        expect(app.page.get_by_text(re.compile(r"^[1-9]\d* of 640")).first).to_be_visible()
+        app.go_to("Data").reload().page.wait_for_timeout(6_000)
+        assert inside(server)["n_experiments"] == 1
+        app.go_to("Sweep").click("The paper's figure").click("Recommended").select("grid_seeds", "10")
+        button(app, "stop_sweep").click()
+        expect(button(app, "download_sweep")).to_be_enabled()
+        done = n_done(app)
+        button(app, "run_sweep").click()
+        expect(button(app, "stop_sweep")).to_be_enabled()
+        assert n_done(app) >= done > 0
+
+
+@pytest.mark.plotless
+def test_closing_a_file_ends_its_sweep_and_frees_it(new_user, tmp_path):
+    with probed(tmp_path) as server:
+        app = new_user(url=server.url).open("data").upload("swept.npy", npy(600)).go_to("Sweep")
+        button(app.select("curve_seeds", "50"), "run_sweep").click()
+        expect(button(app, "stop_sweep")).to_be_enabled()
+        app.reload().go_to("Data")
+        assert inside(server)["n_experiments"] == 1
+        app.click("Close file")
+        assert inside(server)["n_experiments"] == 0
+        wait_until_gone(server, "swept")

@@ -15,8 +15,10 @@ from tsc.core.pipeline import cluster
 from tsc.core.settings import Settings
 from tsc.core.types import InputError, silent
 from tsc.data.scene import Scene
+from tsc.experiments.pool import Worker
 from tsc.ui.runtime import fits
 from tsc.ui.runtime.cache import DatasetCache, Store
+from tsc.ui.runtime.runner import LARGE_FITS, QUEUED
 
 SMALL, LARGE = Scene().load(), Scene(n_per_subspace=700, subspace_dim=5, n_outliers=0).load()
 PAPER = Settings(3, q=10).published()
@@ -75,12 +77,12 @@ def test_users_share_a_fit_see_its_progress_and_may_leave_it(store):
 
 
 def test_large_fits_take_turns_and_small_ones_pass_them(store):
-    running = [User(LARGE, store, number) for number in range(fits.N_LARGE)]
+    running = [User(LARGE, store, number) for number in range(LARGE_FITS.size)]
     assert all(store.reached.acquire(timeout=PATIENCE) for _ in running)
     queued = User(LARGE, store, "queued")
     assert queued.heard.wait(PATIENCE)
     assert User(SMALL, Store(2**28)).future.result(PATIENCE).n_clusters == 3
-    assert queued.activity == fits.QUEUED
+    assert queued.activity == QUEUED
 
     for user in running:
         user.leave()
@@ -96,9 +98,10 @@ def test_the_whole_spectrum_makes_a_fit_large():
 
 
 @pytest.mark.slow
-def test_stages_give_the_same_result_and_errors_in_worker_processes():
-    assert fits._in_worker(partial(os.getpid)) != os.getpid()
-    wrapper, settings = cached(Store(2**28), fits._in_worker), Settings(c="auto", q=7)
+def test_stages_give_the_same_result_and_errors_in_worker_processes(request):
+    request.addfinalizer((worker := Worker()).close)
+    assert worker.call(os.getpid) != os.getpid()
+    wrapper, settings = cached(Store(2**28), worker.call), Settings(c="auto", q=7)
     assert clustering_error(cluster(SMALL.X, settings).labels, cluster(SMALL.X, settings, silent, wrapper).labels) == 0
     with pytest.raises(InputError, match="NaN"):
         cluster(np.full((9, 3), np.nan), settings, silent, wrapper)

@@ -1,158 +1,98 @@
-"""A few worker processes, shared in turn by everyone who asks for work.
+"""A worker process, for work that would otherwise hold the interpreter lock against every other user.
 
-In the server's own process such work would hold the GIL against every other user. An executor will not do
-either: it cannot report part of a job, or drop one that has started.
+An executor will not do: it cannot report part of a job, or drop one that has started.
 """
 
 import logging
 import os
-import threading
 import time
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
+from functools import partial
 from multiprocessing.connection import Connection, Pipe
-from typing import Any, TypeAlias
+from multiprocessing.util import is_exiting
+from typing import Any
 
 from joblib.externals.loky.backend.process import LokyProcess
 from joblib.externals.loky.backend.reduction import dumps
 
-from tsc.core.types import InputError
+from tsc.core.stage import running
+from tsc.core.types import InputError, Progress, silent
 
-#: Picklable, and yields its results one by one.
-Job: TypeAlias = Callable[[], Iterable[Any]]
-
-NICENESS = 10
 POLL_SECONDS = 0.1
-#: A job that is no longer wanted has this long to end, since a new worker would take as long to start.
+#: Work that is no longer wanted has this long to end, since a new worker would take as long to start.
 GRACE_SECONDS = 2.0
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "LOKY_MAX_CPU_COUNT"), "1"
 )
-LEFT = "Stopped, because the page was left."
 _CRASHED = "A worker process failed, perhaps for lack of memory. Try again, or with less data."
 
-
-def once(function: Callable[[], Any]) -> Iterator[Any]:
-    """A function as a job."""
-    yield function()
+#: In a worker, the results that its job has yet to give.
+_pending: Iterator[Any] = iter(())
 
 
-class Run:
-    """Jobs and their results so far. It stops unless its owner calls `touch` every `patience` seconds."""
+class Worker:
+    """A process for one thread to use. It is started when needed, and again after `close`."""
 
-    def __init__(self, jobs: Iterable[Job], patience: float = 15.0, max_seconds: float = 600.0) -> None:
-        self.results: list[Any] = []
-        #: Why it ended early, if it did.
-        self.reason: str | None = None
-        self.ended = threading.Event()
-        self._waiting = deque(jobs)
-        self._unfinished = len(self._waiting)
-        self._patience, self._max_seconds = patience, max_seconds
-        self._spent = 0.0
-        self.touch()
-
-    @property
-    def active(self) -> bool:
-        return self.reason is None and self._unfinished > 0
-
-    def touch(self) -> None:
-        self._seen = time.monotonic()
-
-    def stop(self, reason: str = "Stopped.") -> None:
-        if self.active:
-            self.reason = reason
-            self.ended.set()
-
-    def _wanted(self) -> bool:
-        if time.monotonic() - self._seen > self._patience:
-            self.stop(LEFT)
-        if self._spent > self._max_seconds:
-            self.stop(f"Stopped at the limit of {self._max_seconds:g} seconds of work.")
-        return self.active
-
-
-class Pool:
-    """At most `size` processes. They start when needed and end after `idle_seconds` without work, if given."""
-
-    def __init__(self, size: int, idle_seconds: float | None = 60.0, niceness: int = NICENESS) -> None:
-        self._size, self._idle_seconds, self._niceness = size, idle_seconds, niceness
-        self._runs: list[Run] = []
-        self._changed = threading.Condition()
-        self._n_threads = 0
-
-    def submit(self, run: Run) -> Run:
-        with self._changed:
-            self._runs.append(run)
-            while self._n_threads < self._size:
-                self._n_threads += 1
-                threading.Thread(target=self._attend, daemon=True).start()
-            self._changed.notify_all()
-        return run
-
-    def _attend(self) -> None:
-        """Feed one worker until there has been nothing to do for a while."""
-        worker = _Worker(self._niceness)
-        while (turn := self._next()) is not None:
-            self._perform(worker, *turn)
-            # A job may hold an upload, which must not be kept while this thread waits.
-            del turn
-        worker.close()
-
-    def _next(self) -> tuple[Run, Job] | None:
-        with self._changed:
-            if not self._changed.wait_for(self._prune, self._idle_seconds):
-                self._n_threads -= 1
-                return None
-            # Whoever has had least goes first, so that a short run never waits for the whole of a long one.
-            run = min(self._runs, key=lambda each: each._spent)
-            job = run._waiting.popleft()
-            self._prune()
-            return run, job
-
-    def _prune(self) -> bool:
-        for run in self._runs:
-            if not run._wanted():
-                run._waiting.clear()
-        self._runs = [run for run in self._runs if run._waiting]
-        return bool(self._runs)
-
-    def _perform(self, worker: "_Worker", run: Run, job: Job) -> None:
-        try:
-            connection = worker.connection()
-            connection.send_bytes(dumps(job))
-            last = time.monotonic()
-            deadline = last + GRACE_SECONDS
-            while time.monotonic() < deadline:
-                kind, value = connection.recv() if connection.poll(POLL_SECONDS) else ("busy", None)
-                with self._changed:
-                    now = time.monotonic()
-                    run._spent, last = run._spent + now - last, now
-                    if run._wanted():
-                        deadline = now + GRACE_SECONDS
-                    if kind == "result" and run.active:
-                        run.results.append(value)
-                    elif kind == "end":
-                        if value is not None:
-                            run.stop(value)
-                        run._unfinished -= 1
-                        if not run._unfinished:
-                            run.ended.set()
-                        return
-        except Exception:
-            logging.getLogger(__name__).exception("A worker failed")
-            run.stop(_CRASHED)
-        worker.close()
-
-
-class _Worker:
-    """A process that is started on first use, and again after `close`."""
-
-    def __init__(self, niceness: int) -> None:
+    def __init__(self, niceness: int = 0) -> None:
         self._niceness = niceness
         self._process: Any = None
+        self._has_answered = False
 
-    def connection(self) -> Connection:
+    def is_ready(self) -> bool:
+        """Start the process, and say whether its imports are done. They take longer than a small fit."""
+        connection = self._connection()
+        return self._has_answered or connection.poll()
+
+    def call(self, function: Callable[[], Any], progress: Progress = silent) -> Any:
+        """The value of a picklable function. `progress` hears what its stages report, and may raise to end it."""
+        latest, deadline = ("Starting", 0.0), time.monotonic() + GRACE_SECONDS
+        try:
+            connection = self._connection()
+            connection.send_bytes(dumps(function))
+            while True:
+                kind, value = connection.recv() if connection.poll(POLL_SECONDS) else ("progress", None)
+                if kind != "progress":
+                    break
+                try:
+                    progress(*(latest := value or latest))
+                    deadline = time.monotonic() + GRACE_SECONDS
+                except Exception:
+                    if time.monotonic() > deadline:
+                        self.close()
+                        raise
+        except (EOFError, OSError):
+            # At exit, multiprocessing ends the workers under the threads that wait for them.
+            if not is_exiting():
+                logging.getLogger(__name__).exception("A worker failed")
+                self.close()
+            raise InputError(_CRASHED) from None
+        self._has_answered = True
+        if kind == "error":
+            raise InputError(value)
+        return value
+
+    def results(self, job: Callable[[], Iterable[Any]], progress: Progress = silent) -> Generator[Any, None, None]:
+        """What a picklable job yields. Each result is computed only when it is asked for."""
+        try:
+            self.call(partial(_begin, job), progress)
+            while found := self.call(_advance, progress):
+                yield found[0]
+        finally:
+            if self._process is not None:
+                self.call(partial(_begin, tuple))  # The job may hold an upload.
+
+    def close(self) -> None:
+        if self._process is not None:
+            self._near.close()
+            self._process.terminate()
+            self._process.join()
+            self._process, self._has_answered = None, False
+
+    def _connection(self) -> Connection:
+        if is_exiting():
+            raise EOFError
         if self._process is not None and not self._process.is_alive():
             self.close()
         if self._process is None:
@@ -164,33 +104,50 @@ class _Worker:
             far.close()
             # From outside, so that the imports are at low priority too. Windows has no such call.
             with suppress(AttributeError, OSError):
-                os.setpriority(os.PRIO_PROCESS, process.pid, os.nice(0) + self._niceness)
+                servers = os.getpriority(os.PRIO_PROCESS, os.getpid())
+                os.setpriority(os.PRIO_PROCESS, process.pid, servers + self._niceness)
         return self._near
 
-    def close(self) -> None:
-        if self._process is not None:
-            self._near.close()
-            self._process.terminate()
-            self._process.join()
-            self._process = None
+
+def _begin(job: Callable[[], Iterable[Any]]) -> None:
+    global _pending
+    _pending = iter(job())
+
+
+def _advance() -> list[Any]:
+    return next(([result] for result in _pending), [])
 
 
 def _serve(connection: Connection) -> None:
-    """The worker. It listens while it works, so that it ends at once if the server dies."""
+    """The worker. It reports while it works, and so ends at once if the server has died."""
+    import tsc.core.pipeline  # noqa: F401
+
     with suppress(EOFError, OSError, KeyboardInterrupt):
+        thread = ThreadPoolExecutor(1)
+        connection.send(("progress", None))
         while True:
-            threading.Thread(target=_work, args=(connection, connection.recv()), daemon=True).start()
+            _answer(connection, thread, connection.recv())
     os._exit(0)
 
 
-def _work(connection: Connection, job: Job) -> None:
-    problem = None
-    try:
-        for result in job():
-            connection.send(("result", result))
-    except InputError as error:
-        problem = str(error)
-    except Exception:
-        logging.getLogger(__name__).exception("A job failed")
-        problem = _CRASHED
-    connection.send(("end", problem))
+def _answer(connection: Connection, thread: ThreadPoolExecutor, function: Callable[[], Any]) -> None:
+    latest = None
+
+    def report(activity: str, done: float) -> None:
+        nonlocal latest
+        latest = activity, done
+
+    def attempt() -> tuple[str, Any]:
+        try:
+            with running(report):
+                return "value", function()
+        except InputError as error:
+            return "error", str(error)
+        except Exception:
+            logging.getLogger(__name__).exception("A job failed")
+            return "error", _CRASHED
+
+    outcome = thread.submit(attempt)
+    while wait([outcome], POLL_SECONDS).not_done:
+        connection.send(("progress", latest))
+    connection.send(outcome.result())

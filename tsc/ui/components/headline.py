@@ -71,9 +71,9 @@ def _verdict(loaded: CachedDataset, result: Clustering) -> Figure:
     """The clustering error, or without labels a measure that needs none."""
     truth = loaded.data.labels
     if truth is None:
-        share = loaded.cache.get(("edges inside", result.settings), lambda: edges_inside(result))
+        share = loaded.cache.get(("edges inside", result.key), lambda: edges_inside(result))
         return "Edges inside clusters", percentage(share), "no true labels", MEASURES["edges_inside"][1]
-    share = loaded.cache.get(("error", result.settings), lambda: clustering_error(truth, result.labels))
+    share = loaded.cache.get(("error", result.labels_key), lambda: clustering_error(truth, result.labels))
     about = "The share of points in the wrong cluster (CE), under the best matching."
     title = f"Clustering error{plain(against(loaded.data.labels_from))}"
     n_scored = len(truth) - loaded.data.n_unlabelled

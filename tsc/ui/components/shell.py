@@ -1,6 +1,6 @@
 """What surrounds every page: navigation, style, the link, and errors in plain words."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,9 +12,10 @@ from tsc.data.scene import Scene
 from tsc.ui import state
 from tsc.ui.components.headline import show_error
 from tsc.ui.components.widgets import apply_edits, plain
-from tsc.ui.runtime import background, upload_store
+from tsc.ui.runtime import upload_store
 from tsc.ui.runtime.guards import guard_uploads
-from tsc.ui.runtime.progress import Cancelled
+from tsc.ui.runtime.runner import Task
+from tsc.ui.runtime.waiting import Cancelled, end_page
 from tsc.ui.state.files import served_file
 from tsc.ui.state.links import from_parameters
 
@@ -28,6 +29,7 @@ PAGES = {
     "compare": "compare_arrows",
 }
 STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
+REFRESH_SECONDS = 0.8
 LOGO = Path(__file__).with_name("logo.svg").read_text(encoding="utf-8")
 # Streamlit adds an entry to the browser's history for each change of the link. Back would then undo nothing, since the
 # state writes the link again, and would never leave the page. So only a change of page gets an entry.
@@ -74,6 +76,8 @@ def _welcome() -> None:
         st.query_params.from_dict({"source": "file", "c": "off"} | link)
     state.start(upload_store.recall())
     state.work().file = state.work().file or served
+    for sweep in state.work().sweeps.values():
+        sweep.task.hold(upload_store.this_tab())
 
 
 def _to_front_page() -> None:
@@ -107,7 +111,7 @@ def page(title: str) -> Iterator[None]:
         yield
     state.write_link()
     upload_store.touch(state.work())
-    background.watch()
+    end_page()
 
 
 def _way_back() -> None:
@@ -125,3 +129,23 @@ def explained_errors() -> Iterator[None]:
         pass
     except InputError as error:
         show_error(error)
+
+
+def follow(task: Task, draw: Callable[[], None], shown_active: bool = False) -> None:
+    """Call `draw` now, and again and again while the task lasts.
+
+    `shown_active` says that the page has drawn buttons for an active task, which may have ended since.
+    """
+    was_active = shown_active or task.active
+    chosen = state.scene(), state.settings()
+
+    @st.fragment(run_every=REFRESH_SECONDS if was_active else None)
+    def view() -> None:
+        # Only a run of the whole page ends the timer, or takes a change to the sidebar and the link.
+        if was_active != task.active or chosen != (state.scene(), state.settings()):
+            st.rerun()
+        task.hold(upload_store.this_tab())
+        with explained_errors():
+            draw()
+
+    view()

@@ -10,6 +10,7 @@ import streamlit as st
 
 from tsc.analysis.neighbour_map import Map, neighbour_map
 from tsc.analysis.projection import Projection, graph_projection
+from tsc.core.caching import fingerprint
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER, Bools, Ints
 from tsc.export.measures import about_gap
@@ -23,7 +24,7 @@ from tsc.plots.spectrum import gaps_figure
 from tsc.plots.style import colour_numbers, sample_note
 from tsc.ui.components.chart import as_json, chart
 from tsc.ui.components.widgets import view_choice
-from tsc.ui.runtime.background import when_ready
+from tsc.ui.runtime.waiting import when_ready
 from tsc.ui.state.compute import CachedDataset, cluster_names, graph_space, preparation
 
 PROJECTIONS = {"pca": "3D PCA", "map": "Map"}
@@ -63,7 +64,7 @@ def unclustered_view(loaded: CachedDataset, nearest: Clustering, flagged: Bools 
     with _title_row():
         st.markdown("**3D PCA**")
     labels = np.zeros(len(nearest.labels), int) if flagged is None else np.where(flagged, OUTLIER, 0)
-    key = "unclustered", graph_space(nearest), hash(labels.tobytes())
+    key = "unclustered", graph_space(nearest), fingerprint(labels)
     figure = cached_figure(loaded, key, lambda: unclustered_figure(projection(loaded, nearest), labels == OUTLIER))
     chart(figure, "pca", "The points in their first three principal components", None)
     st.caption("No point has a cluster." + ("" if flagged is None else " Crosses are outliers."))
@@ -87,14 +88,14 @@ def _map_view(loaded: CachedDataset, result: Clustering, colours: Ints, by: str)
             paint = mistake_groups(data.labels, labels)
         return map_figure(found, data, labels, colours, given, paint)
 
-    map_view(loaded, result, draw, (hash(labels.tobytes()), colours.tobytes(), tuple(given), by), None)
+    map_view(loaded, result, draw, (result.labels_key, colours.tobytes(), tuple(given), by), None)
 
 
 def _pca_view(loaded: CachedDataset, result: Clustering, colours: Ints, by: str) -> None:
     data, given = loaded.data, cluster_names(loaded, result)
     components = projection(loaded, result)
     # The labels, not the settings, decide this figure, and most moves of a slider leave them as they are.
-    key = ("pca", graph_space(result), hash(result.labels.tobytes()), colours.tobytes(), by)
+    key = ("pca", graph_space(result), result.labels_key, colours.tobytes(), by)
     figure = cached_figure(
         loaded,
         (*key, data.class_names, *given),
@@ -135,7 +136,7 @@ def adjacency_view(
             figure.layout.xaxis.title.text = f"point, sorted by {sorted_by}"
         return figure
 
-    figure = cached_figure(loaded, ("adjacency", result.settings, colours.tobytes(), sorted_by, *given), build)
+    figure = cached_figure(loaded, ("adjacency", result.key, colours.tobytes(), sorted_by, *given), build)
     chart(figure, key, "The adjacency matrix of the neighbour graph", height)
     marks = f"Each block is a {sorted_by}." if sorted_by else "Each mark is an edge."
     wrong = "" if truth is None else " Red edges join two classes."
@@ -146,7 +147,7 @@ def adjacency_view(
 def spectrum_view(loaded: CachedDataset, result: Clustering, height: int | None = None, key: str = "spectrum") -> None:
     scale = " Root scale." if result.settings.eigengap == "ratio" else ""
     _captioned_title("Eigenvalues", f"{about_gap(result)}{scale}")
-    figure = cached_figure(loaded, ("spectrum", result.settings), lambda: gaps_figure(result))
+    figure = cached_figure(loaded, ("spectrum", result.key), lambda: gaps_figure(result))
     chart(figure, key, "The smallest eigenvalues of the graph and their gaps", height)
 
 
@@ -170,7 +171,7 @@ def _captioned_title(title: str, reading: str) -> None:
 
 
 def map_key(result: Clustering) -> Hashable:
-    return "map", graph_space(result), hash(result.nodes.rows.tobytes())
+    return "map", graph_space(result), fingerprint(result.nodes.rows)
 
 
 def map_view(

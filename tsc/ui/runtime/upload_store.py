@@ -41,6 +41,10 @@ class Tab:
     #: Streamlit's id of the session, if that is known.
     session: str | None
 
+    @property
+    def is_open(self) -> bool:
+        return sessions.is_connected(self.session)
+
 
 @dataclass
 class _Entry:
@@ -125,19 +129,19 @@ class UploadStore:
 
 def remember(work: Any, n_bytes: int) -> None:
     """Keep this for the user's browser, in place of what it had. Empty work keeps nothing."""
-    _store().put(_tab(), work or None, n_bytes)
-    sessions.watch(_tab().session)
+    _store().put(this_tab(), work or None, n_bytes)
+    sessions.watch(this_tab().session)
 
 
 def recall() -> Any:
     """On a user's first run, what is kept for their browser, or None."""
-    if (work := _store().inherit(_tab())) is not None:
-        sessions.watch(_tab().session)
+    if (work := _store().inherit(this_tab())) is not None:
+        sessions.watch(this_tab().session)
     return work
 
 
 def touch(work: Any) -> None:
-    _store().touch(_tab(), work)
+    _store().touch(this_tab(), work)
 
 
 # A browser that reconnects to a new session asks for a run only if a timer is set. That run gets the work back.
@@ -145,10 +149,10 @@ def touch(work: Any) -> None:
 def stay(work: Any) -> None:
     """Note that the user is here, and give their browser its cookie."""
     touch(work)
-    st.html(_SET_COOKIE.format(name=COOKIE, secret=_tab().browser), unsafe_allow_javascript=True)
+    st.html(_SET_COOKIE.format(name=COOKIE, secret=this_tab().browser), unsafe_allow_javascript=True)
 
 
-def _tab() -> Tab:
+def this_tab() -> Tab:
     if "tab" not in st.session_state:
         sent = str(st.context.cookies.get(COOKIE))
         secret = sent if re.fullmatch("[0-9a-f]{64}", sent) else secrets.token_hex(32)
@@ -162,7 +166,7 @@ def _store() -> UploadStore:
         from_environment("TSC_KEEP_SECONDS", KEEP_SECONDS),
         from_environment("TSC_KEEP_MB", KEEP_MEGABYTES) * MEGABYTE,
         KEEP_FILES,
-        is_open=lambda tab: sessions.is_connected(tab.session),
+        is_open=lambda tab: tab.is_open,
         # The session still holds the file, and all that was computed from it.
         on_drop=lambda tab: sessions.end(tab.session),
     )

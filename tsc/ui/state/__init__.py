@@ -180,7 +180,8 @@ def set_file(file: "OpenFile | None") -> None:
         mine.scene, mine.parents = replace(mine.scene, rows=""), ()
     if file is None or file.request.source is not before.request.source:
         mine.names = {points: names for points, names in mine.names.items() if points[0].source != "file"}
-        mine.sweeps = {name: sweep for name, sweep in mine.sweeps.items() if "file" not in sweep.plan.origin[:1]}
+        for name in [name for name, sweep in mine.sweeps.items() if "file" in sweep.plan.origin[:1]]:
+            mine.sweeps.pop(name).task.stop()
 
 
 def switch_source(source: str) -> None:

@@ -2,19 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from tsc.core.settings import Settings
 from tsc.core.types import InputError
+from tsc.data.dataset import Dataset
 from tsc.data.pretrained import models
 from tsc.data.scene import Scene
 from tsc.export.settings_file import SettingsFile, from_json
 from tsc.ui import state
+from tsc.ui.runtime.runner import EMBEDDING
+from tsc.ui.runtime.waiting import progress_bar
 from tsc.ui.state import compute, files
-from tsc.ui.state.embedding import read_aside
 from tsc.ui.state.files import Request, Upload
 from tsc.ui.state.links import linked_fields, parse, spell
 
@@ -49,7 +50,7 @@ def finish_reading() -> None:
     before, awaited = files.open_file(), awaits_file()
     embeds = bool(request.options.get("embed"))
     with st.spinner("Embedding…" if embeds else "Reading the file…"):
-        if files.attempt(request, partial(read_aside, _cancel_reading) if embeds else Request.read):
+        if files.attempt(request, _read_with_model if embeds else Request.read):
             st.session_state.pop("awaited_options", None)
             if not awaited and (before is None or before.request.source is not request.source):
                 st.session_state.pop("awaited_rows", None)
@@ -63,8 +64,10 @@ def finish_reading() -> None:
     state.write_link()
 
 
-def _cancel_reading() -> None:
-    st.session_state.pop("asked_read", None)
+def _read_with_model(request: Request) -> Dataset:
+    """The work stops after its current batch when the page is left or run again. What is done stays in the memo."""
+    with progress_bar("embedding", lambda: st.session_state.pop("asked_read", None)) as progress:
+        return EMBEDDING.run(request.read, progress)
 
 
 def set_model(name: str | None) -> None:

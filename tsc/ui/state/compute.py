@@ -8,7 +8,7 @@ import streamlit as st
 
 from tsc.analysis.advice import Advice, advice, published_q
 from tsc.analysis.names import given_names
-from tsc.core.caching import cached
+from tsc.core.caching import cached, fingerprint
 from tsc.core.result import Clustering
 from tsc.core.settings import PAPER_Q, Settings
 from tsc.core.stage import running
@@ -18,10 +18,10 @@ from tsc.data.readers.options import MEGABYTE
 from tsc.data.scene import Scene
 from tsc.plots.style import colour_numbers
 from tsc.ui import state
-from tsc.ui.runtime.background import when_ready
 from tsc.ui.runtime.cache import DatasetCache, Store
 from tsc.ui.runtime.fits import fit
-from tsc.ui.runtime.progress import cancellable_progress
+from tsc.ui.runtime.upload_store import this_tab
+from tsc.ui.runtime.waiting import cancellable_progress, when_ready
 from tsc.ui.state.files import current_file, served_file
 from tsc.ui.state.links import RANGES, check_size
 
@@ -83,9 +83,8 @@ def clustering(loaded: CachedDataset, settings: Settings | None = None) -> Clust
         # This holds the progress bar's place. Otherwise all that follows would shift, and plots be mounted anew.
         st.empty()
         return result
-    user = st.session_state.setdefault("user", object())
     with cancellable_progress((loaded.cache.digest, settings)) as progress:
-        return fit(loaded.data.X, settings, loaded.cache, loaded.largest_q + 1, user, progress)
+        return fit(loaded.data.X, settings, loaded.cache, loaded.largest_q + 1, this_tab(), progress)
 
 
 def nearest_possible(loaded: CachedDataset, error: InputError, settings: Settings) -> Clustering | None:
@@ -131,7 +130,7 @@ def preparation(result: Clustering) -> Hashable:
 def graph_space(result: Clustering) -> Hashable:
     """What decides the space of the graph. Whitening is fitted to the nodes, so it changes with them."""
     ridge = result.cut.ridge
-    return preparation(result), ridge, None if ridge is None else hash(result.nodes.rows.tobytes())
+    return preparation(result), ridge, None if ridge is None else fingerprint(result.nodes.rows)
 
 
 def cluster_colours(loaded: CachedDataset, result: Clustering) -> Ints:

@@ -19,7 +19,7 @@ def show(view: View) -> None:
         return
     subspace_caution(result)
     shown = largest_clusters(result.labels, MOST_CLUSTERS)
-    key = ("affinities", result.settings)
+    key = ("affinities", result.key)
     table = loaded.cache.get(key, lambda: affinities([result.subspaces[cluster].basis for cluster in shown]))
     left, right = st.columns([3, 2], gap="medium")
     with left, titled("Affinity between subspaces"):

@@ -14,15 +14,15 @@ from tsc.ui import state
 from tsc.ui.components.widgets import bound, view_choice
 from tsc.ui.pages.clusters.selection import select
 from tsc.ui.pages.clusters.view import View
-from tsc.ui.runtime.background import when_ready
+from tsc.ui.runtime.waiting import when_ready
 
 AT_ONCE = 24
 
 
 def cards(view: View) -> None:
     data, result, cache = view.data, view.result, view.loaded.cache
-    facts = cache.get(("cards", result.settings), lambda: cluster_cards(data, result, view.description, view.members))
-    key = "card images", result.settings, view.colours.tobytes()
+    facts = cache.get(("cards", result.key), lambda: cluster_cards(data, result, view.description, view.members))
+    key = "card images", result.key, view.colours.tobytes()
     images = cache.get(key, lambda: card_images(data, result, view.members, view.colours))
     stabilities = when_ready(cache, view.stability_key, partial(stability, result))
     shown = _page(result.n_clusters)

@@ -147,7 +147,7 @@ def _distinct(names: list[str]) -> list[str]:
 
 def _other_columns(view: View) -> None:
     labels = view.result.labels
-    key = ("breakdowns", view.partition, tuple(view.data.roles.items()))
+    key = ("breakdowns", view.result.labels_key, tuple(view.data.roles.items()))
     found = view.loaded.cache.get(key, lambda: breakdowns(_unclustered(view.data), labels))
     if not found or view.result.n_clusters == 1:
         return

@@ -20,7 +20,7 @@ from tsc.ui.pages.clusters.cards import cards
 from tsc.ui.pages.clusters.listing import point_table
 from tsc.ui.pages.clusters.selection import select, select_lasso
 from tsc.ui.pages.clusters.view import View, table, titled
-from tsc.ui.runtime.background import when_ready
+from tsc.ui.runtime.waiting import when_ready
 from tsc.wording import counted
 
 #: Each alternative takes a fit, so with more points than this they wait to be asked for.

@@ -80,7 +80,7 @@ def _projection(view: View, marked: list[int]) -> None:
         return map_figure(found, data, result.labels, view.colours, view.given, shades, described, marked)
 
     if kind == "Map":
-        looks = view.key, result.settings, by, tuple(marked)
+        looks = view.key, result.key, by, tuple(marked)
         map_view(view.loaded, result, draw, looks, 400, hint, choose, partial(select_lasso, view.digest))
         return
     space, titles, reading = _space(view, kind)
@@ -102,7 +102,7 @@ def _space(view: View, kind: str) -> tuple[Projection, list[str], str]:
         reading += " With under four clusters, spare axes spread out one of them."
     if result.n_outliers:
         reading += " Outliers are not in the graph."
-    space = view.loaded.cache.get(("spectral", result.settings), lambda: spectral_embedding(result))
+    space = view.loaded.cache.get(("spectral", result.key), lambda: spectral_embedding(result))
     return space, [f"spectral {number}" for number in (1, 2, 3)], reading
 
 

@@ -24,7 +24,7 @@ def show(view: View) -> None:
     truth = loaded.data.labels
     left, right = (st.container(), None) if truth is None else st.columns(2, gap="medium")
     with left, titled("Quality"):
-        found = loaded.cache.get(("measures", result.settings), lambda: measures(loaded.data, result))
+        found = loaded.cache.get(("measures", result.key), lambda: measures(loaded.data, result))
         for name, value, meaning in found:
             st.markdown(f"{plain(name)}: **{value}**  \n:small[:gray[{meaning}]]")
     if right is not None and truth is not None:
@@ -53,9 +53,9 @@ def _swatch(colour_number: int) -> str:
 
 
 def _confusion(loaded: CachedDataset, result: Clustering, truth: Ints, given: list[str]) -> None:
-    counts = loaded.cache.get(("confusion", result.settings), lambda: confusion(truth, result.labels, MOST_CLUSTERS))
+    counts = loaded.cache.get(("confusion", result.labels_key), lambda: confusion(truth, result.labels, MOST_CLUSTERS))
     figure = cached_figure(
-        loaded, ("confusion", result.settings, *given), lambda: confusion_figure(counts, loaded.data, given)
+        loaded, ("confusion", result.labels_key, *given), lambda: confusion_figure(counts, loaded.data, given)
     )
     chart(figure, "confusion", "The number of points of each true class in each cluster", 380)
     part = "" if counts.is_whole else f" Only the {MOST_CLUSTERS} largest classes and clusters are shown."

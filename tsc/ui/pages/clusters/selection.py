@@ -9,6 +9,7 @@ import streamlit as st
 from tsc.analysis.descriptions import summary
 from tsc.analysis.inspection import evenly
 from tsc.analysis.neighbour_map import Map
+from tsc.core.caching import fingerprint
 from tsc.core.types import Ints
 from tsc.data.selection import spell_rows
 from tsc.export.cards import describe, telling_traits
@@ -58,7 +59,7 @@ def _clear() -> None:
 def _contents(view: View, points: Ints) -> None:
     data, n_all = view.data, len(view.result.labels)
     inside = np.isin(np.arange(n_all), points).astype(int)
-    description = view.loaded.cache.get(("description", hash(inside.tobytes())), lambda: describe(data, inside))
+    description = view.loaded.cache.get(("description", fingerprint(inside)), lambda: describe(data, inside))
     traits = summary(telling_traits(data, description, 1))
     st.markdown(f"**{len(points):,} of {counted(n_all, 'point')}.** {plain(traits)}")
     with st.container(horizontal=True):

@@ -49,30 +49,27 @@ class View:
         return shown_names(self.given)
 
     @cached_property
-    def partition(self) -> Hashable:
-        """Most moves of a slider leave the labels as they are, and with them whatever is cached under this."""
-        return hash(self.result.labels.tobytes())
-
-    @cached_property
     def key(self) -> Hashable:
-        return self.partition, self.colours.tobytes(), tuple(self.names)
+        return self.result.labels_key, self.colours.tobytes(), tuple(self.names)
 
     @cached_property
     def description(self) -> pd.DataFrame:
-        return self.loaded.cache.get(("description", self.partition), lambda: describe(self.data, self.result.labels))
+        return self.loaded.cache.get(
+            ("description", self.result.labels_key), lambda: describe(self.data, self.result.labels)
+        )
 
     @cached_property
     def members(self) -> list[Ints]:
         """Each cluster's points, the most typical first."""
-        return self.loaded.cache.get(("members", self.result.settings), lambda: ranked_members(self.result))
+        return self.loaded.cache.get(("members", self.result.key), lambda: ranked_members(self.result))
 
     @cached_property
     def confidence(self) -> Floats:
-        return self.loaded.cache.get(("confidence", self.result.settings), lambda: confidence(self.result))
+        return self.loaded.cache.get(("confidence", self.result.key), lambda: confidence(self.result))
 
     @property
     def stability_key(self) -> Hashable:
-        return "stability", self.result.settings
+        return "stability", self.result.key
 
 
 def titled(title: str) -> Any:

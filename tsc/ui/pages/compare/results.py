@@ -11,14 +11,16 @@ from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER
 from tsc.experiments.comparison import EDGES_KEPT, ComparisonInput, MethodJob, Outcome
 from tsc.experiments.methods import METHODS
-from tsc.experiments.pool import LEFT, Run
 from tsc.plots.adjacency import adjacency_figure
 from tsc.plots.style import colour_numbers
-from tsc.ui.components import runs
 from tsc.ui.components.chart import as_json, chart
+from tsc.ui.components.shell import follow
 from tsc.ui.components.widgets import plain
 from tsc.ui.pages.compare.setup import Choice, slug
 from tsc.ui.runtime.cache import DatasetCache
+from tsc.ui.runtime.runner import EXPERIMENTS, LEFT, QUEUED, Task
+from tsc.ui.runtime.upload_store import this_tab
+from tsc.ui.runtime.waiting import hold_for_page
 from tsc.wording import against
 
 PER_ROW, HEIGHT = 4, 245
@@ -29,11 +31,11 @@ class Outcomes:
     cache: DatasetCache
     #: The key of each method's outcome in the cache.
     keys: dict[str, Hashable]
-    #: The run for those that the cache lacked.
-    run: Run | None
+    #: For those that the cache lacked.
+    task: Task
 
     def ready(self) -> dict[str, Outcome]:
-        fresh = {outcome.method: outcome for outcome in list(self.run.results)} if self.run else {}
+        fresh = {outcome.method: outcome for outcome in list(self.task.results)}
         for method in fresh.keys() & self.keys.keys():
             self.cache.get(self.keys[method], partial(fresh.get, method))
         found = {method: self.cache.peek(key) for method, key in self.keys.items()}
@@ -43,16 +45,16 @@ class Outcomes:
 def request(cache: DatasetCache, name: Hashable, shared: ComparisonInput, parameters: dict[str, Choice]) -> Outcomes:
     """Start whatever the cache lacks, unless that is already under way. `name` identifies the input."""
     keys: dict[str, Hashable] = {method: ("compare", name, method, value) for method, value in parameters.items()}
-    wanted, run = st.session_state.get("comparison", (None, None))
-    # A run that failed is not repeated unasked; one that was interrupted, or whose results were evicted, is.
-    idle = run is None or (not run.active and run.reason in (None, LEFT, runs.REPLACED))
-    if wanted != (cache.digest, keys) or (idle and len(Outcomes(cache, keys, run).ready()) < len(keys)):
-        missing = [method for method, key in keys.items() if cache.peek(key) is None]
-        if run is not None:
-            run.stop()
-        run = runs.start(MethodJob(shared, method, *parameters[method]) for method in missing) if missing else None
-        st.session_state["comparison"] = (cache.digest, keys), run
-    return Outcomes(cache, keys, run)
+    wanted, task = st.session_state.get("comparison", (None, None))
+    is_same = wanted == (cache.digest, keys)
+    # A task that failed is not repeated unasked; one that was left, or whose results were evicted, is.
+    if not is_same or (not task.active and task.reason in ("", LEFT)):
+        ready = Outcomes(cache, keys, task if is_same else Task(())).ready()
+        jobs = [MethodJob(shared, method, *parameters[method]) for method in keys if method not in ready]
+        task = EXPERIMENTS.submit(Task(jobs), this_tab())
+        st.session_state["comparison"] = (cache.digest, keys), task
+    hold_for_page(task)
+    return Outcomes(cache, keys, task)
 
 
 def retry() -> None:
@@ -83,8 +85,7 @@ def terms(result: Clustering, shared: ComparisonInput, labels_from: str | None) 
 
 def side_by_side(shared: ComparisonInput, outcomes: Outcomes) -> None:
     def draw() -> None:
-        run = outcomes.run
-        active = run is not None and run.active
+        task, active = outcomes.task, outcomes.task.active
         ready, methods = outcomes.ready(), list(outcomes.keys)
         columns = [column for _ in range(0, len(methods) + 1, PER_ROW) for column in st.columns(PER_ROW)]
         for method, column in zip(methods, columns, strict=False):
@@ -93,7 +94,8 @@ def side_by_side(shared: ComparisonInput, outcomes: Outcomes) -> None:
                 if method in ready:
                     _card(shared, outcomes, ready[method])
                 else:
-                    st.container(height=HEIGHT + 50).caption("Working…" if active else "Not finished.")
+                    status = f"{QUEUED}…" if task.is_queued else "Working…" if active else "Not finished."
+                    st.container(height=HEIGHT + 50).caption(status)
         with columns[len(methods)]:
             score = "Red edges join different classes. CE is the share of points in the wrong cluster."
             if shared.truth is None:
@@ -107,12 +109,12 @@ def side_by_side(shared: ComparisonInput, outcomes: Outcomes) -> None:
                 "Each rival runs in a few variants. The one shown is that whose clusters lie closest to subspaces, "
                 "judged without the labels, and the time is its own. *Parameters* offers the others."
             )
-        if run is not None and not active and len(ready) < len(methods):
-            st.warning(plain(run.reason or "Some results have left the cache."), icon=":material/warning:")
+        if not active and len(ready) < len(methods):
+            st.warning(plain(task.reason or "Some results have left the cache."), icon=":material/warning:")
             if st.button("Try again", on_click=retry, help="Run the methods that have no result."):
                 st.rerun()
 
-    runs.watch(outcomes.run, draw)
+    follow(outcomes.task, draw)
 
 
 def _card(shared: ComparisonInput, outcomes: Outcomes, outcome: Outcome) -> None:

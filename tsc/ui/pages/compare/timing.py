@@ -5,13 +5,16 @@ import streamlit as st
 from tsc.experiments.comparison import TIMING_SECONDS, TIMING_SIZES, TimingJob
 from tsc.experiments.methods import METHODS
 from tsc.plots.comparison import timing_figure
-from tsc.ui.components import runs
 from tsc.ui.components.chart import chart
+from tsc.ui.components.shell import follow
 from tsc.ui.components.widgets import plain
+from tsc.ui.runtime.runner import EXPERIMENTS, QUEUED, Task
+from tsc.ui.runtime.upload_store import this_tab
+from tsc.ui.runtime.waiting import hold_for_page
 
 
 def timing(methods: list[str], busy: bool) -> None:
-    """`busy` says that the user's one run is taken by the comparison."""
+    """`busy` says that the comparison is still running."""
     st.markdown("**Time against N**")
     st.caption(
         "Five generated subspaces (d = 5, m = 50, σ = 0.3) with L given and each method's plain variant, on up to "
@@ -20,17 +23,18 @@ def timing(methods: list[str], busy: bool) -> None:
     with st.container(horizontal=True):
         help_text = "Time the chosen methods on ever more points."
         if st.button("Measure", key="run_timing", icon=":material/timer:", disabled=busy, help=help_text):
-            st.session_state["timing"] = runs.start(map(TimingJob, methods))
-        if (run := st.session_state.get("timing")) is None:
+            st.session_state["timing"] = EXPERIMENTS.submit(Task(map(TimingJob, methods)), this_tab())
+        if (task := st.session_state.get("timing")) is None:
             return
         help_text = "End the timing, and keep what is done."
-        active = run.active
-        st.button("Stop", icon=":material/stop:", disabled=not active, on_click=run.stop, help=help_text)
+        active = task.active
+        hold_for_page(task)
+        st.button("Stop", icon=":material/stop:", disabled=not active, on_click=task.stop, help=help_text)
 
     def draw() -> None:
-        figure = timing_figure(list(run.results), list(METHODS), TIMING_SIZES)
+        figure = timing_figure(list(task.results), list(METHODS), TIMING_SIZES)
         chart(figure, "timing_plot", "Processor time against the number of points", 380)
-        status = "Measuring…" if run.active else run.reason or ""
+        status = f"{QUEUED}…" if task.is_queued else "Measuring…" if task.active else task.reason
         st.caption(f"Both scales are logarithmic: a steeper line grows faster with N. {plain(status)}")
 
-    runs.watch(run, draw, active)
+    follow(task, draw, active)

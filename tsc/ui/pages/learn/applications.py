@@ -103,7 +103,7 @@ def _tracks(loaded: CachedDataset, result: Clustering, frame: int) -> None:
     for column, (name, numbers, title, reading) in zip(st.columns(2), panels, strict=True):
         with column:
             build = partial(tracks_figure, loaded.data.X, numbers, frame)
-            plot(loaded, name, (result.settings, frame), build, title, reading, HEIGHT)
+            plot(loaded, name, (result.labels_key, frame), build, title, reading, HEIGHT)
 
 
 def _images(loaded: CachedDataset, result: Clustering) -> None:

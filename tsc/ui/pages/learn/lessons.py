@@ -20,7 +20,7 @@ from tsc.ui.components.headline import headline
 from tsc.ui.components.widgets import plain, view_choice
 from tsc.ui.pages.learn import shared
 from tsc.ui.pages.learn.shared import plot, position_name, truth_of
-from tsc.ui.runtime.progress import Cancelled
+from tsc.ui.runtime.waiting import Cancelled
 from tsc.ui.state import compute
 from tsc.ui.state.compute import CachedDataset
 from tsc.ui.state.links import FIELDS
@@ -123,7 +123,7 @@ def _points_view(loaded: CachedDataset, result: Clustering, name: str, method: s
     plot(
         loaded,
         name,
-        result.settings,
+        result.key,
         lambda: (
             sphere_figure(data.bases or (), [point_trace(result.points, colours[labels])])
             if in_space

@@ -16,7 +16,7 @@ from tsc.ui import state
 from tsc.ui.components.chart import chart
 from tsc.ui.components.views import cached_figure
 from tsc.ui.components.widgets import view_choice
-from tsc.ui.runtime.progress import cancellable_progress
+from tsc.ui.runtime.waiting import cancellable_progress
 from tsc.ui.state.compute import CachedDataset
 from tsc.ui.state.links import FIELDS
 

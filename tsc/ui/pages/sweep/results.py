@@ -10,11 +10,12 @@ from tsc.experiments.limits import refusal
 from tsc.experiments.sweeps import Affinity, Curve, Phase, table
 from tsc.plots.sweeps import WORST_ERROR, curve_figure, error_map
 from tsc.ui import state
-from tsc.ui.components import runs
 from tsc.ui.components.chart import chart
+from tsc.ui.components.shell import follow
 from tsc.ui.components.widgets import plain
 from tsc.ui.pages.sweep.running import Sweep
 from tsc.ui.pages.sweep.setup import Plan
+from tsc.ui.runtime.runner import QUEUED
 from tsc.wording import against
 
 SYMBOLS = {"q": "q", "sigma": "σ", "c": "c"}
@@ -45,11 +46,11 @@ def results(plan: Plan, sweep: Sweep | None) -> None:
         return
 
     def draw() -> None:
-        shown, frame = sweep.plan, table(list(sweep.run.results))
+        shown, frame = sweep.plan, table(list(sweep.task.results))
         with st.container():
             _status(plan, sweep, frame)
         if frame.empty:
-            _notice("The first fits are on their way…" if sweep.run.active else "No fit was finished. Run it again.")
+            _notice("The first fits are on their way…" if sweep.task.active else "No fit was finished. Run it again.")
         elif isinstance(shown.experiment, Curve):
             _curves(shown, shown.experiment, frame, clickable=shown == plan)
         elif isinstance(shown.experiment, Phase):
@@ -57,7 +58,7 @@ def results(plan: Plan, sweep: Sweep | None) -> None:
         else:
             _affinity(shown.experiment, frame)
 
-    runs.watch(sweep.run, draw, sweep.shown_active)
+    follow(sweep.task, draw, sweep.shown_active)
 
 
 def _notice(text: str) -> None:
@@ -75,9 +76,9 @@ def _subject(plan: Plan) -> str:
 
 def _status(plan: Plan, sweep: Sweep, frame: pd.DataFrame) -> None:
     done, total = len(frame), sweep.plan.experiment.n_fits
-    text = f"{done:,} of {total:,} fits done. {sweep.run.reason or ''}"
-    if sweep.run.active:
-        st.progress(done / total, text if done else "Waiting for the first fit…")
+    text = f"{done:,} of {total:,} fits done. {sweep.task.reason}"
+    if sweep.task.active:
+        st.progress(done / total, f"{text}{QUEUED}…" if sweep.task.is_queued else text)
     if "note" in frame:
         notes = frame["note"].dropna()
         text += f" {len(notes):,} gave no clustering. For example: {notes.iloc[-1]}"
