@@ -7,9 +7,8 @@ from tsc.experiments.comparison import comparison_input
 from tsc.ui.components.controls import clustered_with_sidebar
 from tsc.ui.components.headline import caveats
 from tsc.ui.components.shell import page
-from tsc.ui.pages.compare.results import request, side_by_side, terms
+from tsc.ui.pages.compare.results import request, side_by_side, terms, timing
 from tsc.ui.pages.compare.setup import choose_methods, choose_parameters
-from tsc.ui.pages.compare.timing import timing
 
 with page("Compare"):
     loaded, result = clustered_with_sidebar()

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from tsc.ui.components.shell import explained_errors, page
-from tsc.ui.pages.data import reading, saving, sources
+from tsc.ui.pages.data import reading, sources
 from tsc.ui.pages.data.preview import preview
 from tsc.ui.state import actions
 
@@ -14,11 +14,11 @@ with page("Data"):
         actions.finish_reading()
     with choice:
         sources.source_choice()
-        saving.settings_menu()
+        sources.settings_menu()
     with upload:
         sources.file_input()
     with messages:
-        saving.settings_outcome()
+        sources.settings_outcome()
         reading.failure_panel()
 
     if actions.awaits_file():

@@ -11,7 +11,7 @@ import pytest
 from threadpoolctl import threadpool_info
 
 from tsc.core.stage import report
-from tsc.core.types import InputError
+from tsc.core.types import InputError, SettingError
 from tsc.experiments.pool import Worker
 from tsc.experiments.sweeps import Affinity
 
@@ -43,7 +43,7 @@ def about_the_worker():
 
 
 def refuse():
-    raise InputError("Lower c.")
+    raise SettingError("Lower c.", c=1.0)
 
 
 def reporting():
@@ -64,9 +64,10 @@ def test_cells_give_the_same_rows_in_a_quiet_worker(worker):
         assert list(worker.results(cell)) == list(cell())
 
 
-def test_bad_input_keeps_its_message_and_a_crash_spoils_only_its_own_job(worker):
-    with pytest.raises(InputError, match="Lower c"):
+def test_bad_input_keeps_its_remedy_and_a_crash_spoils_only_its_own_job(worker):
+    with pytest.raises(SettingError, match="Lower c") as refusal:
         worker.call(refuse)
+    assert refusal.value.remedy == {"c": 1.0}
     with pytest.raises(InputError, match="failed"):
         worker.call(partial(os._exit, 1))
     assert worker.call(partial(sum, [1, 2])) == 3

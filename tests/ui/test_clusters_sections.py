@@ -37,7 +37,6 @@ def every_section(data, result, views):
     with (
         patch("tsc.ui.components.chart._component", return_value=(lambda **_: None, "")),
         patch("tsc.ui.components.views.when_ready", at_once),
-        patch("tsc.ui.pages.clusters.cards.when_ready", at_once),
         patch("tsc.ui.pages.clusters.overview.when_ready", at_once),
     ):
         for name in ("overview", "quality", "features", "members", "angles", "points", "download"):

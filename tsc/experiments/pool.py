@@ -70,7 +70,7 @@ class Worker:
             raise InputError(_CRASHED) from None
         self._has_answered = True
         if kind == "error":
-            raise InputError(value)
+            raise value
         return value
 
     def results(self, job: Callable[[], Iterable[Any]], progress: Progress = silent) -> Generator[Any, None, None]:
@@ -142,10 +142,10 @@ def _answer(connection: Connection, thread: ThreadPoolExecutor, function: Callab
             with running(report):
                 return "value", function()
         except InputError as error:
-            return "error", str(error)
+            return "error", error
         except Exception:
             logging.getLogger(__name__).exception("A job failed")
-            return "error", _CRASHED
+            return "error", InputError(_CRASHED)
 
     outcome = thread.submit(attempt)
     while wait([outcome], POLL_SECONDS).not_done:

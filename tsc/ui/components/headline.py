@@ -37,7 +37,8 @@ def headline(
     _figures(loaded, [_verdict(loaded, result), clusters, outliers], is_front)
     with st.container(gap="xxsmall", key="notes"):
         with st.container(horizontal=True, vertical_alignment="center", key="explanation"):
-            st.markdown(plain(explanation(result)), width="stretch")
+            sentence = loaded.cache.get(("explanation", result.settings), lambda: plain(explanation(result)))
+            st.markdown(sentence, width="stretch")
             if is_front:
                 alternatives(loaded, result)
         _notes(loaded, result, is_front, knobs)

@@ -197,7 +197,7 @@ def map_view(
         st.caption("It shows which points are neighbours.")
         return
     st.session_state["last_map"] = key
-    figure = loaded.cache.get(("figure", key, looks), lambda: as_json(draw(found)))
+    figure = cached_figure(loaded, (key, looks), lambda: draw(found))
     pictures = loaded.cache.get(("sprite", key), lambda: sprite(data, found.points)) if data.has_pictures else None
     lasso = on_lasso and partial(on_lasso, found)
     chart(figure, "map", "A map on which neighbours lie close together", height, on_click, lasso, pictures)

@@ -4,22 +4,25 @@ Large fits take turns at low priority. Small ones spend their time in the interp
 work their slow stages go to worker processes.
 """
 
+import gc
 import math
 import sys
 import time
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import partial
 from operator import call
-from typing import Any
+from typing import Any, TypeVar
 
 from tsc.core.caching import cached
 from tsc.core.pipeline import cluster
 from tsc.core.result import Clustering
 from tsc.core.settings import Settings
-from tsc.core.stage import is_slow, report, running
-from tsc.core.types import Matrix, Progress
+from tsc.core.stage import Wrapper, is_slow, report, running
+from tsc.core.types import Matrix, Progress, silent
 from tsc.ui.runtime.cache import DatasetCache
 from tsc.ui.runtime.runner import LARGE_FITS, SMALL_FITS, own_worker
+
+Value = TypeVar("Value")
 
 #: A fit is large above this many points or values; or points, if it needs the whole spectrum.
 LARGE_POINTS, LARGE_VALUES, LARGE_SPECTRUM = 2_000, 250_000, 1_000
@@ -39,28 +42,45 @@ def fit(
     X: Matrix, settings: Settings, cache: DatasetCache, depth: int, visitor: Hashable, progress: Progress
 ) -> Clustering:
     """The clustering of X, whose `cache` this is. `progress` is called while it runs, and may raise to leave."""
-    large = is_large(X.shape, settings)
-    wrapper = cached(cache, _slow_in_worker if _is_shared(visitor) and not large else call)
 
-    def compute(progress: Progress) -> Clustering:
-        progress("Clustering", 0.0)
+    def work(progress: Progress, wrapper: Wrapper) -> Clustering:
         result = cluster(X, settings, progress, wrapper, depth)
-        with running(progress, wrapper):
-            # Read now, so that they are cached as a stage and counted in the result's size.
-            _ = result.outlier_scores, result.adjacency
+        # Read now, so that they are cached as a stage and counted in the result's size.
+        _ = result.outlier_scores, result.adjacency
         return result
 
-    lane = LARGE_FITS if large else SMALL_FITS
-    return lane.run(lambda progress: cache.get(settings, partial(compute, progress)), progress, (cache, settings))
+    return run_stages(work, cache, settings, visitor, progress, is_large(X.shape, settings))
+
+
+def run_stages(
+    work: Callable[[Progress, Wrapper], Value],
+    cache: DatasetCache,
+    key: Hashable,
+    visitor: Hashable,
+    progress: Progress = silent,
+    large: bool = False,
+) -> Value:
+    """The value under this key, from work whose stages are cached too."""
+    wrapper = cached(cache, _slow_in_worker if _is_shared(visitor) and not large else call)
+
+    def job(progress: Progress) -> Value:
+        progress("Clustering", 0.0)
+        with running(progress, wrapper):
+            return cache.get(key, partial(work, progress, wrapper))
+
+    return (LARGE_FITS if large else SMALL_FITS).run(job, progress, (cache, key))
 
 
 def _is_shared(visitor: Hashable) -> bool:
     last, other = _latest
     _latest[:] = (visitor, time.monotonic()), other if last[0] == visitor else last
-    return time.monotonic() - _latest[1][1] < SHARED_SECONDS
+    if is_shared := time.monotonic() - _latest[1][1] < SHARED_SECONDS:
+        # A thread that wakes from I/O or NumPy waits this long for the interpreter, dozens of times in a page's run.
+        sys.setswitchinterval(0.001)
+        # A full collection stops every page for a third of a second, and would come several times a minute.
+        gc.set_threshold(10_000)
+    return is_shared
 
 
 def _slow_in_worker(stage: "partial[Any]") -> Any:
-    # A thread that wakes from I/O or NumPy waits this long for the interpreter, dozens of times in a page's run.
-    sys.setswitchinterval(0.001)
     return own_worker().call(stage, report) if is_slow(stage) and own_worker().is_ready() else stage()

@@ -223,5 +223,5 @@ def link_view(name: str, key: str, choices: Sequence[Any], default: Any) -> None
 def unlink_views_after(name: str) -> None:
     """A change of one choice may take later ones off the page. Those that stay link themselves again."""
     state = _state()
-    kept = state.linked.index(name) + 1 if name in state.linked else None
-    state.linked, state.link_notes = state.linked[:kept], ()
+    end = state.linked.index(name) + 1 if name in state.linked else None
+    state.linked, state.link_notes = state.linked[:end], ()

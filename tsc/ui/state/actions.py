@@ -97,7 +97,7 @@ def set_labels_file(upload: Upload | None) -> None:
 
 
 def close_file() -> None:
-    files.keep(None)
+    files.replace_file(None)
     choose_source("generated")
 
 
@@ -145,7 +145,7 @@ def _apply_read_options(saved: SettingsFile) -> str:
     else:
         request = replace(file.request, labels_source=labels_source, options=options)
         try:
-            files.keep(files.OpenFile(request, request.read()))
+            files.replace_file(files.OpenFile(request, request.read()))
         except InputError as error:
             raise InputError(f"These settings do not fit the open file, so nothing changed. {error}") from None
         if model:

@@ -11,7 +11,7 @@ from tsc.analysis.names import given_names
 from tsc.core.caching import cached, fingerprint
 from tsc.core.result import Clustering
 from tsc.core.settings import PAPER_Q, Settings
-from tsc.core.stage import running
+from tsc.core.stage import Wrapper, running
 from tsc.core.types import InputError, Ints, Progress, SettingError, silent
 from tsc.data.dataset import Dataset
 from tsc.data.readers.options import MEGABYTE
@@ -19,14 +19,14 @@ from tsc.data.scene import Scene
 from tsc.plots.style import colour_numbers
 from tsc.ui import state
 from tsc.ui.runtime.cache import DatasetCache, Store
-from tsc.ui.runtime.fits import fit
+from tsc.ui.runtime.fits import fit, run_stages
 from tsc.ui.runtime.upload_store import this_tab
 from tsc.ui.runtime.waiting import cancellable_progress, when_ready
 from tsc.ui.state.files import current_file, served_file
 from tsc.ui.state.links import RANGES, check_size
 
 #: Generated data and examples are the same for everyone, so their results are shared.
-SHARED = Store(300 * MEGABYTE)
+SHARED = Store(200 * MEGABYTE)
 #: What comes from a file stays with its user, in a store of this size plus a multiple of the file's.
 PRIVATE_BYTES, PRIVATE_MULTIPLE = 20 * MEGABYTE, 4
 #: Up to this many points, a page waits for its advice.
@@ -113,14 +113,16 @@ def starting_q(loaded: CachedDataset) -> int:
 def advice_on(loaded: CachedDataset, result: Clustering) -> list[Advice]:
     """On more than a few points, it is tried out in the background and is empty until then."""
 
-    def work(progress: Progress = silent) -> list[Advice]:
-        with running(progress, cached(loaded.cache)):
+    def work(progress: Progress, wrapper: Wrapper | None = None) -> list[Advice]:
+        with running(progress, wrapper or cached(loaded.cache)):
             return advice(result, loaded.largest_q)
 
     key = "advice", result.settings
-    if result.settings.q == "auto" or len(result.nodes.rows) <= PROMPT_ADVICE_POINTS:
-        return loaded.cache.get(key, work)
-    return when_ready(loaded.cache, key, work) or []
+    if result.settings.q == "auto" or loaded.cache.peek(key) is not None:
+        return loaded.cache.get(key, lambda: work(silent))
+    if len(result.nodes.rows) > PROMPT_ADVICE_POINTS:
+        return when_ready(loaded.cache, key, work) or []
+    return run_stages(work, loaded.cache, key, this_tab())
 
 
 def preparation(result: Clustering) -> Hashable:

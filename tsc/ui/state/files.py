@@ -123,11 +123,11 @@ def attempt(request: Request, read: Callable[[Request], Dataset] = Request.read)
     except InputError as error:
         st.session_state["file_failure"] = Failure(str(error), request)
     else:
-        keep(OpenFile(request, data))
+        replace_file(OpenFile(request, data))
     return failure() is None
 
 
-def keep(file: OpenFile | None) -> None:
+def replace_file(file: OpenFile | None) -> None:
     """Put this in place of the open file, and let go of all that came from that one."""
     replaces = open_file() is not None
     state.set_file(file)

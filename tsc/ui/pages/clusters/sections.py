@@ -6,11 +6,11 @@ import streamlit as st
 
 from tsc.ui import state
 from tsc.ui.components.widgets import bound
-from tsc.ui.pages.clusters import angles, downloads, features, members, overview, points, quality
+from tsc.ui.pages.clusters import details, downloads, features, overview, points
 from tsc.ui.pages.clusters.view import View
 
 SECTIONS = ("overview", "features", "points", "details", "download")
-DETAILS = {"quality": quality.show, "members": members.show, "angles": angles.show}
+DETAILS = {"quality": details.quality, "members": details.one_cluster, "angles": details.angles}
 VIEWS: dict[str, Callable[[View], None]] = {
     "overview": overview.show,
     "features": features.show,

@@ -1,4 +1,4 @@
-"""The methods side by side, with each outcome from the cache or else from the workers."""
+"""The methods side by side, with each outcome from the cache or else from the workers, and their time against N."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -9,9 +9,18 @@ import streamlit as st
 
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER
-from tsc.experiments.comparison import EDGES_KEPT, ComparisonInput, MethodJob, Outcome
+from tsc.experiments.comparison import (
+    EDGES_KEPT,
+    TIMING_SECONDS,
+    TIMING_SIZES,
+    ComparisonInput,
+    MethodJob,
+    Outcome,
+    TimingJob,
+)
 from tsc.experiments.methods import METHODS
 from tsc.plots.adjacency import adjacency_figure
+from tsc.plots.comparison import timing_figure
 from tsc.plots.style import colour_numbers
 from tsc.ui.components.chart import as_json, chart
 from tsc.ui.components.shell import follow
@@ -141,3 +150,30 @@ def _card(shared: ComparisonInput, outcomes: Outcomes, outcome: Outcome) -> None
     wrong = "" if outcome.wrong_weight is None else f"; {outcome.wrong_weight:.1%} of edge weight wrong"
     value = f"{outcome.parameter:.3g}" if isinstance(outcome.parameter, float) else outcome.parameter
     st.caption(f"{variant}  \n{symbol} = {value}{wrong}")
+
+
+def timing(methods: list[str], busy: bool) -> None:
+    """`busy` says that the comparison is still running."""
+    st.markdown("**Time against N**")
+    st.caption(
+        "Five generated subspaces (d = 5, m = 50, σ = 0.3) with L given and each method's plain variant, on up to "
+        f"{TIMING_SIZES[-1]:,} points. A method stops after its first fit of over {TIMING_SECONDS:g} s."
+    )
+    with st.container(horizontal=True):
+        help_text = "Time the chosen methods on ever more points."
+        if st.button("Measure", key="run_timing", icon=":material/timer:", disabled=busy, help=help_text):
+            st.session_state["timing"] = EXPERIMENTS.submit(Task(map(TimingJob, methods)), this_tab())
+        if (task := st.session_state.get("timing")) is None:
+            return
+        help_text = "End the timing, and keep what is done."
+        active = task.active
+        hold_for_page(task)
+        st.button("Stop", icon=":material/stop:", disabled=not active, on_click=task.stop, help=help_text)
+
+    def draw() -> None:
+        figure = timing_figure(list(task.results), list(METHODS), TIMING_SIZES)
+        chart(figure, "timing_plot", "Processor time against the number of points", 380)
+        status = f"{QUEUED}…" if task.is_queued else "Measuring…" if task.active else task.reason
+        st.caption(f"Both scales are logarithmic: a steeper line grows faster with N. {plain(status)}")
+
+    follow(task, draw, active)

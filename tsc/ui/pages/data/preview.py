@@ -11,8 +11,9 @@ from tsc.analysis.projection import principal_components
 from tsc.core.numerics.rows import dense, stratified_sample
 from tsc.core.types import OUTLIER, Ints
 from tsc.data.dataset import Dataset
+from tsc.data.pretrained import models
 from tsc.data.readers.names import unique_names
-from tsc.export.table import dataset_table, to_csv
+from tsc.export.table import dataset_table, to_csv, vectors_parquet
 from tsc.plots.points import component_titles, marker_size, row_numbers, scatter, space
 from tsc.plots.style import GREY, MAX_POINTS, coloured
 from tsc.ui import state
@@ -20,13 +21,14 @@ from tsc.ui.components.chart import chart
 from tsc.ui.components.headline import caveats
 from tsc.ui.components.transfers import download_button
 from tsc.ui.components.views import cached_figure
-from tsc.ui.components.widgets import plain
-from tsc.ui.pages.data.pretrained import model_panel
-from tsc.ui.state import compute
+from tsc.ui.components.widgets import plain, view_choice
+from tsc.ui.state import actions, compute
 from tsc.wording import counted, shorten
 
 MOST_ROWS, MOST_COLUMNS, MOST_LETTERS = 50, 30, 80
 N_PICTURES, PICTURE_SIDE = 10, 64
+PLAIN = {"texts": "word counts", "photos": "grey pixels"}
+GAIN = {"texts": "by what they mean", "photos": "by what they show"}
 
 
 def preview() -> None:
@@ -34,7 +36,7 @@ def preview() -> None:
     data = loaded.data
     _summary(data, downloadable=source != "file")
     caveats(data)
-    model_panel(data)
+    _model_panel(data)
     if data.has_pictures:
         _pictures(data)
     if source == "file" or data.table is not None:
@@ -156,3 +158,38 @@ def _table_corner(data: Dataset, whole: pd.DataFrame) -> tuple[pd.DataFrame, tup
 
 def _short(cell: object) -> str:
     return str(cell)[:MOST_LETTERS]
+
+
+def _model_panel(data: Dataset) -> None:
+    """The offer to cluster texts or photos by a pretrained model's vectors."""
+    if (kind := data.embeddable) is None:
+        return
+    with st.container(border=True, key="pretrained"):
+        if data.model is None:
+            st.markdown(
+                f"These {kind} are clustered by their **{PLAIN[kind]}**. A pretrained model compares them "
+                f"{GAIN[kind]}, which usually works much better. It runs on this server."
+            )
+            _offer(kind)
+        else:
+            st.markdown(f"These {kind} are clustered by the vectors of **{plain(data.model)}**.")
+            with st.container(horizontal=True):
+                about = "Your rows with their vectors, as Parquet. That file opens here without the model."
+                download_button("Download the vectors", lambda: vectors_parquet(data), "vectors.parquet", help=about)
+                st.button(f"Back to {PLAIN[kind]}", on_click=actions.set_model, args=(None,))
+
+
+def _offer(kind: str) -> None:
+    if not models.is_installed():
+        st.markdown("To use one, run these lines in the project's folder, with its environment active. Then restart:")
+        st.code("\n".join(models.INSTALL), language="sh", wrap_lines=True)
+        return
+    offered = {model.about: model for model in models.built_in(kind)}
+    with st.container(horizontal=True, vertical_alignment="center"):
+        about = next(iter(offered))
+        if len(offered) > 1:
+            about = view_choice("Model", "model", list(offered), label_visibility="collapsed")
+        model = offered[about]
+        st.button(f"Embed the {kind}", type="primary", on_click=actions.set_model, args=(model.name,))
+        cost = "is already here" if models.local_folder(model.name) else f"will be downloaded: {model.megabytes} MB"
+        st.caption(f"{plain(model.name)} {cost}.", width="stretch")

@@ -1,4 +1,4 @@
-"""The choice of data, and the controls of the chosen source."""
+"""The choice of data, the controls of the chosen source, and the settings file."""
 
 from functools import partial
 from typing import Any
@@ -8,12 +8,14 @@ import streamlit as st
 from tsc.core.types import InputError
 from tsc.data.readers import FORMATS
 from tsc.data.scene import PER_SUBSPACE, SCENE_PARAMETERS, SOURCES
+from tsc.export.settings_file import MAX_BYTES, to_json
 from tsc.ui import state
 from tsc.ui.components.controls import noise_control
-from tsc.ui.components.transfers import uploader
+from tsc.ui.components.transfers import download_button, uploader
 from tsc.ui.components.widgets import bound, plain
 from tsc.ui.pages.data.reading import file_controls
 from tsc.ui.state import actions, files
+from tsc.ui.state.files import Upload
 from tsc.ui.state.links import RANGES, parse, spell
 
 EXAMPLES = {
@@ -133,3 +135,38 @@ def _per_subspace(name: str) -> None:
             state.change_scene(**{name: value}, **{"n_subspaces": len(value)} if isinstance(value, tuple) else {})
 
     _control(st.text_input, name, spell(getattr(state.scene(), name)), change)
+
+
+def settings_menu() -> None:
+    # The help is inside, since a tooltip would cover the choice of data.
+    with st.popover("Settings file", icon=":material/save:"):
+        st.caption("The choice of data, how it is read and the method's settings. It holds no data.")
+        download_button(
+            "Save settings",
+            partial(
+                to_json, state.scene(), state.settings(), files.current_options(), state.names(), files.current_file()
+            ),
+            "tsc-settings.json",
+            help="This page and tsc-explorer cluster both load it, and give the same labels.",
+        )
+        uploader(
+            "Load settings",
+            "upload_settings",
+            _load,
+            max_upload_size=MAX_BYTES // 2**20,
+            help="A file saved here, on the Clusters page or by tsc-explorer cluster.",
+        )
+
+
+def _load(upload: Upload) -> None:
+    try:
+        actions.load_settings(upload)
+    except InputError as error:
+        st.session_state["settings_outcome"] = "error", str(error)
+
+
+def settings_outcome() -> None:
+    """Say, once, how loading went."""
+    if outcome := st.session_state.pop("settings_outcome", None):
+        level, text = outcome
+        getattr(st, level)(plain(text), icon=f":material/{'check' if level == 'success' else level}:")
