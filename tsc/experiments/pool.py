@@ -47,6 +47,7 @@ class Worker:
 
     def call(self, function: Callable[[], Any], progress: Progress = silent) -> Any:
         """The value of a picklable function. `progress` hears what its stages report, and may raise to end it."""
+        value: Any
         latest, deadline = ("Starting", 0.0), time.monotonic() + GRACE_SECONDS
         try:
             connection = self._connection()
