@@ -3,7 +3,7 @@
 import mimetypes
 from collections.abc import Callable
 from typing import Any
-from weakref import WeakValueDictionary
+from weakref import WeakKeyDictionary, proxy
 
 import streamlit as st
 
@@ -14,12 +14,16 @@ Content = bytes | str
 
 
 class _Recipe:
-    """What one user's button builds now. A click that crosses a run gets that, and no earlier result stays alive."""
+    """What one user's button builds now. A click that crosses a run gets that, and no earlier result stays alive.
 
-    build: Callable[[], Content]
+    The server holds the recipe and the session holds its `builds`, so a button's data goes with the first of the two.
+    """
+
+    def __init__(self, file_name: str, builds: "WeakKeyDictionary[_Recipe, Callable[[], Content]]") -> None:
+        self.file_name, self._builds = file_name, proxy(builds)
 
     def __call__(self) -> Content:
-        return self.build()
+        return self._builds[self]()
 
 
 def download_button(label: str, content: Content | Callable[[], Content], file_name: str, **options: Any) -> None:
@@ -29,9 +33,9 @@ def download_button(label: str, content: Content | Callable[[], Content], file_n
     """
     guard_downloads()
     if callable(content):
-        recipes = st.session_state.setdefault("download_recipes", WeakValueDictionary())
-        recipe = recipes.setdefault(file_name, _Recipe())
-        recipe.build, content = content, recipe
+        builds = st.session_state.setdefault("download_builds", WeakKeyDictionary())
+        recipe = next((each for each in builds if each.file_name == file_name), _Recipe(file_name, builds))
+        builds[recipe], content = content, recipe
     mime = mimetypes.guess_type(file_name)[0]
     st.download_button(label, content, file_name, mime, on_click="ignore", icon=":material/download:", **options)
 
