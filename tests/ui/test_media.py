@@ -69,4 +69,4 @@ def test_buttons_work_while_their_page_is_drawn_again(store):
 def test_no_page_uses_streamlits_button_directly():
     package = Path(tsc.__file__).parent
     sources = [*package.rglob("*.py"), *(package.parent / "pages").glob("*.py")]
-    assert [path.name for path in sources if ".download_button(" in path.read_text("utf-8")] == ["download.py"]
+    assert [path.name for path in sources if ".download_button(" in path.read_text("utf-8")] == ["transfers.py"]
