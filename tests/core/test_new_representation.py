@@ -16,7 +16,7 @@ from tsc.core.numerics.rows import lifted
 from tsc.core.pipeline import cluster
 from tsc.core.settings import REPRESENTATION_WORDS, Settings
 from tsc.export.report import report_html
-from tsc.ui.links import from_parameters
+from tsc.ui.state.links import from_parameters
 
 
 @dataclass(frozen=True)
