@@ -125,6 +125,11 @@ def test_two_plots_of_a_lesson_turn_together(app):
     app.page.mouse.down()
     app.page.mouse.move(box["x"] + 220, box["y"] + 190, steps=5)
     app.page.mouse.up()
-    app.settle()
-    assert first.evaluate(camera) != pytest.approx(before, abs=0.1)
-    assert second.evaluate(camera) == pytest.approx(first.evaluate(camera), abs=0.05)
+    app.page.wait_for_function(
+        f"""([plots, before]) => {{
+          const [first, second] = plots.map({camera});
+          const apart = (one, other) => Math.hypot(...one.map((value, axis) => value - other[axis]));
+          return apart(first, before) > 0.1 && apart(first, second) < 0.05;
+        }}""",
+        arg=[[first.element_handle(), second.element_handle()], before],
+    )

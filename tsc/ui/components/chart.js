@@ -103,6 +103,12 @@ function turnOthers(plot) {
     if (other === plot || other.wanted.data.camera !== plot.wanted.data.camera || !other._fullLayout?.scene) continue;
     other.isFollowing = true;
     window.Plotly.relayout(other, { "scene.camera": camera }).finally(() => (other.isFollowing = false));
+    // A camera glides on after its last event.
+    clearTimeout(plot.glide);
+    plot.glide = setTimeout(() => {
+      const now = plot._fullLayout?.scene?._scene?.getCamera();
+      if (now && JSON.stringify(now) !== JSON.stringify(camera)) turnOthers(plot);
+    }, 200);
   }
 }
 
