@@ -8,13 +8,17 @@ from scipy import sparse
 
 from tsc.core.numerics.approximate_search import approximate_neighbours
 from tsc.core.numerics.exact_search import exact_neighbours
+from tsc.core.numerics.rows import zero_rows
 from tsc.core.numerics.threads import for_slabs
+from tsc.core.numerics.tree_search import TREE_DIM, tree_neighbours
 from tsc.core.stage import stage
 from tsc.core.types import Floats, Ints, Matrix, SettingError
 
 #: From this value of N·m on, the approximate search is the faster one.
 APPROXIMATE_ENTRIES = 20_000_000
 APPROXIMATE_POINTS = 50_000
+#: Fewer points are quickly searched in full, which breaks ties by index.
+TREE_POINTS = 500
 
 
 @dataclass(frozen=True)
@@ -37,14 +41,26 @@ def choose_search(points: Matrix, search: str) -> str:
             search="exact",
         )
     n_points, ambient_dim = points.shape
-    large = n_points >= APPROXIMATE_POINTS and n_points * max(ambient_dim, 100) >= APPROXIMATE_ENTRIES
+    large = (
+        not _suits_tree(points)
+        and n_points >= APPROXIMATE_POINTS
+        and n_points * max(ambient_dim, 100) >= APPROXIMATE_ENTRIES
+    )
     return "approximate" if search == "approximate" or (possible and large) else "exact"
+
+
+def _suits_tree(points: Matrix) -> bool:
+    """A row of zeros, which only the outlier rule ever searches, has no place in it."""
+    is_narrow = not sparse.issparse(points) and points.shape[1] <= TREE_DIM
+    return is_narrow and len(points) >= TREE_POINTS and not zero_rows(points).any()
 
 
 @stage
 def find_neighbours(points: Matrix, depth: int, search: str = "exact") -> Neighbours:
     """The `depth` other points of largest |⟨x_j, x_i⟩| for each of the unit-length `points`."""
     depth = min(depth, points.shape[0] - 1)
+    if _suits_tree(points):
+        return Neighbours(*tree_neighbours(points, depth))
     find = approximate_neighbours if search == "approximate" else exact_neighbours
     indices, correlations = find(points, depth)
     if points.dtype == np.float64:
