@@ -159,9 +159,10 @@ def test_own_file_cards_name_the_columns(wines, result):
     assert {(0, "proline", "high"), (1, "color_intensity", "low"), (2, "flavanoids", "low")} <= traits
 
 
-def test_own_file_has_an_alternative_that_merges_the_first_two_clusters(result):
+def test_own_file_has_an_alternative_that_shares_out_the_second_cluster(result):
     assert 2 in result.partition.counts
-    assert clustering_error(result.labels == 2, result.alternative(2)) < 0.1
+    outer, coarse = result.labels != 1, result.alternative(2)
+    assert clustering_error(result.labels[outer], coarse[outer]) < 0.05 and len(set(coarse[~outer])) == 2
 
 
 def test_own_file_is_exported_with_the_name(wines, result):

@@ -31,9 +31,9 @@ class TSC(ClusterMixin, BaseEstimator):
     Parameters
     ----------
     n_clusters : int or "auto", default="auto"
-        The number of clusters, L. "auto" reads it from the spectrum.
+        The number of clusters, L. "auto" estimates it.
     q : int or "auto", default="auto"
-        The number of neighbours of each point. "auto" compares several.
+        The number of neighbours of each point. "auto" compares several, and lets other models compete.
     c : float, "auto" or None, default=None
         The outlier constant: a point is an outlier if its best correlation is below c·√(log N / m), for N points and
         m features. "auto" calibrates it for the representation, and None keeps every point.
@@ -41,7 +41,7 @@ class TSC(ClusterMixin, BaseEstimator):
         How the rows are prepared. "directions" takes them as they are. "auto" chooses from the values, and means
         "directions" where `columns`, `affine` or a number for `whitening` is given.
     max_clusters : int or None, default=None
-        A cap on an automatic number of clusters. None is 60, or no cap as published.
+        A cap on an automatic number of clusters. None is 60 unless more lie plainly apart, or no cap as published.
     whitening : float, "auto" or None, default="auto"
         The ridge with which directions that all points share are shrunk. A smaller one shrinks more, and None not at
         all. "auto" compares several.
@@ -52,7 +52,7 @@ class TSC(ClusterMixin, BaseEstimator):
     embedding : {"diffusion", "plain"}, default="diffusion"
         "diffusion" lets further eigenvectors fade out. "plain" takes one per cluster, as published.
     consensus : bool, default=True
-        Whether the best candidate graphs vote on the result.
+        Whether agreement among the candidates counts towards the result.
     refine : bool, default=True
         Whether points move to their nearest subspace, where the data is subspaces plus plain noise.
     merge_duplicates : bool, default=True
@@ -310,7 +310,7 @@ class TSC(ClusterMixin, BaseEstimator):
         check_is_fitted(self)
         if self._notes is None:
             with using_cores(self.n_jobs):
-                self._notes = all_notes(self._result)
+                self._notes = all_notes(self._result, list(getattr(self, "feature_names_in_", ())))
         return self._notes
 
     @property

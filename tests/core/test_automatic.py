@@ -144,7 +144,7 @@ def test_affine_separates_parallel_lines():
     labels = np.repeat([0, 1, 2], 80)
     X = np.column_stack([rng.uniform(-3, 3, 240), np.array([-2, 0, 2])[labels] + rng.normal(0, 0.01, 240)])
     assert clustering_error(labels, TSC(3, affine=True).fit_predict(X)) <= 0.02
-    assert clustering_error(labels, TSC(3).fit_predict(X)) > 0.2
+    assert clustering_error(labels, TSC(3, representation="directions").fit_predict(X)) > 0.2
 
 
 def test_standardising_makes_units_irrelevant():

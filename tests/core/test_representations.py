@@ -8,7 +8,7 @@ from sklearn.preprocessing import scale
 
 from tests.ordinary import KINDS, LABELS, drawn
 from tsc import TSC, clustering_error, make_subspaces
-from tsc.core.automatic.representations.evidence import weigh_evidence
+from tsc.core.automatic.representations.evidence import plausible
 from tsc.core.numerics.rows import lifted, unlifted
 
 
@@ -26,7 +26,7 @@ def test_subspaces_pictures_and_curves_stay_directions():
         subspaces = make_subspaces(3, 30, 1 + seed % 5, 25, sigma=seed / 20, random_state=seed).X
         curves = 5 + rng.normal(size=(50, 80)).cumsum(axis=1)
         for X in (subspaces, curves, rng.permutation(load_digits().data)):
-            assert weigh_evidence(X, np.arange(len(X))).representation == "directions"
+            assert plausible(X, np.arange(len(X)))[0][0] == "directions"
 
 
 def test_centred_clusters_are_not_taken_for_a_line_through_the_origin():
@@ -34,7 +34,7 @@ def test_centred_clusters_are_not_taken_for_a_line_through_the_origin():
         X, truth = make_blobs(200, centers=[[0, 0, 0], [9, 9, 9]], random_state=seed)
         model = TSC().fit(scale(X))
         assert clustering_error(truth, model.labels_) == 0
-        assert "“directions” came second" in " ".join(model.notes_)
+        assert model.representation_ == "measurements"
 
 
 def test_wine_is_clustered_and_explained_in_any_units():

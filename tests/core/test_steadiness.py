@@ -77,8 +77,10 @@ def test_pieces_that_must_share_a_cluster_are_the_nearest():
 
 
 def test_an_alternative_is_what_giving_its_number_gives_and_keeps_the_outliers():
-    X = make_subspaces(4, 40, 3, 40, sigma=0.2, n_outliers=20).X
+    X = drawn("measurements")
+    X = np.vstack([X, X.mean(axis=0) + 6 * X.std(axis=0) * np.random.default_rng(1).normal(size=(10, 6))])
     model = TSC(c="auto").fit(X)
+    assert -1 in model.labels_
     count = max(model.alternatives_)
     assert count > model.n_clusters_
     np.testing.assert_array_equal(model.alternatives_[count], TSC(count, c="auto").fit_predict(X))

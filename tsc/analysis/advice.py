@@ -17,7 +17,7 @@ from tsc.core.numerics.threads import single_threaded_blas
 from tsc.core.pipeline import cluster
 from tsc.core.result import Clustering
 from tsc.core.settings import PAPER_Q, Settings
-from tsc.core.stage import report, stage
+from tsc.core.stage import report, slow_stage
 from tsc.core.steps.cut import WIDE
 from tsc.core.steps.eigengap import WHOLE_SPECTRUM_POINTS
 from tsc.core.steps.outliers import chance_below, outlier_threshold
@@ -132,13 +132,13 @@ def _refit(result: Clustering, settings: Settings) -> Partition:
     return _fit_nodes(result.nodes.points, replace(_on_nodes(settings), q=settings.q, representation="directions"))
 
 
-@stage
+@slow_stage
 def _fit_nodes(points: Matrix, settings: Settings) -> Partition:
     fitted = cluster(points, settings)
     return replace(fitted.partition, candidate=replace(fitted.partition.candidate, labels=fitted.labels))
 
 
-@stage
+@slow_stage
 def _closest_q(points: Matrix, settings: Settings, reference: Ints, largest_q: int) -> tuple[int, Ints]:
     """The q whose published result agrees best with the `reference`, and that result."""
     largest = min(largest_q, len(reference) - 1, 2 * int(np.bincount(reference).max()))

@@ -1,19 +1,25 @@
 """A clustering in plain words: what was chosen and why, and what looks wrong."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from tsc.analysis.advice import advice
 from tsc.analysis.metrics import misclassified
 from tsc.core.automatic.graphs import MAX_CLUSTERS
+from tsc.core.automatic.pool import LINKAGE, MIXTURE
 from tsc.core.automatic.representations.evidence import REASONS
-from tsc.core.numerics.rows import zero_rows
+from tsc.core.numerics.rows import unlifted, zero_rows
 from tsc.core.result import Clustering
 from tsc.wording import counted
 
+#: What can have the last word in place of the graph, by the origin of a candidate.
+MAKERS = {MIXTURE: "A mixture of Gaussians", LINKAGE: "Joining the nearest groups (linkage)"}
+#: A column decides the clusters if they explain this share of its variance, and has no part below the second share.
+DECIDING, IDLE = 0.6, 0.1
 #: Points are near copies when the next neighbour is this many times as far from them as they are from each other.
 NEAR_COPY = 10
+SAMPLE_POINTS = 10_000
 
 
 def explanation(result: Clustering) -> str:
@@ -31,22 +37,46 @@ def explanation(result: Clustering) -> str:
     if cut.ridge is not None:
         done += "; directions that all share were shrunk"
     found = f"{clusters} fit{'s' if result.n_clusters == 1 else ''} best"
-    found = found if settings.n_clusters == "auto" else f"The graph is cut into the {clusters} asked for"
-    if result.partition.candidate.is_refined and (
-        moved := int(misclassified(result.partition.labels, cut.labels).sum())
-    ):
+    candidate = result.partition.candidate
+    if candidate.origin in MAKERS:
+        wanted = clusters if settings.n_clusters == "auto" else f"the {clusters} asked for"
+        found = f"{MAKERS[candidate.origin]} gives {wanted}, which beat every cut of the graph"
+    elif settings.n_clusters != "auto":
+        found = f"The graph is cut into the {clusters} asked for"
+    if candidate.is_refined and (moved := int(misclassified(result.partition.labels, cut.labels).sum())):
         found += f", after moving {counted(moved, 'point')} to a nearer subspace"
     return f"{done}. {found}{' (neighbours by approximate search)' if result.search == 'approximate' else ''}."
 
 
-def all_notes(result: Clustering) -> list[str]:
+def all_notes(result: Clustering, columns: Sequence[str] | None = None) -> list[str]:
     """The notes, and then the advice."""
-    return [*notes(result), *(each.text for each in advice(result))]
+    return [*notes(result, columns), *(each.text for each in advice(result))]
 
 
-def notes(result: Clustering, runners_up: bool = True) -> list[str]:
-    """What a user should know before trusting the result. Any of it may hold of a perfect one, so none is advice."""
-    return [*_about_points(result), *_about_graph(result), *_about_count(result, runners_up), *_about_trust(result)]
+def notes(result: Clustering, columns: Sequence[str] | None = None, runners_up: bool = True) -> list[str]:
+    """What a user should know before trusting the result. Any of it may hold of a perfect one, so none is advice.
+
+    `columns` are the names of the data's columns.
+    """
+    about_result = *_about_graph(result), *_about_count(result, runners_up), *_about_trust(result)
+    return [*_about_points(result), *about_result, *_about_columns(result, columns)]
+
+
+def _about_columns(result: Clustering, names: Sequence[str] | None) -> Iterator[str]:
+    if not result.representation.keeps_columns or result.n_clusters == 1:
+        return
+    values, labels = (
+        unlifted(result.nodes.points[:SAMPLE_POINTS]).astype(float),
+        result.partition.labels[:SAMPLE_POINTS],
+    )
+    values -= values.mean(axis=0)
+    sums = np.eye(result.n_clusters)[labels].T @ values
+    totals = (values**2).sum(axis=0)
+    explained = (sums**2 / np.bincount(labels, minlength=len(sums)).clip(1)[:, None]).sum(axis=0) / (totals + 1e-12)
+    deciding, others = np.flatnonzero(explained > DECIDING), explained[(explained <= DECIDING) & (totals > 1e-12)]
+    if len(deciding) in (1, 2) and len(others) >= 2 and others.max() < IDLE:
+        listed = " and ".join(f"“{names[at]}”" if names else f"column {at + 1}" for at in deciding.tolist())
+        yield f"The clusters follow {listed} alone, and hardly differ in the other columns."
 
 
 def _about_points(result: Clustering) -> Iterator[str]:
@@ -81,13 +111,11 @@ def _near_copies(result: Clustering) -> int:
 
 
 def _about_trust(result: Clustering) -> Iterator[str]:
-    strength, other = result.partition.structure, result.prepared.runner_up
+    strength = result.partition.structure
     if strength == "weak":
         yield "The structure is weak: the clusters overlap, and many points could go either way."
     elif strength == "none" and result.n_clusters > 1:
         yield "The points split no better than noise does, so these clusters may be arbitrary."
-    if other is not None:
-        yield f"The choice of representation was close: “{other}” came second."
 
 
 def _about_graph(result: Clustering) -> Iterator[str]:

@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> None:
     data = sources.load(plan.scene, file)
     with on_scheduler(arguments.scheduler):
         result = cluster(data.X, plan.settings, progress_lines())
-    for sentence in [explanation(result), *all_notes(result)]:
+    for sentence in [explanation(result), *all_notes(result, data.feature_names)]:
         say(sentence)
     given = given_names(plan.names, data.positions + 1, result.labels)
     if arguments.out:

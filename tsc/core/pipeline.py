@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from tsc.core.automatic.candidates import Candidate
-from tsc.core.automatic.nodes import canonical_order, ordered_nodes
+from tsc.core.automatic.nodes import canonical_order, distinct_rows, ordered_nodes
 from tsc.core.automatic.partition import Partition, find_partition
 from tsc.core.automatic.representations import Directions, Prepared, prepare
 from tsc.core.numerics.neighbours import find_neighbours
@@ -57,7 +57,7 @@ def recommended(X: Matrix, settings: Settings, depth: int) -> Clustering:
     """The same steps, with the choices made from the data."""
     order, originals = canonical_order(X)
     # 1. Choose a representation in which directions mean something, and scale each point to unit length.
-    prepared = prepare(X, order, settings)
+    prepared = prepare(X, distinct_rows(order, originals), settings)
     return cluster_prepared(prepared, order, originals, settings, depth)
 
 

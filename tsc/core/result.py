@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from tsc.core.automatic.partition import Partition, find_partition, judge, propose
+from tsc.core.automatic.partition import Partition, choose, find_partition
 from tsc.core.automatic.representations.base import Prepared, Problem, Representation
 from tsc.core.automatic.whitening import whiten
 from tsc.core.caching import fingerprint
@@ -143,13 +143,23 @@ class Clustering:
         """The labels of these nodes when they are clustered alone, with the choices that were made for all."""
         # Among half of the points, half of q reaches as far. Under five neighbours a cluster falls to pieces.
         q = min(self.cut.q, max(self.cut.q // 2, 5), len(sample) - 1)
+        is_cut = self.partition.candidate.origin == "cut"
         # A sample can need the refinement that a clear gap spared the whole.
         refine = self.settings.refine and (self.partition.candidate.is_refined or self.cut.has_gap(*SEPARATE))
         settings = replace(
-            self.settings, n_clusters=self.n_clusters, q=q, whitening=self.cut.ridge, refine=refine, search="exact"
+            self.settings,
+            n_clusters=self.n_clusters,
+            q=q if is_cut else "auto",
+            whitening=self.cut.ridge,
+            refine=refine,
+            search="exact",
         )
-        nodes = replace(self.nodes, points=self.nodes.points[sample], rows=self.nodes.rows[sample])
-        return judge(propose(Problem(self.prepared, nodes, self._axes, settings))[1]).labels
+        numbers = np.full(len(self.nodes.rows) + 1, OUTLIER)
+        numbers[sample] = np.arange(len(sample))
+        nodes = Nodes(self.nodes.points[sample], self.nodes.rows[sample], numbers[self.nodes.node_of])
+        return choose(
+            self.representation.propose(Problem(self.prepared, nodes, settings, axes=self._axes)).candidates
+        ).labels
 
     @cached_property
     def _axes(self) -> Axes:

@@ -64,7 +64,7 @@ class Settings:
 
     # fmt: off
     n_clusters: int | Auto = _row(
-        "auto", "Clusters L", "The number of clusters; by default, read from the eigengap.",
+        "auto", "Clusters L", "The number of clusters; by default, it is estimated.",
         ("auto",), (1, 200), flag="--clusters", link="clusters")
     q: int | Auto = _row(
         "auto", "Neighbours q", "Each point is joined to the q others most correlated with it.",

@@ -143,7 +143,7 @@ def _cards(
 
 def _caveats(dataset: Dataset, result: Clustering, names: list[str], stabilities: Floats) -> Iterator[str]:
     yield from dataset.warnings
-    yield from all_notes(result)
+    yield from all_notes(result, dataset.feature_names)
     if unstable := [
         name for name, value in zip(names, stabilities, strict=True) if stability_word(value) == "unstable"
     ]:

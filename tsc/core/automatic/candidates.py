@@ -35,13 +35,18 @@ MISCOUNT, PENALTY = 1.5, 0.1
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A cut of the graph. Subclasses put another model in its place. Methods get the result that it has become."""
+    """Clusters that new points join through the graph. Subclasses put another model in its place.
+
+    Methods get the result that it has become.
+    """
 
     labels: Ints
     #: Other numbers of clusters that scored nearly as well, best first.
     runners_up: tuple[int, ...] = ()
+    #: What made it: "cut", "mixture" or "linkage".
+    origin: str = "cut"
 
-    #: Whether it is proposed only where a test has shown that its model fits, and so overrules any cut.
+    #: Whether it is proposed only where a test has shown that its model fits, and so overrules the others.
     is_tested: ClassVar[bool] = False
     #: Whether the points lie on its subspaces, up to plain noise.
     is_refined: ClassVar[bool] = False

@@ -1,66 +1,117 @@
 """Telling structure from chance, for points that are compared by distance.
 
-Any graph can be cut. The test is whether it has an eigenvalue lower than simulated data without clusters gives.
+Any points can be partitioned. Each test here asks for something that a single blob does not have, whatever its shape.
 """
 
+from itertools import combinations_with_replacement
+
 import numpy as np
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
-from tsc.core.automatic.graphs import ROUGH_TOLERANCE, TOLERANCE
-from tsc.core.numerics.neighbours import find_neighbours
-from tsc.core.numerics.rows import lifted, unit_rows, unlifted
-from tsc.core.stage import report, slow_stage
-from tsc.core.steps.graph import adjacency_matrix
-from tsc.core.steps.spectrum import laplacian_spectrum
-from tsc.core.types import Floats
+from tsc.core.automatic.criteria import normalised_cut
+from tsc.core.automatic.cuts import Graph
+from tsc.core.automatic.judge import around_centres
+from tsc.core.types import Floats, Ints
 
-SAMPLE_POINTS, N_EIGENVALUES, N_DRAWS = 600, 12, 8
-#: An eigenvalue below this share of the simulated one is beyond doubt.
-CLEAR = 0.4
-#: Any other must be this many standard deviations below the simulated ones.
-DEVIATIONS = 5.0
+# Each bound lies above what simulated noise and single blobs give.
+#: The depth of a valley in the density, and the skewness, both in standard deviations.
+VALLEY, SKEWNESS = 4.5, 3.0
+#: Where one blob is already ruled out, the valley only has to show that the clusters hardly overlap.
+VALLEY_IF_NO_BLOB = 3.0
+#: The mutual information of up to this many columns, in nats.
+INFORMATION, FEW_COLUMNS = 0.35, 3
+#: The worst cluster's silhouette: in few dimensions, and on the sphere of many, where noise gives far less.
+SILHOUETTE = {False: 0.55, True: 0.2}
+#: How many times harder a cluster is to cut than to separate from the rest. It needs this many points.
+COHESION, FEWEST_POINTS = 5.0, 60
+#: Skewness is measured on this many columns.
+N_COLUMNS = 12
 
 
-@slow_stage
-def structure(points: Floats, on_sphere: bool) -> str:
-    """ "clear", "weak" or "none". The `points` are lifted, in random order; `on_sphere` if they had unit length."""
-    report("Comparing with chance")
-    coordinates = unlifted(points[:SAMPLE_POINTS]).astype(np.float64)
-    coordinates -= coordinates.mean(axis=0)
-    n_points, rng = len(coordinates), np.random.default_rng(0)
-    spreads = np.linalg.svd(coordinates, compute_uv=False)
-    if not spreads[0]:
-        return "none"
-
-    def evenly_spread() -> Floats:
-        """A box with the same principal variances. Of all shapes with one mode, it is the easiest to cut."""
-        box = rng.random((n_points, len(spreads)))
-        box = np.linalg.qr(box - box.mean(axis=0))[0] * spreads
-        return unit_rows(box) if on_sphere else box
-
-    def shuffled() -> Floats:
-        """Each coordinate shuffled by itself, which keeps skewed and stepped columns as they are."""
-        return rng.permuted(coordinates, axis=0)
-
-    observed, beyond_chance = _log_eigenvalues(coordinates), np.True_
-    # Principal components are not the user's columns: two modes in one of them are structure.
-    for simulate in (evenly_spread,) if on_sphere else (evenly_spread, shuffled):
-        draws = [_log_eigenvalues(simulate())]
-        if np.min(observed - draws[0]) < np.log(CLEAR / 2):
+def structure(coordinates: Floats, labels: Ints, graph: Graph, on_sphere: bool) -> str:
+    """ "clear" where these clusters lie apart, "weak" where the points are only unlike one blob, and else "none"."""
+    count, eigenvalues = labels.max() + 1, graph.spectrum.eigenvalues
+    white = _whitened(coordinates)
+    is_no_blob = _skewness(white) > SKEWNESS or _mutual_information(white) > INFORMATION
+    if count > 1:
+        cohesion = eigenvalues[min(count, len(eigenvalues) - 1)] / (
+            normalised_cut(graph.adjacency, labels) / count + 1e-6
+        )
+        if (
+            (cohesion > COHESION and len(labels) >= FEWEST_POINTS)
+            or around_centres(coordinates, labels)[1] > SILHOUETTE[on_sphere]
+            or _deepest_valley(coordinates, labels) > (VALLEY_IF_NO_BLOB if is_no_blob and not on_sphere else VALLEY)
+        ):
             return "clear"
-        draws += [_log_eigenvalues(simulate()) for _ in range(N_DRAWS - 1)]
-        shortfall = np.mean(draws, axis=0) - observed
-        significant = shortfall > DEVIATIONS * np.std(draws, axis=0, ddof=1) + TOLERANCE
-        if np.any(significant & (shortfall > -np.log(CLEAR))):
-            return "clear"
-        beyond_chance &= significant.any()
-        if not beyond_chance:
-            return "none"
-    return "weak"
+    return "weak" if is_no_blob else "none"
 
 
-def _log_eigenvalues(coordinates: Floats) -> Floats:
-    q = max(min(32, len(coordinates) // 6), 1)
-    radius = np.sqrt(coordinates.var(axis=0).sum()) or 1
-    neighbours = find_neighbours(lifted(coordinates / radius).astype(np.float32), q + 1)
-    spectrum = laplacian_spectrum(adjacency_matrix(neighbours, q, "soft"), N_EIGENVALUES, ROUGH_TOLERANCE)
-    return np.log(spectrum.eigenvalues[1:] + 1e-6)
+def valley(values: Floats) -> float:
+    """How far the density of these numbers dips between two peaks, in standard deviations of the counts."""
+    low, high = np.quantile(values, [0.01, 0.99])
+    if high - low <= 1e-6 * max(abs(low), abs(high)):
+        return 0.0
+    counts = np.histogram(values, 24, (low, high))[0]
+    depths = []
+    for width in (2, 4, 6):
+        windows = np.convolve(counts, np.ones(width), "valid")
+        peaks = np.minimum(np.maximum.accumulate(windows), np.maximum.accumulate(windows[::-1])[::-1])
+        depths.append(np.max((peaks - windows) / np.sqrt(peaks + windows + 1)))
+    return float(max(depths))
+
+
+def _deepest_valley(coordinates: Floats, labels: Ints) -> float:
+    """Between any cluster and its nearest, along Fisher's discriminant.
+
+    In many dimensions some line parts any two groups, so each half of the points gets the other half's line.
+    """
+    clusters = [coordinates[labels == cluster] for cluster in np.flatnonzero(np.bincount(labels) >= 4)]
+    if len(clusters) < 2:
+        return 0.0
+    centres = [each.mean(axis=0) for each in clusters]
+    depths = []
+    for pair in {tuple(sorted(row[:2])) for row in cdist(centres, centres).argsort(axis=1)}:
+        places = []
+        for half in (0, 1):
+            first, second = (clusters[at][half::2] for at in pair)
+            within = np.vstack([first - first.mean(axis=0), second - second.mean(axis=0)])
+            scatter = within.T @ within
+            scatter += (scatter.trace() * (1 / len(within) + 1e-4) + 1e-12) * np.eye(len(scatter))
+            line = np.linalg.solve(scatter, second.mean(axis=0) - first.mean(axis=0))
+            found = np.vstack([clusters[at][1 - half :: 2] for at in pair]) @ line
+            places.append((found - found.mean()) / (found.std() or 1))
+        depths.append(valley(np.concatenate(places)))
+    return max(depths)
+
+
+def _whitened(coordinates: Floats) -> Floats:
+    """The widest columns, made uncorrelated with the least change.
+
+    They are then independent both for a Gaussian blob of any shape, and for unrelated columns however skewed each is.
+    """
+    spreads = coordinates.std(axis=0)
+    widest = np.argsort(-spreads, kind="stable")[: min(N_COLUMNS, np.count_nonzero(spreads > 1e-6))]
+    if len(widest) < 2:
+        return coordinates[:, :1]
+    left, values, right = np.linalg.svd(coordinates[:, widest] / spreads[widest], full_matrices=False)
+    return left[:, values > 1e-6 * values[0]] @ right[values > 1e-6 * values[0]]
+
+
+def _skewness(white: Floats) -> float:
+    """How far the joint third moments are from zero, in standard deviations."""
+    triples = np.array([each for each in combinations_with_replacement(range(white.shape[1]), 3) if each[0] != each[2]])
+    if not len(triples):
+        return 0.0
+    products = white[:, triples[:, 0]] * white[:, triples[:, 1]] * white[:, triples[:, 2]]
+    squares = products.sum(axis=0) ** 2 / (products**2).sum(axis=0).clip(1e-300)
+    return float((squares.sum() - len(triples)) / np.sqrt(2 * len(triples)))
+
+
+def _mutual_information(white: Floats) -> float:
+    """How much less room the points fill than with each column shuffled. It shows curves that have no skewness."""
+    if not 1 < white.shape[1] <= FEW_COLUMNS or len(white) < FEWEST_POINTS:
+        return 0.0
+    shuffled = np.random.default_rng(0).permuted(white, axis=0)
+    own, other = (np.log(KDTree(each).query(each, [5])[0] + 1e-12).mean() for each in (white, shuffled))
+    return float(white.shape[1] * (other - own))

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, product
+from itertools import combinations
 
 import numpy as np
 
-from tsc.core.automatic.criteria import FLOOR, Criterion, entropy, normalised_cut
+from tsc.core.automatic.criteria import FLOOR, Flatness, entropy, normalised_cut, separation
 from tsc.core.numerics.labels import disagreement, match_clusters, renumber
 from tsc.core.numerics.threads import THREADED_POINTS, in_threads
 from tsc.core.settings import Settings
@@ -17,8 +17,8 @@ from tsc.core.steps.spectrum import Spectrum
 from tsc.core.types import Floats, Ints, Sparse
 
 FINALISTS = 8
-#: The alternatives that are offered differ in their number of clusters by at least this factor.
-N_ALTERNATIVES, APART = 5, 1.25
+#: Two numbers of clusters count as different from this factor on.
+APART = 1.25
 #: Eigenvectors fade out at about this multiple of λ_L.
 FADE = 3
 #: An eigenvector with less weight than this is left out.
@@ -40,38 +40,36 @@ class Graph:
 
 
 def best_cuts(
-    graphs: Sequence[Graph], settings: Settings, criterion: Criterion, sampled: Sequence[Cut] = ()
+    graphs: Sequence[Graph], settings: Settings, criterion: Flatness, sampled: Sequence[Cut] = ()
 ) -> list[Cut]:
     """The best few ways to cut these graphs, the chosen one first. `sampled` are the best cuts of a sample, if any."""
     gaps = [(*gap, graph) for graph in graphs for gap in best_gaps(graph, settings, criterion, sampled)]
     gaps.sort(key=lambda gap: -gap[0])
     # A gap that scores a third of the best has no weight worth its k-means.
     gaps = ([gap for gap in gaps if gap[0] >= gaps[0][0] / 3] or gaps[:1])[:FINALISTS]
-    widest = max(graphs, key=lambda graph: graph.q).adjacency
-    embeddings = [settings.embedding]
-    if criterion.tries_plain and settings.embedding == "diffusion":
-        embeddings.append("plain")
 
-    def cut(candidate: tuple[tuple[float, int, Graph], str]) -> Cut:
-        (score, n_clusters, graph), embedding = candidate
-        weights = diffusion_weights(graph.spectrum.eigenvalues, n_clusters) if embedding == "diffusion" else None
+    def cut(candidate: tuple[float, int, Graph]) -> Cut:
+        score, n_clusters, graph = candidate
+        weights = (
+            diffusion_weights(graph.spectrum.eigenvalues, n_clusters) if settings.embedding == "diffusion" else None
+        )
         labels = spectral_cut(graph.spectrum, n_clusters, settings.random_state, weights)
         if settings.n_clusters != "auto" or settings.eigengap == "ratio":
-            score = criterion.score(score, labels, widest)
+            score = criterion.score(score, labels)
         return Cut(graph.q, graph.adjacency, graph.spectrum, labels, graph.ridge, score)
 
-    cuts = in_threads(cut, product(gaps, embeddings), widest.shape[0] >= THREADED_POINTS)
+    cuts = in_threads(cut, gaps, graphs[0].adjacency.shape[0] >= THREADED_POINTS)
     finalists = sorted(cuts, key=lambda each: -each.score)
-    return consensus(finalists, criterion.checks_vote) if settings.consensus else finalists
+    return consensus(finalists) if settings.consensus else finalists
 
 
 def best_gaps(
-    graph: Graph, settings: Settings, criterion: Criterion, sampled: Sequence[Cut] = ()
+    graph: Graph, settings: Settings, criterion: Flatness, sampled: Sequence[Cut] = ()
 ) -> list[tuple[float, int]]:
     """(score, number of clusters) for the gaps of one graph that deserve a closer look."""
     eigenvalues = graph.spectrum.eigenvalues
     if settings.n_clusters != "auto":
-        return [(criterion.given_gap(eigenvalues, settings.n_clusters), settings.n_clusters)]
+        return [(separation(eigenvalues, settings.n_clusters), settings.n_clusters)]
     if settings.eigengap == "difference":
         return [(float(np.diff(eigenvalues).max()), largest_gap(eigenvalues))]
     gaps = ranked_gaps(graph.spectrum, graph.q, settings, criterion)
@@ -95,7 +93,7 @@ def _support(count: int, sampled: Sequence[Cut]) -> float:
     return float(np.average(np.exp(-(distances**2) / 2), weights=weights))
 
 
-def ranked_gaps(spectrum: Spectrum, q: int, settings: Settings, criterion: Criterion) -> list[tuple[float, int]]:
+def ranked_gaps(spectrum: Spectrum, q: int, settings: Settings, criterion: Flatness) -> list[tuple[float, int]]:
     """(score, number of clusters), best first; among equals, as in a graph of very many pieces, the most clusters."""
     scores = criterion.gaps(spectrum.eigenvalues)[: settings.max_clusters]
     # The first gap is skipped, since λ₁ = 0 in any graph; so are clusters smaller than half of q.
@@ -119,7 +117,7 @@ def diffusion_weights(eigenvalues: Floats, n_clusters: int) -> Floats:
     return weights[weights > FAINT]
 
 
-def consensus(finalists: list[Cut], by_normalised_cut: bool) -> list[Cut]:
+def consensus(finalists: list[Cut]) -> list[Cut]:
     """The finalists, led by the one that agrees best with the others, with the labels that they settle on."""
     if len(finalists) < 3:
         return finalists
@@ -127,13 +125,12 @@ def consensus(finalists: list[Cut], by_normalised_cut: bool) -> list[Cut]:
     leader = others.pop(_most_agreeable(finalists))
     voters = [leader, *(cut for cut in others if cut.n_clusters == leader.n_clusters)]
     labels = _vote(voters)
-    if by_normalised_cut:
-        # Most voters can share one mistake, so the vote competes with each of them on the sum of their graphs.
-        summed = sum(cut.adjacency * (weight / (cut.adjacency.sum() or 1)) for cut, weight in weighted(voters))
-        labels = min(
-            [labels, *(cut.labels for cut, weight in weighted(voters) if weight > NEAR_TIE)],
-            key=lambda each: math.log(normalised_cut(summed, each) + 1e-9) - EVENNESS * entropy(each),
-        )
+    # Most voters can share one mistake, so the vote competes with each of them on the sum of their graphs.
+    summed = sum(cut.adjacency * (weight / (cut.adjacency.sum() or 1)) for cut, weight in weighted(voters))
+    labels = min(
+        [labels, *(cut.labels for cut, weight in weighted(voters) if weight > NEAR_TIE)],
+        key=lambda each: math.log(normalised_cut(summed, each) + 1e-9) - EVENNESS * entropy(each),
+    )
     return [replace(leader, labels=labels), *others]
 
 
@@ -161,16 +158,9 @@ def _vote(voters: list[Cut]) -> Ints:
     return renumber(labels) if len(np.unique(labels)) == leader.n_clusters else leader.labels
 
 
-def alternative_counts(
-    cuts: Sequence[Cut], first: Sequence[int], settings: Settings, criterion: Criterion
-) -> list[int]:
-    """Up to five numbers of clusters, ascending: the `first`, then the best gaps that are not close to those."""
+def counts_by_gap(cuts: Sequence[Cut], settings: Settings, criterion: Flatness) -> list[int]:
     gaps = [gap for cut in cuts for gap in ranked_gaps(cut.spectrum, cut.q, settings, criterion)]
-    counts = list(first[:1])
-    for count in [*first[1:], *(count for _, count in sorted(gaps, reverse=True))]:
-        if len(counts) < N_ALTERNATIVES and all(max(count / taken, taken / count) >= APART for taken in counts):
-            counts.append(count)
-    return sorted(counts)
+    return [count for _, count in sorted(gaps, reverse=True)]
 
 
 def runners_up(finalists: Sequence[Cut]) -> tuple[int, ...]:

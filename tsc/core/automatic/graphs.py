@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from tsc.core.automatic.criteria import Criterion
+from tsc.core.automatic.criteria import Flatness
 from tsc.core.automatic.cuts import Graph, best_cuts, best_gaps, diffusion_weights, ranked_gaps, rises_after
 from tsc.core.automatic.whitening import whiten
 from tsc.core.numerics.axes import Axes
@@ -58,7 +58,7 @@ class Cuts:
 
 
 def cut_graphs(
-    points: Matrix, axes: Axes, ridges: list[float | None], criterion: Criterion, settings: Settings, depth: int
+    points: Matrix, axes: Axes, ridges: list[float | None], criterion: Flatness, settings: Settings, depth: int
 ) -> Cuts:
     """Choose among these `ridges`, and whatever `settings` leave open of q and L, for points in random order.
 
@@ -69,7 +69,7 @@ def cut_graphs(
 
     def compete(points: Matrix, recipes: list[Recipe], settings: Settings, sampled: list[Cut]) -> Cuts:
         how, wanted = (search, depth) if points.shape[0] == n_nodes else ("exact", 0)
-        deep = _depth(max(q for _, q in recipes), wanted, how)
+        deep = search_depth(max(q for _, q in recipes), wanted, how)
         ridges = dict.fromkeys(ridge for ridge, _ in recipes)
         found = {ridge: whitened_neighbours(points, axes, ridge, deep, how) for ridge in ridges}
         judge = criterion.among(points, axes) if settings.n_clusters != "auto" and len(recipes) > 1 else criterion
@@ -89,13 +89,13 @@ def cut_graphs(
     return compete(points, finalists, settings, [] if size == n_nodes else choice.best)
 
 
-def _q_values(n_points: int, n_clusters: int | str, criterion: Criterion) -> list[int]:
+def _q_values(n_points: int, n_clusters: int | str, criterion: Flatness) -> list[int]:
     """The values of q worth trying: none so large that a typical cluster would not hold them."""
-    largest = int(criterion.reach * n_points / max(n_clusters if isinstance(n_clusters, int) else 1, 4))
+    largest = int(2 * n_points / max(n_clusters if isinstance(n_clusters, int) else 1, 4))
     return [q for q in criterion.q_values if q <= largest] or [max(1, largest)]
 
 
-def _scaled_up(choice: Cuts, share: float, criterion: Criterion) -> list[Recipe]:
+def _scaled_up(choice: Cuts, share: float, criterion: Flatness) -> list[Recipe]:
     """The best graphs of a sample that is this `share` of the points, to be built again on all of them.
 
     A sample's best q says little about data many times denser, so q drifts to a value that suits large data, and
@@ -107,7 +107,7 @@ def _scaled_up(choice: Cuts, share: float, criterion: Criterion) -> list[Recipe]
     return list(dict.fromkeys((ridge, round(large * (q / large) ** share)) for ridge, q in best))
 
 
-def _depth(q: int, wanted: int, search: str) -> int:
+def search_depth(q: int, wanted: int, search: str) -> int:
     """Soft weights need one neighbour more than q. An approximate search's answer depends on its depth, so there
     the depth follows from q alone."""
     return max(q + 1, wanted) if search == "exact" else 16 * -(-q // 16) + 1
@@ -120,7 +120,7 @@ def whitened_neighbours(points: Matrix, axes: Axes, ridge: float | None, depth: 
 
 @slow_stage
 def compare_graphs(
-    recipes: list[tuple[Neighbours, float | None, int]], settings: Settings, criterion: Criterion, sampled: list[Cut]
+    recipes: list[tuple[Neighbours, float | None, int]], settings: Settings, criterion: Flatness, sampled: list[Cut]
 ) -> list[Cut]:
     """The best cuts of the graphs with these neighbours, whitenings and values of q."""
     n_nodes, tolerance = len(recipes[0][0].indices), ROUGH_TOLERANCE if len(recipes) > 1 else TOLERANCE
@@ -161,7 +161,7 @@ def compare_graphs(
     return [chosen, *others]
 
 
-def _window(last: Graph, settings: Settings, criterion: Criterion) -> int:
+def _window(last: Graph, settings: Settings, criterion: Flatness) -> int:
     """A larger q blurs fine structure, so no gap opens far beyond the best ones of the last graph."""
     counts = [count for _, count in ranked_gaps(last.spectrum, last.q, settings, criterion)[:3]]
     return min(max(counts, default=MAX_CLUSTERS) + LOOK_AHEAD, MAX_CLUSTERS, len(last.spectrum.eigenvalues) - 1)

@@ -7,40 +7,64 @@ result, any first rows are a random sample, and repeated rows stand together.
 import numpy as np
 from scipy import sparse
 
+from tsc.core.numerics.exact_search import nearest
 from tsc.core.numerics.rows import slab_rows, take_rows
 from tsc.core.numerics.threads import for_slabs
 from tsc.core.settings import Settings
 from tsc.core.stage import stage
 from tsc.core.steps.outliers import Inliers, Nodes, fewest_nodes
-from tsc.core.types import OUTLIER, Floats, Ints, Matrix
+from tsc.core.types import OUTLIER, Bools, Floats, Ints, Matrix
 
 #: With fewer distinct rows than this, the copies themselves are the structure.
-FEWEST_DISTINCT = 30
+FEWEST_DISTINCT = 12
+#: A row recurs often with this many times the usual copies. It stands alone if it is this many times as far from its
+#: nearest other as the typical row is.
+OFTEN, ALONE = 4, 3
+SAMPLE_POINTS = 200
 
 
 @stage
 def canonical_order(X: Matrix) -> tuple[Ints, Ints]:
-    """The rows sorted by a 64-bit hash, and for each row the first one that equals it.
-
-    A row that recurs far more often than the others is a cluster in itself, as on a line without noise, and
-    each of its copies stands for itself.
-    """
+    """The rows sorted by a 64-bit hash, and for each row the first one that equals it."""
     hashes = _hashes(X)
-    _, first, group, copies = np.unique(hashes, return_index=True, return_inverse=True, return_counts=True)
-    originals = np.where(copies[group] < 4 * np.median(copies), first[group], np.arange(len(hashes)))
-    return np.argsort(hashes, kind="stable"), originals
+    _, first, group = np.unique(hashes, return_index=True, return_inverse=True)
+    return np.argsort(hashes, kind="stable"), first[group]
+
+
+def distinct_rows(order: Ints, originals: Ints) -> Ints:
+    """The rows in `order`, each once, so that one which recurs cannot fill a sample. If too few are left, all."""
+    distinct = order[originals[order] == order]
+    return distinct if len(distinct) >= FEWEST_DISTINCT else order
 
 
 def ordered_nodes(points: Matrix, inliers: Inliers, order: Ints, originals: Ints, settings: Settings) -> Nodes:
     """The inliers among these points, in `order`. Copies share a node, or they would use up its q neighbours."""
     is_inlier, own = inliers.mask, np.arange(len(order))
-    n_distinct = np.count_nonzero(is_inlier & (originals == own))
-    if not settings.merge_duplicates or n_distinct < max(FEWEST_DISTINCT, fewest_nodes(settings)):
+    distinct = order[(is_inlier & (originals == own))[order]]
+    if not settings.merge_duplicates or len(distinct) < max(FEWEST_DISTINCT, fewest_nodes(settings)):
         originals = own
+    else:
+        originals = np.where(np.isin(originals, _lone_rows(points, distinct, originals)), own, originals)
     rows = order[(is_inlier & (originals == own))[order]]
     node_of = np.full(len(order), OUTLIER)
     node_of[rows] = np.arange(len(rows))
     return Nodes(take_rows(points, rows), rows, node_of[originals], inliers.c, inliers.threshold, inliers.scores)
+
+
+def _lone_rows(points: Matrix, distinct: Ints, originals: Ints) -> Ints:
+    """The rows that are a cluster in themselves, as a line without noise is: they recur, and no other row is near."""
+    copies = np.bincount(originals)[distinct]
+    if copies.max() < OFTEN:
+        return distinct[:0]
+
+    def angles(rows: Ints) -> tuple[Floats, Bools]:
+        """To the nearest row that is neither the same nor its opposite, and whether there is an opposite."""
+        found = np.arccos(nearest(points[rows], points[distinct], 3)[1].clip(max=1))
+        return np.where(found[:, 1] < 1e-3, found[:, 2], found[:, 1]), found[:, 1] < 1e-3
+
+    recurring, is_often = distinct[copies >= OFTEN], copies[copies >= OFTEN] >= OFTEN * np.median(copies)
+    (apart, is_line), typical = angles(recurring), np.median(angles(distinct[:SAMPLE_POINTS])[0])
+    return recurring[is_line | (is_often & (apart > min(ALONE * typical, (typical + np.pi / 2) / 2)))]
 
 
 def _hashes(X: Matrix) -> Ints:

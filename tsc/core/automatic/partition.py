@@ -1,18 +1,19 @@
-"""From the nodes to their clusters: `propose` gives the candidates, and `judge` picks one."""
+"""From the nodes to their clusters: the representation proposes candidates, and one is chosen."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from tsc.core.automatic.candidates import Candidate
-from tsc.core.automatic.cuts import alternative_counts
-from tsc.core.automatic.graphs import Cuts, cut_graphs
+from tsc.core.automatic.cuts import APART
 from tsc.core.automatic.representations.base import Prepared, Problem
-from tsc.core.numerics.axes import Axes, principal_axes
+from tsc.core.numerics.axes import Axes
 from tsc.core.numerics.neighbours import Neighbours
 from tsc.core.settings import Settings
-from tsc.core.steps.cut import SEPARATE, Cut
+from tsc.core.steps.cut import Cut
 from tsc.core.steps.outliers import Nodes
 from tsc.core.types import Ints
+
+N_ALTERNATIVES = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,29 +41,17 @@ class Partition:
 
 def find_partition(prepared: Prepared, nodes: Nodes, settings: Settings, depth: int = 0) -> Partition:
     # c has done its work, so a move of c that flags no other point repeats nothing.
-    problem = Problem(prepared, nodes, principal_axes(nodes.points), replace(settings, c=None))
-    cuts, candidates = propose(problem, depth)
-    chosen, cut = judge(candidates), cuts.best[0]
-    structure = "clear" if chosen.is_refined else prepared.representation.structure(problem, cut)
-    return Partition(cuts.neighbours, cut, chosen, problem.axes, structure, _counts(problem, cuts, chosen))
+    proposal = prepared.representation.propose(Problem(prepared, nodes, replace(settings, c=None), depth))
+    chosen = choose(proposal.candidates)
+    counts = [int(chosen.labels.max()) + 1]
+    for count in (*chosen.runners_up, *proposal.counts):
+        is_apart = all(max(count / taken, taken / count) >= APART for taken in counts)
+        if is_apart and len(counts) < N_ALTERNATIVES and count <= (settings.max_clusters or count):
+            counts.append(count)
+    structure = "clear" if chosen.is_refined else proposal.structure
+    return Partition(proposal.neighbours, proposal.cut, chosen, proposal.axes, structure, tuple(sorted(counts)))
 
 
-def propose(problem: Problem, depth: int = 0) -> tuple[Cuts, list[Candidate]]:
-    """The best cuts of several graphs, and what the representation makes of them."""
-    representation, axes, settings = problem.prepared.representation, problem.axes, problem.settings
-    ridges, criterion = representation.ridges(axes, settings), representation.criterion(axes)
-    cuts = cut_graphs(problem.nodes.points, axes, ridges, criterion, settings, depth)
-    return cuts, list(representation.candidates(problem, cuts))
-
-
-def judge(candidates: Sequence[Candidate]) -> Candidate:
-    """A model that has passed its test overrules the graph."""
+def choose(candidates: Sequence[Candidate]) -> Candidate:
+    """The first model that has passed its test, or else the partition with the best score."""
     return max(candidates, key=lambda candidate: candidate.is_tested)
-
-
-def _counts(problem: Problem, cuts: Cuts, chosen: Candidate) -> tuple[int, ...]:
-    representation, first = problem.prepared.representation, [int(chosen.labels.max()) + 1, *chosen.runners_up]
-    # Where subspaces explain the points, the other gaps only cut them into arcs.
-    if representation.has_subspaces and (chosen.is_refined or cuts.best[0].has_gap(*SEPARATE)):
-        return tuple(sorted(first if chosen.is_refined else first[:1])[:5])
-    return tuple(alternative_counts(cuts.best, first, problem.settings, representation.criterion(problem.axes)))

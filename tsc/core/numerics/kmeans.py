@@ -1,4 +1,4 @@
-"""k-means for points of unit length."""
+"""k-means for many runs on small arrays."""
 
 from typing import TypeAlias
 
@@ -24,10 +24,9 @@ Run: TypeAlias = tuple[Ints, Floats, float]
 
 
 def k_means(points: Floats, n_clusters: int, n_starts: int, seed: int) -> Ints:
-    """The best of one start by pivoted QR and `n_starts` by k-means++, improved by moving whole centres."""
+    """For points of unit length: the best start of pivoted QR and `n_starts` of k-means++, with centres moved."""
     rng = np.random.default_rng(seed)
-    # Clusters lie in nearly orthogonal directions here, so pivoting finds one point of each, however small.
-    pivots = linalg.qr(points[:, :n_clusters].T, mode="r", pivoting=True, check_finite=False)[1][:n_clusters]
+    pivots = _pivots(points, n_clusters)
     sample = points[
         np.union1d(sample_rows(len(points), int(np.clip(PER_CLUSTER * n_clusters, *SAMPLE_POINTS)), seed), pivots)
     ]
@@ -40,6 +39,23 @@ def k_means(points: Floats, n_clusters: int, n_starts: int, seed: int) -> Ints:
     else:
         best = _breathe(sample, best, rng)
     return renumber(_lloyd(points, best[1], FINE)[0])
+
+
+def from_pivots(points: Floats, n_clusters: int) -> Ints:
+    """One run, which needs no seed, for the rows of eigenvectors."""
+    return renumber(_lloyd(points, points[_pivots(points, n_clusters)])[0])
+
+
+def from_spread_starts(points: Floats, n_clusters: int, n_starts: int) -> Ints:
+    """The best run from k-means++, for points of any length. The starts are always the same."""
+    rng, points = np.random.default_rng(0), points.astype(np.float32)
+    runs = (_lloyd(points, points[_spread_out(points, n_clusters, rng)]) for _ in range(n_starts))
+    return renumber(max(runs, key=lambda run: run[2])[0])
+
+
+def _pivots(points: Floats, count: int) -> Ints:
+    """Among eigenvectors clusters are nearly orthogonal, so this finds a point of each, however small."""
+    return linalg.qr(points[:, :count].T, mode="r", pivoting=True, check_finite=False)[1][:count]
 
 
 def _breathe(points: Floats, best: Run, rng: np.random.Generator) -> Run:
@@ -68,13 +84,14 @@ def _breathe(points: Floats, best: Run, rng: np.random.Generator) -> Run:
 
 
 def _spread_out(points: Floats, count: int, rng: np.random.Generator) -> Ints:
-    """Greedy k-means++ seeding for points of unit length."""
+    """Greedy k-means++ seeding."""
     chosen = [int(rng.integers(len(points)))]
-    distance = np.maximum(1 - np.einsum("ij,j->i", points, points[chosen[0]]), 0)
+    halves = np.einsum("ij,ij->i", points, points) / 2
+    distance = np.maximum(halves + halves[chosen[0]] - np.einsum("ij,j->i", points, points[chosen[0]]), 0)
     for _ in range(count - 1):
         total = np.cumsum(distance, dtype=np.float64)
         trials = np.minimum(np.searchsorted(total, rng.random(5) * total[-1]), len(points) - 1)
-        left = np.clip(1 - points[trials] @ points.T, 0, distance)
+        left = np.clip(halves + halves[trials, None] - points[trials] @ points.T, 0, distance)
         best = left.sum(axis=1).argmin()
         chosen.append(int(trials[best]))
         distance = left[best]

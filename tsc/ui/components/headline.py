@@ -98,7 +98,9 @@ def _figures(loaded: CachedDataset, figures: list[Figure], is_front: bool) -> No
 
 
 def _notes(loaded: CachedDataset, result: Clustering, is_front: bool, knobs: Collection[str] | None) -> None:
-    found = loaded.cache.get(("notes", result.settings, is_front), lambda: notes(result, runners_up=not is_front))
+    found = loaded.cache.get(
+        ("notes", result.settings, is_front), lambda: notes(result, loaded.data.feature_names, runners_up=not is_front)
+    )
     has_controls = knobs is None or any(name in PARAMETERS for name in knobs)
     advice = [each for each in advice_on(loaded, result) if not knobs or each.setting in knobs] if has_controls else []
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):

@@ -1,14 +1,12 @@
 """What every representation offers, and the register of them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import ClassVar, TypeVar
 
 from tsc.core.automatic.candidates import Candidate
-from tsc.core.automatic.criteria import Criterion
-from tsc.core.automatic.graphs import Cuts
 from tsc.core.numerics.axes import Axes
+from tsc.core.numerics.neighbours import Neighbours
 from tsc.core.settings import REPRESENTATION_WORDS, Auto, Settings
 from tsc.core.steps.cut import Cut
 from tsc.core.steps.outliers import Nodes
@@ -25,6 +23,8 @@ class Representation(ABC):
     sentence: ClassVar[str]
     #: Whether a cluster is a subspace of the rows' own columns. If not, it is described by its centre.
     has_subspaces: ClassVar[bool]
+    #: Whether each coordinate of a point is one column of its row.
+    keeps_columns: ClassVar[bool] = False
     #: Whether the outlier scores crowd just below 1.
     scores_near_one: ClassVar[bool] = False
 
@@ -46,20 +46,8 @@ class Representation(ABC):
         return settings.c
 
     @abstractmethod
-    def criterion(self, axes: Axes) -> Criterion:
-        """What makes a cut good, among points with these principal axes."""
-
-    @abstractmethod
-    def ridges(self, axes: Axes, settings: Settings) -> list[float | None]:
-        """The strengths of whitening to try."""
-
-    @abstractmethod
-    def candidates(self, problem: "Problem", cuts: Cuts) -> Iterator[Candidate]:
-        """The best cut, and then each model that fits."""
-
-    @abstractmethod
-    def structure(self, problem: "Problem", cut: Cut) -> str | None:
-        """How plain this cut is: "clear", "weak" or "none". None where that cannot be told."""
+    def propose(self, problem: "Problem") -> "Proposal":
+        """The graph of these nodes, and partitions of them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +63,6 @@ class Prepared:
     scored: Matrix = field(repr=False)
     #: The evidence for the representation, as a key of `REASONS`. It is empty where the settings decided.
     reason: str = ""
-    #: The representation that came close, if any.
-    runner_up: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,9 +71,26 @@ class Problem:
 
     prepared: Prepared
     nodes: Nodes
-    #: The nodes' principal axes.
-    axes: Axes
     settings: Settings
+    #: At least this many neighbours are found, so that a cache can serve other values of q.
+    depth: int = 0
+    #: Where the nodes are a sample that is clustered again, the axes of all.
+    axes: Axes | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    #: The graph that is shown, and the neighbours from which it was built.
+    cut: Cut
+    neighbours: Neighbours
+    #: The best partition of the graphs or the pool, and each model that has passed its test.
+    candidates: list[Candidate]
+    #: How plain the best partition is: "clear", "weak" or "none". None where that cannot be told.
+    structure: str | None
+    #: Other numbers of clusters, the best first.
+    counts: list[int]
+    #: The axes along which the points were whitened.
+    axes: Axes | None = None
 
 
 REPRESENTATIONS: dict[str, type[Representation]] = {}

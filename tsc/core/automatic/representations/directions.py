@@ -1,23 +1,22 @@
 """The rows as they are, compared by angle: the representation of the paper."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from tsc.core.automatic.candidates import Candidate, Subspaces
-from tsc.core.automatic.criteria import Criterion, Flatness, normalised_cut
-from tsc.core.automatic.cuts import runners_up
-from tsc.core.automatic.graphs import Cuts
+from tsc.core.automatic.criteria import Flatness, normalised_cut
+from tsc.core.automatic.cuts import counts_by_gap, runners_up
+from tsc.core.automatic.graphs import cut_graphs
 from tsc.core.automatic.refinement import refine
-from tsc.core.automatic.representations.base import Prepared, Problem, Representation, register
+from tsc.core.automatic.representations.base import Prepared, Problem, Proposal, Representation, register
 from tsc.core.automatic.whitening import useful_ridges
-from tsc.core.numerics.axes import Axes
+from tsc.core.numerics.axes import principal_axes
 from tsc.core.numerics.rows import (
     dense,
 )
 from tsc.core.settings import RIDGES, Settings
-from tsc.core.steps.cut import Cut
+from tsc.core.steps.cut import SEPARATE
 from tsc.core.steps.points import Scaling, unit_points
 from tsc.core.types import Floats, Ints, Matrix
 
@@ -49,17 +48,17 @@ class Directions(Representation):
         rows = dense(X).astype(np.float64)
         return rows if self.scaling.mean is None else (rows - self.scaling.mean) / self.scaling.spread
 
-    def criterion(self, axes: Axes) -> Criterion:
-        return Flatness(axes.effective_rank(RIDGES[-1]))
-
-    def ridges(self, axes: Axes, settings: Settings) -> list[float | None]:
-        return useful_ridges(axes) if settings.whitening == "auto" else [settings.whitening]
-
-    def candidates(self, problem: Problem, cuts: Cuts) -> Iterator[Candidate]:
-        yield Candidate(cuts.best[0].labels, runners_up(cuts.best))
-        labels, refinement = refine(problem.nodes.points, problem.axes, cuts.best, problem.settings)
+    def propose(self, problem: Problem) -> Proposal:
+        points, settings = problem.nodes.points, problem.settings
+        axes = problem.axes or principal_axes(points)
+        ridges = useful_ridges(axes) if settings.whitening == "auto" else [settings.whitening]
+        criterion = Flatness(axes.effective_rank(RIDGES[-1]))
+        cuts = cut_graphs(points, axes, ridges, criterion, settings, problem.depth)
+        cut, candidates = cuts.best[0], [Candidate(cuts.best[0].labels, runners_up(cuts.best))]
+        labels, refinement = refine(points, axes, cuts.best, settings)
         if refinement is not None:
-            yield Subspaces(labels, refinement.runners_up, refinement=refinement)
-
-    def structure(self, problem: Problem, cut: Cut) -> str | None:
-        return "weak" if normalised_cut(cut.adjacency, cut.labels) > LEAKY * cut.n_clusters else None
+            candidates.append(Subspaces(labels, refinement.runners_up, refinement=refinement))
+        # Where subspaces explain the points, the other gaps only cut them into arcs.
+        counts = [] if refinement or cut.has_gap(*SEPARATE) else counts_by_gap(cuts.best, settings, criterion)
+        is_leaky = not refinement and normalised_cut(cut.adjacency, cut.labels) > LEAKY * cut.n_clusters
+        return Proposal(cut, cuts.neighbours, candidates, "weak" if is_leaky else None, counts, axes)

@@ -6,37 +6,37 @@ distances do, and the rest of the method runs unchanged.
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
 from scipy import sparse
-from scipy.cluster.hierarchy import cut_tree, linkage
 
 from tsc.core.automatic.candidates import Candidate, OneCluster
-from tsc.core.automatic.chance import structure
-from tsc.core.automatic.criteria import Criterion, Modularity
-from tsc.core.automatic.cuts import runners_up
-from tsc.core.automatic.graphs import Cuts
-from tsc.core.automatic.representations.base import Prepared, Problem, Representation
-from tsc.core.numerics.axes import Axes
+from tsc.core.automatic.contest import hold_contest, other_counts
+from tsc.core.automatic.graphs import SAMPLE_POINTS as CONTEST_POINTS
+from tsc.core.automatic.judge import Kind
+from tsc.core.automatic.pool import CUT
+from tsc.core.automatic.representations.base import Prepared, Problem, Proposal, Representation
 from tsc.core.numerics.rows import (
     DENSE_ENTRIES,
     dense,
     lifted,
+    take_rows,
     unlifted,
     zero_rows,
 )
 from tsc.core.numerics.threads import for_slabs
 from tsc.core.settings import Settings
 from tsc.core.stage import report, stage
-from tsc.core.steps.cut import WIDE, Cut
+from tsc.core.steps.outliers import Nodes
 from tsc.core.steps.points import unit_points
 from tsc.core.types import Floats, Ints, Matrix, SettingError
 
 #: A representation is fitted to at most this many rows, and to fewer where they would exceed this many values.
 SAMPLE_POINTS, SAMPLE_VALUES = 10_000, 50_000_000
+#: A number of clusters is a runner-up if its score is within this of the best.
+NEAR_TIE = 0.7
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,23 +111,27 @@ class ByDistance(Representation):
     def coordinates(self, X: Matrix, points: Floats) -> Floats:
         return unlifted(points)
 
-    def criterion(self, axes: Axes) -> Criterion:
-        return Modularity()
+    def sample(self, nodes: Nodes, settings: Settings) -> tuple[Floats, Floats | float]:
+        """The points on which the contest is held, and the steps to which their coordinates are rounded."""
+        size = max(CONTEST_POINTS, 0 if settings.n_clusters == "auto" else 4 * settings.n_clusters)
+        return take_rows(nodes.points, np.arange(min(size, len(nodes.rows)))), 0.0
 
-    def ridges(self, axes: Axes, settings: Settings) -> list[float | None]:
-        return [None]
+    def kind(self) -> Kind:
+        """Which of the judge's weights apply."""
+        return "components" if self.on_sphere else "tables"
 
-    def candidates(self, problem: Problem, cuts: Cuts) -> Iterator[Candidate]:
-        cut, labels = cuts.best[0], cuts.best[0].labels
-        if cut.spectrum.n_pieces > cut.n_clusters:
-            labels = join_components(problem.nodes.points, cut.spectrum.pieces, cut.n_clusters)
-        yield Candidate(labels, runners_up(cuts.best))
-        if problem.settings.n_clusters == "auto" and self.structure(problem, cut) == "none":
-            yield OneCluster(np.zeros_like(labels))
-
-    def structure(self, problem: Problem, cut: Cut) -> str | None:
-        # A wide gap needs no test, and may set off a cluster that is too small for the test's sample.
-        return "clear" if cut.n_clusters > 1 and cut.has_gap(*WIDE) else structure(problem.nodes.points, self.on_sphere)
+    def propose(self, problem: Problem) -> Proposal:
+        points, settings = problem.nodes.points, problem.settings
+        sample, steps = self.sample(problem.nodes, settings)
+        ranking, neighbours, cut = hold_contest(points, sample, steps, self.kind(), settings, problem.depth)
+        best, *others = ranking.scores
+        close = tuple(count for count in others if ranking.scores[count] > ranking.scores[best] - NEAR_TIE)[:3]
+        candidates = [Candidate(cut.labels, close, ranking.winner.kind if settings.q == "auto" else CUT)]
+        # An island needs no further test, and may be too small to show in the sample.
+        structure = "clear" if cut.n_clusters > best else ranking.structure
+        if settings.n_clusters == "auto" and structure == "none":
+            candidates.append(OneCluster(np.zeros_like(cut.labels)))
+        return Proposal(cut, neighbours, candidates, structure, other_counts(ranking))
 
 
 @stage
@@ -140,9 +144,3 @@ def represent(kind: type[ByDistance], X: Matrix, order: Ints) -> tuple[ByDistanc
     coordinates = fitted.reduced(fitted.features(sample))
     fitted = replace(fitted, centre=coordinates.mean(axis=0), radius=math.sqrt(coordinates.var(axis=0).sum()) or 1.0)
     return fitted, *fitted.transform(X)
-
-
-def join_components(points: Matrix, components: Ints, n_clusters: int) -> Ints:
-    """The graph cannot say which of its components belong together, but the distances between their centres can."""
-    members = sparse.csr_array((1 / np.bincount(components)[components], (components, np.arange(len(components)))))
-    return cut_tree(linkage(members @ points, "average"), n_clusters)[components, 0]

@@ -1,15 +1,11 @@
-"""Choosing the representation from the values alone.
-
-Each test asks whether the directions of the points, as they are, mean anything, and if not, what does.
-"""
+"""Which representations the values speak for."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft, sparse
 
+from tsc.core.automatic.chance import valley
 from tsc.core.numerics.rows import dense, sample_rows, unit_rows
 from tsc.core.types import Floats, Ints, Matrix
 
@@ -20,13 +16,16 @@ SAMPLE_VALUES = 300_000
 #: Fewer columns than this need no reducing, and show an order only if it is very plain.
 MANY_COLUMNS = 32
 #: Columns count as ordered where neighbours differ by less than this share of what any two do.
-ROUGHNESS, ROUGHNESS_OF_FEW = 0.75, 0.1
+#: A table in very different units often has related columns side by side, and must show more.
+ROUGHNESS, ROUGHNESS_WITH_UNITS, ROUGHNESS_OF_FEW = 0.75, 0.5, 0.1
 #: Counts have a long right tail: the typical column's skewness is above this.
 SKEWNESS = 1.0
 #: Columns are in mixed units where their standard deviations differ by more than this factor.
 SCALE_SPREAD = 5.0
-#: A test within this factor of its threshold could have gone the other way.
-CLOSE = 1.1
+#: A table of measurements seldom has this many columns.
+WIDE = 200
+#: The depth of a valley between the rows' lengths, in standard deviations, from which they fall into groups.
+LENGTH_GROUPS = 3.0
 REASONS = {
     "ordered": "neighbouring columns vary together, as in pictures and curves",
     "symmetric": "they lie on both sides of the origin, as in subspaces",
@@ -34,47 +33,57 @@ REASONS = {
     "mixed units": "the columns' scales differ",
     "few columns": "the rows look like a few measurements",
     "one scale": "their many columns share one scale",
+    "contest": "directions would confuse groups that lie apart",
 }
 
 
-@dataclass(frozen=True)
-class RepresentationChoice:
-    representation: str
-    #: A key of `REASONS`.
-    reason: str = ""
-    #: The representation that came close, if any.
-    runner_up: str | None = None
+def plausible(X: Matrix, order: Ints) -> list[tuple[str, str]]:
+    """The likeliest representation, and a second that must compete with it. Each comes with its key in `REASONS`.
 
-
-def weigh_evidence(X: Matrix, order: Ints) -> RepresentationChoice:
-    """The representation for data whose rows are in a random `order`."""
+    The rows of X are in a random `order`.
+    """
     rows = X[order[:SAMPLE_POINTS]]
     varying = np.flatnonzero(dense(rows.max(axis=0)) > dense(rows.min(axis=0)))
     if not len(varying):
-        return RepresentationChoice("directions")
-    passed = []
-    for name, reason, ratio in _tests(X, rows, varying):
-        passed += [(name, reason, ratio)] if ratio > 1 / CLOSE else []
-        if ratio > CLOSE:
-            break
-    name, reason, _ = next(test for test in passed if test[2] > 1)
-    other = passed[0][0] if passed[0][0] != name else passed[-1][0]
-    return RepresentationChoice(name, reason, None if other == name else other)
-
-
-def _tests(X: Matrix, rows: Matrix, varying: Ints) -> Iterator[tuple[str, str, float]]:
-    """A representation, the evidence for it, and a ratio that passes above 1. The first to pass decides."""
-    many = len(varying) >= MANY_COLUMNS
-    yield "directions", "ordered", (ROUGHNESS if many else ROUGHNESS_OF_FEW) / _roughness(rows, varying)
-    if many and rows.min() >= 0:
-        some = varying[sample_rows(len(varying), SAMPLE_VALUES // SAMPLE_POINTS)]
-        yield "counts", "skewed", _skewness(_floats(rows[:, some])) / SKEWNESS
+        return [("directions", "")]
     values = _floats(rows[:, varying[sample_rows(len(varying), SAMPLE_COLUMNS)]])
-    symmetry = _symmetry(values)
-    # Centring puts the origin in the middle of any data, where it means nothing.
-    yield "directions", "symmetric", 1 if symmetry > 1 and _is_centred(X) else symmetry
-    yield "measurements", "mixed units", _scale_spread(values) / SCALE_SPREAD
-    yield ("embeddings", "one scale", math.inf) if many else ("measurements", "few columns", math.inf)
+    spread = _scale_spread(values)
+    many, has_units = len(varying) >= MANY_COLUMNS, spread > SCALE_SPREAD
+    by_distance = ("measurements", "mixed units" if has_units else "few columns")
+    by_distance = ("embeddings", "one scale") if many and not has_units else by_distance
+    lengths = np.linalg.norm(values, axis=1)
+    if _roughness(rows, varying) < (
+        ROUGHNESS_OF_FEW if not many else ROUGHNESS_WITH_UNITS if spread > SCALE_SPREAD**3 else ROUGHNESS
+    ):
+        # Directions ignore a row's length, which matters if the lengths fall into groups.
+        return [("directions", "ordered"), *([by_distance] if valley(lengths) > LENGTH_GROUPS else [])]
+    if many and _are_counts(values, dense(rows[:, varying[:MANY_COLUMNS]]), has_units) and X.min() >= 0:
+        return [("counts", "skewed")]
+    if _symmetry(values) < 1:
+        return [by_distance]
+    if _is_centred(X):
+        # Centring puts the origin in the middle of any data, so there the burden of proof is the other way round.
+        return [by_distance, ("directions", "symmetric")]
+    # Subspaces look like this, but so do any clusters that lie around the origin.
+    return [("directions", "symmetric"), *([] if _has_unit_signal(rows, len(varying)) else [by_distance])]
+
+
+def _has_unit_signal(rows: Matrix, dim: int) -> bool:
+    """Whether the rows have the length of the paper's points: 1, and a little more for the noise."""
+    if dim < 3 or float(abs(rows).max()) > 10:
+        return False
+    lengths = np.sqrt(np.ravel((rows * rows).sum(axis=1)))
+    return bool(0.9 < np.median(lengths) < 2 and lengths.std() < lengths.mean() / math.sqrt(dim))
+
+
+def _are_counts(values: Floats, first: Floats, has_units: bool) -> bool:
+    """Counts have long right tails. So do many measurements, but those are few, and seldom zero or whole."""
+    is_wide, are_whole = values.shape[1] >= WIDE, bool(np.all(first == np.round(first)))
+    # Few rows cannot show a tail, but the columns' own totals have one.
+    if is_wide and are_whole and has_units:
+        return True
+    some = values[:, sample_rows(values.shape[1], SAMPLE_VALUES // SAMPLE_POINTS)]
+    return _skewness(some) > SKEWNESS and (is_wide or np.mean(some == 0) > 0.5 or (are_whole and not has_units))
 
 
 def _floats(rows: Matrix) -> Floats:

@@ -1,16 +1,16 @@
 """Columns in any units."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from tsc.core.automatic.candidates import Candidate, Subspaces
-from tsc.core.automatic.graphs import Cuts
+from tsc.core.automatic.candidates import Subspaces
+from tsc.core.automatic.contest import dithered
+from tsc.core.automatic.judge import Kind
 from tsc.core.automatic.refinement import refine
-from tsc.core.automatic.representations.base import Problem, register
+from tsc.core.automatic.representations.base import Problem, Proposal, register
 from tsc.core.automatic.representations.distances import ByDistance
 from tsc.core.numerics.axes import principal_axes
 from tsc.core.numerics.rows import (
@@ -20,44 +20,78 @@ from tsc.core.numerics.rows import (
     take_rows,
 )
 from tsc.core.settings import Auto, Settings
-from tsc.core.steps.outliers import best_correlations, outlier_threshold
-from tsc.core.types import Floats, Ints, Matrix
+from tsc.core.steps.outliers import Nodes, best_correlations, outlier_threshold
+from tsc.core.types import OUTLIER, Floats, Ints, Matrix
 
 #: A point is far off when its nearest neighbour is this many times as far as the upper quartile of such distances.
 FAR = 2.75
 #: A cluster is flat when it is this many times as long as it is thick. Arms hold some strays, so half of it will do.
 FLAT = 10.0
 SAMPLE_POINTS = 3_000
+#: Up to this many columns are on one scale if their standard deviations are within this factor.
+FEW_COLUMNS, ONE_SCALE = 3, 5.0
+#: The squared weight of a column that no other predicts, and the most columns that are weighted.
+LEAST_WEIGHT, MOST_WEIGHTED = 0.05, 500
+#: A column with at most this many values is a rating. Where all are, the contest is held on this many draws.
+FEW_VALUES, GRID_POINTS = 12, 1_500
 
 
 @register
 @dataclass(frozen=True)
 class Measurements(ByDistance):
-    """Each column is standardised, has its tails drawn in, and is scaled to its range."""
+    """Up to three columns on one scale are a picture, and stay as they are. Others are standardised.
 
-    name, suits, scores_near_one = "measurements", "columns in any units", True
+    More columns also have their tails drawn in, and count by how well the others predict them. Clusters make columns
+    vary together, so one that is related to no other, such as a stray yes/no answer, hardly counts.
+    """
+
+    name, suits, keeps_columns, scores_near_one = "measurements", "columns in any units", True, True
     sentence = "Columns were standardised and points compared by distance"
 
     medians: Floats
     deviations: Floats
-    ranges: Floats
+    weights: Floats
+    #: For a column of few values, the usual step between them in the points' coordinates. Otherwise 0.
+    steps: Floats
 
     @classmethod
     def fit(cls, rows: Matrix) -> Self:
         medians, sizes = np.median(rows, axis=0), np.abs(rows).max(axis=0).clip(1e-300)
         relative = (rows / sizes).std(axis=0)
         # In a constant column only rounding is left, which standardising must not blow up.
-        deviations = np.where(relative > 1e-12, relative * sizes, np.inf)
-        drawn_in = np.arcsinh((rows - medians) / deviations)
-        # By its range, a column with two separate groups counts for more than one with a single hump.
-        ranges = np.ptp(drawn_in, axis=0).clip(1)
-        return cls(medians, deviations, ranges)
+        varies = relative > 1e-12
+        deviations, weights = np.where(varies, relative * sizes, np.inf), varies.astype(float)
+        levels = [np.unique(column) for column in ((rows - medians) / deviations).T]
+        if varies.sum() > FEW_COLUMNS:
+            weights[varies] = _weights(np.arcsinh((rows - medians) / deviations)[:, varies])
+        elif (
+            all(len(each) != 2 for each in levels) and deviations[varies].max(initial=0) < ONE_SCALE * deviations.min()
+        ):
+            weights[varies] = deviations[varies] / deviations.min()
+        fitted = cls(medians, deviations, weights, np.zeros(len(weights)))
+        steps = [np.median(np.diff(fitted._shaped(each))) if 1 < len(each) <= FEW_VALUES else 0 for each in levels]
+        return replace(fitted, steps=np.array(steps) * weights)
 
     def features(self, X: Matrix) -> Matrix:
         return (dense(X) - self.medians) / self.deviations
 
     def reduced(self, features: Matrix) -> Floats:
-        return np.arcsinh(features) / self.ranges
+        return self._shaped(features) * self.weights
+
+    def _shaped(self, features: Floats) -> Floats:
+        return np.arcsinh(features) if np.count_nonzero(self.weights) > FEW_COLUMNS else features
+
+    def kind(self) -> Kind:
+        return "tables" if np.count_nonzero(self.weights) > FEW_COLUMNS else "shapes"
+
+    def sample(self, nodes: Nodes, settings: Settings) -> tuple[Floats, Floats | float]:
+        """Ratings have few distinct rows. Their clusters lie in how often each recurs, so each is drawn that often."""
+        copies = np.bincount(nodes.node_of[nodes.node_of != OUTLIER], minlength=len(nodes.rows))
+        steps = self.steps / self.radius
+        if settings.q != "auto" or np.median(copies) == 1 or not steps[self.weights > 0].all():
+            return super().sample(nodes, settings)[0], steps
+        drawn = np.random.default_rng(0).permutation(np.repeat(np.arange(len(copies)), copies))[:GRID_POINTS]
+        return dithered(nodes.points[drawn], steps), 0.0
 
     def scored(self, features: Matrix) -> Matrix:
         return lifted(features / math.sqrt(features.shape[1]))
@@ -72,14 +106,24 @@ class Measurements(ByDistance):
         limit = min(FAR * np.quantile(apart, 0.75), np.pi / 2) if len(apart) else np.pi / 2
         return float(np.cos(limit)) / outlier_threshold(1, *scored.shape)
 
-    def candidates(self, problem: Problem, cuts: Cuts) -> Iterator[Candidate]:
+    def propose(self, problem: Problem) -> Proposal:
         """Where lines or planes cross, the graph cuts them into arms. So clusters that are flat are refined."""
-        points = take_rows(problem.prepared.scored, problem.nodes.rows)
-        if problem.settings.refine and _flatness(points, cuts.best[0].labels).max() > FLAT / 2:
-            labels, refinement = refine(points, principal_axes(points), cuts.best, problem.settings, True)
+        proposal, points = super().propose(problem), take_rows(problem.prepared.scored, problem.nodes.rows)
+        if problem.settings.refine and _flatness(points, proposal.cut.labels).max() > FLAT / 2:
+            labels, refinement = refine(points, principal_axes(points), [proposal.cut], problem.settings, True)
             if refinement is not None and _flatness(points, labels).min() > FLAT:
-                yield Subspaces(labels, refinement=refinement)
-        yield from super().candidates(problem, cuts)
+                return replace(proposal, candidates=[Subspaces(labels, refinement=refinement), *proposal.candidates])
+        return proposal
+
+
+def _weights(columns: Floats) -> Floats:
+    """What scales each column to the root of its adjusted R² on the others, where there are rows enough to tell."""
+    (n_rows, n_columns), deviations = columns.shape, columns.std(axis=0)
+    if n_columns > min(n_rows / 2, MOST_WEIGHTED):
+        return 1 / deviations
+    inverse = np.linalg.inv(np.corrcoef(columns.T) + LEAST_WEIGHT * np.eye(n_columns))
+    unexplained = (1 / np.diag(inverse) - LEAST_WEIGHT) * n_rows / (n_rows - n_columns)
+    return np.sqrt((1 - unexplained).clip(0) + LEAST_WEIGHT) / deviations
 
 
 def _flatness(points: Floats, labels: Ints) -> Floats:

@@ -41,13 +41,15 @@ class Reduced(ByDistance):
 @register
 @dataclass(frozen=True)
 class Counts(Reduced):
-    """log(1 + count), weighted by inverse document frequency."""
+    """log(1 + count) of rows that are scaled to one total, weighted by inverse document frequency."""
 
     name, suits, is_sparse = "counts", "words or genes", True
     sentence = "Values were log-scaled, weighted by rarity and reduced to their main components"
 
     #: The typical count above zero, so that counts in any unit give the same result.
     unit: float
+    #: The typical row's total, to which each is scaled.
+    total: float
     weights: Floats
 
     @classmethod
@@ -55,11 +57,13 @@ class Counts(Reduced):
         rows = _as_counts(rows)
         frequencies = np.bincount(rows.indices, minlength=rows.shape[1])
         unit = float(np.median(rows.data)) if rows.nnz else 1.0
-        return cls(unit, np.log((1 + rows.shape[0]) / (1 + frequencies)) + 1).with_components_of(rows)
+        total = float(np.median(rows.sum(axis=1))) or 1.0
+        return cls(unit, total, np.log((1 + rows.shape[0]) / (1 + frequencies)) + 1).with_components_of(rows)
 
     def features(self, X: Matrix) -> Matrix:
         counts = _as_counts(X)
-        values = (np.log1p(counts.data / self.unit) * self.weights[counts.indices]).astype(np.float32)
+        depths = np.repeat(counts.sum(axis=1) / self.total, np.diff(counts.indptr))
+        values = (np.log1p(counts.data / depths / self.unit) * self.weights[counts.indices]).astype(np.float32)
         return unit_rows(sparse.csr_array((values, counts.indices, counts.indptr), counts.shape))
 
 

@@ -1,0 +1,154 @@
+"""Fit the judge's weights: `python -m benchmarks.judge DATA_FOLDER`.
+
+It sees the development sets of the suites, random subsets of their classes, and simulated data. It never sees the
+sets that are held out. It minimises the quality that is lost when a partition is drawn by the softmax of its score.
+"""
+
+import argparse
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from pprint import pprint
+
+import numpy as np
+from joblib import Parallel, delayed
+from scipy import sparse
+from scipy.optimize import minimize
+from scipy.special import log_softmax
+from sklearn.metrics import adjusted_rand_score
+
+from benchmarks import simulated
+from benchmarks.common import print_head, print_row
+from benchmarks.datasets import add_folder_argument, held_out, load_family, true_labels
+from tsc import clustering_error
+from tsc.core.automatic import judge
+from tsc.core.automatic.contest import contenders, standardised
+from tsc.core.automatic.nodes import canonical_order, distinct_rows
+from tsc.core.automatic.pool import fill_pool
+from tsc.core.automatic.representations import prepare
+from tsc.core.automatic.representations.distances import CONTEST_POINTS, ByDistance
+from tsc.core.numerics.labels import renumber
+from tsc.core.settings import Settings
+from tsc.core.types import Floats, Ints, Matrix
+
+#: How much a set of each family counts. Small families, and those whose scores differ little, count more.
+FAMILIES = {"shapes": 1.0, "tables": 2.5, "table": 2.0, "bio": 2.0, "embedding": 3.0, "text": 2.0}
+#: The same for a subset, relative to its set, and for a simulated set.
+SUBSET, SIMULATED = 0.4, 0.4
+N_SUBSETS, SUBSET_POINTS, N_SIMULATED, N_FOLDS = 3, 1_500, 50, 5
+#: A convex term, the cross-entropy with the best partitions, and a ridge keep the fit steady.
+CONVEX, RIDGE = 0.03, 6.5e-4
+
+
+@dataclass(frozen=True)
+class Task:
+    family: str
+    #: The set that it comes from, which decides its fold.
+    source: str
+    weight: float
+    X: Matrix
+    truth: Ints
+    representation: str = "auto"
+
+
+@dataclass(frozen=True)
+class Pool:
+    #: The key of the weights that apply.
+    case: str
+    weight: float
+    fold: int
+    #: A row per partition, with the measures of those weights.
+    measures: Floats
+    #: How far each partition is below the best.
+    regrets: Floats
+
+
+def tasks(folder: Path) -> Iterator[Task]:
+    for family, weight in FAMILIES.items():
+        suite = load_family(family, folder)
+        for data in (each for each in suite if each.name not in held_out(suite)):
+            truth, rng = true_labels(data), np.random.default_rng(zlib.crc32(data.name.encode()))
+            yield Task(family, data.name, weight, data.X, truth)
+            for count in rng.integers(max(2, (truth.max() + 1) // 3), truth.max() + 2, N_SUBSETS):
+                kept = np.isin(truth, rng.permutation(truth.max() + 1)[:count]) & (rng.random(len(truth)) < 0.75)
+                rows = rng.permutation(np.flatnonzero(kept))[:SUBSET_POINTS]
+                if len(rows) >= 40 and len(set(truth[rows])) > 1:
+                    yield Task(family, data.name, SUBSET * weight, data.X[rows], renumber(truth[rows]))
+    for draw, representation in simulated.KINDS.items():
+        for seed in range(N_SIMULATED):
+            yield Task(
+                "simulated", f"{draw.__name__} {seed}", SIMULATED, *draw(np.random.default_rng(seed)), representation
+            )
+
+
+def quality(family: str, truth: Ints, labels: Ints) -> float:
+    """Where classes are very unequal, CE rewards a single cluster. Where they are certain, small ones count in full."""
+    parts = [adjusted_rand_score(truth, labels)]
+    if family != "tables":
+        parts.append(1 - clustering_error(truth, labels))
+    if family == "simulated":
+        shared = sparse.coo_array((np.ones(len(truth)), (renumber(truth), labels))).toarray()
+        parts.append((shared / (shared.sum(axis=0) + shared.sum(axis=1)[:, None] - shared).clip(1)).max(axis=1).mean())
+    return float(np.mean(parts))
+
+
+def pools(task: Task) -> list[Pool]:
+    """With L unknown and given. None for data that is compared by direction."""
+    order, originals = canonical_order(task.X)
+    prepared = prepare(task.X, distinct_rows(order, originals), Settings(representation=task.representation))
+    if not isinstance(prepared.representation, ByDistance):
+        return []
+    rows = order[originals[order] == order][:CONTEST_POINTS]
+    sample, truth, kind, found = prepared.points[rows], task.truth[rows], prepared.representation.kind(), []
+    for settings in (Settings(), Settings(len(set(truth[truth >= 0])))):
+        graphs, coordinates = contenders(sample, settings)[1], standardised(sample)
+        pool = fill_pool(coordinates, graphs, kind == "components", settings)
+        table = judge.measures(pool, coordinates, graphs)
+        case = judge.case(kind, settings.n_clusters)
+        values = np.column_stack([table[name] - table[name].mean() for name in judge.WEIGHTS[case]])
+        qualities = np.array([quality(task.family, truth[truth >= 0], each.labels[truth >= 0]) for each in pool])
+        fold = zlib.crc32(task.source.encode()) % N_FOLDS
+        found.append(Pool(case, task.weight, fold, values, qualities.max() - qualities))
+    return found
+
+
+def fit(found: list[Pool]) -> Floats:
+    spreads = np.vstack([pool.measures for pool in found]).std(axis=0)
+
+    def loss(weights: Floats, share: float) -> tuple[float, Floats]:
+        total, gradient = 0.0, np.zeros_like(weights)
+        for pool in found:
+            log_chances = log_softmax(pool.measures @ (weights / spreads))
+            chances, ideal, gains = (
+                np.exp(log_chances),
+                np.exp(log_softmax(-25 * pool.regrets)),
+                np.exp(-3 * pool.regrets),
+            )
+            total -= pool.weight * (share * np.log(chances @ gains) / 3 + CONVEX * ideal @ log_chances)
+            slopes = share * chances * (1 - gains / (chances @ gains)) / 3 + CONVEX * (chances - ideal)
+            gradient += pool.weight * slopes @ pool.measures / spreads
+        size = sum(pool.weight for pool in found)
+        return float(total / size + RIDGE * weights @ weights), gradient / size + 2 * RIDGE * weights
+
+    start = minimize(loss, np.zeros(len(spreads)), (0.0,), "L-BFGS-B", True).x
+    return minimize(loss, start, (1.0,), "L-BFGS-B", True).x / spreads
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_folder_argument(parser)
+    every = [pool for both in Parallel(-1)(map(delayed(pools), tasks(parser.parse_args().folder))) for pool in both]
+    fitted = {}
+    print_head(["quality lost against the pool's best", "pools", "at random", "by the judge, cross-validated"])
+    for case, names in judge.WEIGHTS.items():
+        found = [pool for pool in every if pool.case == case]
+        by_fold = [fit([pool for pool in found if pool.fold != fold]) for fold in range(N_FOLDS)]
+        lost = [(pool.regrets.mean(), pool.regrets[(pool.measures @ by_fold[pool.fold]).argmax()]) for pool in found]
+        print_row(case, len(found), *np.average(lost, axis=0, weights=[pool.weight for pool in found]))
+        fitted[case] = {name: float(f"{weight:.2g}") for name, weight in zip(names, fit(found), strict=True)}
+    pprint(fitted, sort_dicts=False)
+
+
+if __name__ == "__main__":
+    main()
