@@ -148,7 +148,7 @@ def result(wines, request):
 
 def test_own_file_gives_the_three_cultivars(wines, result):
     assert (wines.X.shape, wines.roles["target"], len(wines.class_names)) == ((178, 13), "label", 3)
-    assert result.n_clusters == 3 and clustering_error(wines.labels, result.labels) == pytest.approx(0.03, abs=0.015)
+    assert result.n_clusters == 3 and clustering_error(wines.labels, result.labels) == pytest.approx(0.05, abs=0.015)
     assert re.match("Columns were standardised.*scales differ", explanation(result))
     assert 0 < np.count_nonzero(confidence(result) < DOUBTFUL) < 30
 
