@@ -3,7 +3,6 @@
 `python -m benchmarks.judge` fits the weights, and prints them as they stand here.
 """
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
@@ -14,6 +13,7 @@ from tsc.core.automatic.criteria import edge_shares, normalised_cut
 from tsc.core.automatic.cuts import Graph
 from tsc.core.automatic.pool import LINKAGE, MIXTURE, Entry, gap_ratios
 from tsc.core.numerics.rows import unit_rows
+from tsc.core.numerics.threads import THREADED_POINTS, in_threads
 from tsc.core.settings import Auto
 from tsc.core.types import Floats, Ints
 
@@ -60,8 +60,9 @@ def scores(table: dict[str, Floats], case: str) -> Floats:
 
 def measures(pool: Sequence[Entry], coordinates: Floats, graphs: Sequence[Graph]) -> dict[str, Floats]:
     """Each measure of each partition. `graphs` are narrow, middle and wide; `coordinates` have a variance of 1."""
-    table, ratios = defaultdict(list), [gap_ratios(graph.spectrum.eigenvalues) for graph in graphs]
-    for entry in pool:
+    ratios = [gap_ratios(graph.spectrum.eigenvalues) for graph in graphs]
+
+    def measure(entry: Entry) -> dict[str, float]:
         labels, count = entry.labels, entry.n_clusters
         shares, explained, silhouette = np.bincount(labels) / len(labels), *around_centres(coordinates, labels)
         inside, volumes = edge_shares(graphs[2].adjacency, labels)
@@ -83,9 +84,10 @@ def measures(pool: Sequence[Entry], coordinates: Floats, graphs: Sequence[Graph]
             row[f"next_{width}"] = np.log(eigenvalues[at] + 1e-4)
             row[f"gap_{width}"] = np.log(gaps[at - 1].clip(0) + 0.02)
             row[f"difference_{width}"] = eigenvalues[at] - eigenvalues[at - 1]
-        for name, value in row.items():
-            table[name].append(value)
-    return {name: np.array(values, float) for name, values in table.items()} | {"agreement": _agreement(pool)}
+        return row
+
+    rows = list(in_threads(measure, pool, len(coordinates) >= THREADED_POINTS))
+    return {name: np.array([row[name] for row in rows], float) for name in rows[0]} | {"agreement": _agreement(pool)}
 
 
 def around_centres(coordinates: Floats, labels: Ints) -> tuple[float, float]:

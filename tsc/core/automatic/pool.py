@@ -18,6 +18,7 @@ from tsc.core.automatic.graphs import MAX_CLUSTERS, MAX_COMPONENTS, ROUGH_TOLERA
 from tsc.core.numerics.kmeans import from_pivots, from_spread_starts
 from tsc.core.numerics.labels import renumber
 from tsc.core.numerics.neighbours import Neighbours
+from tsc.core.numerics.threads import THREADED_POINTS, in_threads
 from tsc.core.settings import Settings
 from tsc.core.stage import report, slow_stage
 from tsc.core.steps.cut import embed
@@ -81,16 +82,21 @@ def gap_ratios(eigenvalues: Floats) -> Floats:
 
 def fill_pool(coordinates: Floats, graphs: list[Graph], is_round: bool, settings: Settings) -> list[Entry]:
     """Partitions of these points. A given q allows only cuts. If clusters are `is_round`, k-means is their mixture."""
-    pool, counts = [], _counts(graphs, len(coordinates), settings)
-    dim = coordinates.shape[1]
+    (n_points, dim), pool = coordinates.shape, list[Entry]()
     forms = [True] * (dim <= FULL_COVARIANCE) + [False] * (dim > FEW_COLUMNS)
-    for done, count in enumerate(counts):
+    counts = _counts(graphs, n_points, settings)
+
+    def entries(count: int) -> list[Entry]:
+        cuts = [Entry(labels, CUT, graph) for graph in graphs for labels in _cuts(coordinates, graph, count, settings)]
+        if settings.q != "auto":
+            return cuts
+        labels = from_spread_starts(coordinates, count, 2 if len(counts) > 1 else 8)
+        mixtures = [labels] if is_round else [_gaussian_mixture(coordinates, labels, each) for each in forms]
+        return [*cuts, *(Entry(each, MIXTURE) for each in mixtures)]
+
+    for done, found in enumerate(in_threads(entries, counts, n_points >= THREADED_POINTS), 1):
         report("Proposing partitions", done / len(counts))
-        pool += [Entry(labels, CUT, graph) for graph in graphs for labels in _cuts(coordinates, graph, count, settings)]
-        if settings.q == "auto":
-            labels = from_spread_starts(coordinates, count, 2 if len(counts) > 1 else 8)
-            mixtures = [labels] if is_round else (_gaussian_mixture(coordinates, labels, each) for each in forms)
-            pool += [Entry(each, MIXTURE) for each in mixtures]
+        pool += found
     if settings.q == "auto" and settings.eigengap == "ratio":
         pool += [Entry(labels, LINKAGE) for labels in _linkages(coordinates, graphs[1], settings)]
     return [each for each in pool if each.n_clusters == settings.n_clusters or settings.n_clusters == "auto"]

@@ -48,7 +48,10 @@ def choose_representation(X: Matrix, order: Ints) -> tuple[str, str]:
     if len(choices) == 1 or len(set(canonical_order(sample[~zero_rows(sample)])[1])) < FEWEST_DISTINCT:
         return choices[0]
     angular, other = sorted(choices, key=lambda each: each[0] != Directions.name)
-    (nodes, by_direction), (others, by_distance) = (_trial(sample, each[0]) for each in (angular, other))
+    others, by_distance = _trial(sample, other[0])
+    if angular[1] == "ordered" and not _lies_apart(by_distance):
+        return angular
+    nodes, by_direction = _trial(sample, angular[0])
     groups = by_distance.cut.labels[others.node_of[nodes.rows]]
     is_confused = np.mean(groups != groups[by_direction.neighbours.indices[:, 0]]) > CONFUSED
     if is_confused and _lies_apart(by_distance) and (angular[1] == "ordered" or X.shape[1] < FEW_COLUMNS):

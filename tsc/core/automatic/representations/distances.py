@@ -65,6 +65,11 @@ class ByDistance(Representation):
     def reduced(self, features: Matrix) -> Floats:
         """The coordinates of the graph. Reducing and drawing in the tails suit clusters, but would hide outliers."""
 
+    @staticmethod
+    def converted(X: Matrix) -> Matrix:
+        """The rows in the form that `features` is quickest on."""
+        return X
+
     def scored(self, features: Matrix) -> Matrix:
         """Features as points of unit length."""
         return features
@@ -138,6 +143,7 @@ class ByDistance(Representation):
 def represent(kind: type[ByDistance], X: Matrix, order: Ints) -> tuple[ByDistance, Floats, Matrix]:
     """This representation, fitted to the first rows of `order`, and what it makes of all rows."""
     report("Preparing the columns")
+    X = kind.converted(X)
     sample = X[order[: min(SAMPLE_POINTS, max(SAMPLE_VALUES * X.shape[0] // max(X.size, 1), 1_000))]]
     sample = sample if kind.is_sparse else dense(sample).astype(np.float64)
     fitted = kind.fit(sample)

@@ -52,9 +52,12 @@ class Counts(Reduced):
     total: float
     weights: Floats
 
+    @staticmethod
+    def converted(X: Matrix) -> Matrix:
+        return _as_counts(X)
+
     @classmethod
     def fit(cls, rows: Matrix) -> Self:
-        rows = _as_counts(rows)
         frequencies = np.bincount(rows.indices, minlength=rows.shape[1])
         unit = float(np.median(rows.data)) if rows.nnz else 1.0
         total = float(np.median(rows.sum(axis=1))) or 1.0
