@@ -119,7 +119,8 @@ class ByDistance(Representation):
     def sample(self, nodes: Nodes, settings: Settings) -> tuple[Floats, Floats | float]:
         """The points on which the contest is held, and the steps to which their coordinates are rounded."""
         size = max(CONTEST_POINTS, 0 if settings.n_clusters == "auto" else 4 * settings.n_clusters)
-        return take_rows(nodes.points, np.arange(min(size, len(nodes.rows)))), 0.0
+        # The contest tells by identity that the sample is the whole, which a cached copy would hide.
+        return nodes.points if len(nodes.rows) <= size else take_rows(nodes.points, np.arange(size)), 0.0
 
     def kind(self) -> Kind:
         """Which of the judge's weights apply."""
