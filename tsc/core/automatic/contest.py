@@ -18,9 +18,9 @@ from tsc.core.automatic.pool import (
     FEW_CLUSTERS,
     Entry,
     build_graphs,
+    counts_by_ratio,
     cut_graph,
     fill_pool,
-    gap_ratios,
     n_eigenvalues,
     q_values,
 )
@@ -170,6 +170,5 @@ def _with_islands(points: Floats, labels: Ints, neighbours: Neighbours, most: in
 
 def other_counts(ranking: Ranking) -> list[int]:
     """Numbers of clusters by their scores, and then by their gaps. Those that would only shred these are left out."""
-    ratios = gap_ratios(ranking.graph.spectrum.eigenvalues)[1:]
-    counts = [*ranking.scores, *(np.argsort(-ratios * np.sqrt(np.arange(len(ratios)) + 2)) + 2).tolist()]
+    counts = [*ranking.scores, *counts_by_ratio(ranking.graph)]
     return [count for count in counts if count <= max(FEW_CLUSTERS, 3 * counts[0])]

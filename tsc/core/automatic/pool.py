@@ -80,6 +80,13 @@ def gap_ratios(eigenvalues: Floats) -> Floats:
     return np.diff(np.log(eigenvalues + floor))
 
 
+def counts_by_ratio(graph: Graph, most: int | None = None) -> list[int]:
+    """The numbers of clusters from 2 to `most`, the one with the best gap first."""
+    # Ratios between neighbouring eigenvalues shrink along any spectrum, so late gaps are scaled up.
+    ratios = gap_ratios(graph.spectrum.eigenvalues)[1:most]
+    return (np.argsort(-ratios * np.sqrt(np.arange(len(ratios)) + 2)) + 2).tolist()
+
+
 def fill_pool(coordinates: Floats, graphs: list[Graph], is_round: bool, settings: Settings) -> list[Entry]:
     """Partitions of these points. A given q allows only cuts. If clusters are `is_round`, k-means is their mixture."""
     (n_points, dim), pool = coordinates.shape, list[Entry]()
@@ -110,9 +117,7 @@ def _counts(graphs: list[Graph], n_points: int, settings: Settings) -> list[int]
         return sorted({largest_gap(graph.spectrum.eigenvalues[: most + 1]) for graph in graphs})
     counts = set(range(2, min(FEW_CLUSTERS, n_points // 3) + 1))
     for graph in graphs:
-        # Ratios between neighbouring eigenvalues shrink along any spectrum, so late gaps are scaled up.
-        ratios = gap_ratios(graph.spectrum.eigenvalues)[1:most]
-        counts.update((np.argsort(-ratios * np.sqrt(np.arange(len(ratios)) + 2))[:N_GAPS] + 2).tolist())
+        counts.update(counts_by_ratio(graph, most)[:N_GAPS])
     return sorted(count for count in counts if count <= most) or [1]
 
 
