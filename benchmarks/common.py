@@ -4,16 +4,20 @@ import statistics
 import time
 from collections.abc import Callable, Sequence
 
+from joblib import cpu_count
+
 #: Work that takes longer than this is timed once.
 LONG_SECONDS = 10
+#: With LOKY_MAX_CPU_COUNT=1, times are processor time, which other work on the machine does not inflate.
+clock = time.process_time if cpu_count() == 1 else time.perf_counter
 
 
 def median_seconds(work: Callable[[], object], repeats: int = 3) -> float:
     times: list[float] = []
     while len(times) < repeats and max(times, default=0) < LONG_SECONDS:
-        start = time.perf_counter()
+        start = clock()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return statistics.median(times)
 
 

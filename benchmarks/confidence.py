@@ -7,13 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 from sklearn.metrics import roc_auc_score
-from sklearn.metrics.cluster import contingency_matrix
 
 from benchmarks.common import print_head, print_row
 from benchmarks.datasets import CORPUS, add_folder_argument, grid, load_family, n_classes, true_labels
 from tsc.analysis.confidence import DOUBTFUL, confidence
 from tsc.analysis.metrics import misclassified
 from tsc.analysis.stability import stability, stability_word
+from tsc.core.numerics.labels import best_jaccard, contingency
 from tsc.core.pipeline import cluster
 from tsc.core.settings import Settings
 from tsc.core.types import OUTLIER
@@ -36,8 +36,7 @@ def measure(group: str, data: Dataset) -> Iterator[dict[str, object]]:
         stabilities = stability(result)
         resampled = time.process_time()
         right, kept = ~misclassified(truth, result.labels), result.labels != OUTLIER
-        shared = contingency_matrix(result.labels[kept], truth[kept])
-        jaccard = shared / (shared.sum(axis=0) + shared.sum(axis=1)[:, None] - shared)
+        shared = contingency(result.labels[kept], truth[kept])
         yield {
             "group": group,
             "case": case,
@@ -47,7 +46,7 @@ def measure(group: str, data: Dataset) -> Iterator[dict[str, object]]:
                 {
                     "word": map(stability_word, stabilities),
                     "purity": shared.max(axis=1) / shared.sum(axis=1),
-                    "jaccard": jaccard.max(axis=1),
+                    "jaccard": best_jaccard(result.labels[kept], truth[kept]),
                 }
             ),
             "fit": fitted - start,

@@ -13,7 +13,6 @@ from pprint import pprint
 
 import numpy as np
 from joblib import Parallel, delayed
-from scipy import sparse
 from scipy.optimize import minimize
 from scipy.special import log_softmax
 from sklearn.metrics import adjusted_rand_score
@@ -30,7 +29,7 @@ from tsc.core.automatic.nodes import canonical_order, distinct_rows
 from tsc.core.automatic.pool import fill_pool
 from tsc.core.automatic.representations import Directions, Prepared, Problem, prepare
 from tsc.core.automatic.representations.distances import ByDistance
-from tsc.core.numerics.labels import renumber
+from tsc.core.numerics.labels import best_jaccard, renumber
 from tsc.core.settings import Settings
 from tsc.core.steps.outliers import Nodes
 from tsc.core.types import Floats, Ints, Matrix
@@ -95,8 +94,7 @@ def quality(family: str, truth: Ints, labels: Ints) -> float:
     if family not in ("tables", "mixed"):
         parts.append(1 - clustering_error(truth, labels))
     if family == "simulated":
-        shared = sparse.coo_array((np.ones(len(truth)), (renumber(truth), labels))).toarray()
-        parts.append((shared / (shared.sum(axis=0) + shared.sum(axis=1)[:, None] - shared).clip(1)).max(axis=1).mean())
+        parts.append(best_jaccard(renumber(truth), labels).mean())
     return float(np.mean(parts))
 
 

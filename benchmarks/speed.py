@@ -22,13 +22,11 @@ from benchmarks.datasets import add_fashion_argument, fashion_mnist
 from benchmarks.peers import assign_noise, scanpy_leiden
 from tsc import TSC, clustering_error, make_subspaces
 from tsc.baselines import LRR, RSSC, SSC
-from tsc.core.numerics.exact_search import nearest
-from tsc.core.numerics.neighbours import find_neighbours
+from tsc.core.numerics.neighbours import find_neighbours, nearest
 from tsc.core.numerics.rows import sample_rows, unit_rows
 from tsc.core.numerics.threads import slabs
 from tsc.core.types import Floats, Ints, Matrix
 from tsc.data.dataset import Dataset
-from tsc.data.scene import example
 
 Q = N_CLUSTERS = 10
 
@@ -106,11 +104,7 @@ def neighbours(fashion: Path) -> None:
     measure(fashion_mnist(fashion))
 
 
-def small(fashion: Path) -> None:
-    digits = example("digits")
-    compare(
-        "`TSC()` against spectral, digits", timed(digits, TSC().fit_predict), timed(digits, lambda X: spectral(X, 10))
-    )
+def rivals(fashion: Path) -> None:
     data = generated(5_000)
     ours = timed(data, TSC(N_CLUSTERS, q=Q).fit_predict)
     rssc = timed(data, lambda X: RSSC(N_CLUSTERS).fit(X).labels_)
@@ -259,7 +253,7 @@ def routines(fashion: Path) -> None:
 
 
 PARTS = {
-    part.__name__: part for part in (small, medium, neighbours, pictures, pictures_spectral, growth, counts, routines)
+    part.__name__: part for part in (rivals, medium, neighbours, pictures, pictures_spectral, growth, counts, routines)
 }
 
 

@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, delayed
+from joblib import Parallel, cpu_count, delayed
 
 from benchmarks.common import print_head, print_row
 from benchmarks.datasets import CORPUS, add_folder_argument, grid, load_family, n_classes, subset, true_labels
@@ -57,7 +57,7 @@ def rises(data: Dataset, seed: int) -> Floats:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_folder_argument(parser)
-    folder, n_jobs = parser.parse_args().folder, os.cpu_count()
+    folder, n_jobs = parser.parse_args().folder, cpu_count()
     # A fit that stays in one thread keeps its cache throughout.
     os.environ["LOKY_MAX_CPU_COUNT"] = "1"
     families = {"grid": grid(range(71, 72))[::EVERY], "hopkins": load_family("hopkins", folder)[::EVERY]}

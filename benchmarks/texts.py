@@ -1,7 +1,6 @@
 """Texts and photos, with and without a pretrained model: `python -m benchmarks.texts DATA_FOLDER`."""
 
 import argparse
-import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -11,7 +10,7 @@ from sklearn.decomposition import TruncatedSVD
 from sklearn.feature_extraction.text import TfidfVectorizer
 from sklearn.preprocessing import normalize
 
-from benchmarks.common import print_head, print_row
+from benchmarks.common import clock, print_head, print_row
 from benchmarks.datasets import n_classes, true_labels
 from tsc import TSC, clustering_error
 from tsc.data.dataset import Dataset
@@ -22,9 +21,9 @@ FIGURES = ["CE, L given", "CE, L unknown", "L found", "seconds to read"]
 
 def measure(path: Path, others: Sequence[str]) -> Iterator[dict[str, object]]:
     for embed in (False, True, *others):
-        start = time.perf_counter()
+        start = clock()
         data = read_quietly(path, embed=embed)
-        seconds, truth = time.perf_counter() - start, true_labels(data)
+        seconds, truth = clock() - start, true_labels(data)
         given, unknown = TSC(n_classes(data)).fit(data.X), TSC().fit(data.X)
         figures = clustering_error(truth, given.labels_), clustering_error(truth, unknown.labels_)
         row = {"data": path.name, "points": len(truth), "L": n_classes(data)}

@@ -269,7 +269,6 @@ class TSC(ClusterMixin, BaseEstimator):
     def _keep(self, result: Clustering) -> None:
         self._result = result
         self._computed: dict[str, Any] = {}
-        self._notes: list[str] | None = None
         self.schema_ = None if self._table is None else self._table.schema
         self.labels_ = result.labels
         self.n_clusters_ = result.n_clusters
@@ -345,13 +344,7 @@ class TSC(ClusterMixin, BaseEstimator):
 
     @property
     def notes_(self) -> list[str]:
-        check_is_fitted(self)
-        if self._notes is None:
-            with using_cores(self.n_jobs):
-                names, table = list(getattr(self, "feature_names_in_", ())), self._table
-                names = table.schema.feature_names if table and table.is_mixed else names
-                self._notes = [*(table.notes if table else ()), *all_notes(self._result, names)]
-        return self._notes
+        return self._once(self._all_notes)
 
     @property
     def outlier_scores_(self) -> Floats:
@@ -368,6 +361,11 @@ class TSC(ClusterMixin, BaseEstimator):
     @property
     def dimensions_(self) -> list[int]:
         return [basis.shape[1] for basis in self.bases_]
+
+    def _all_notes(self, result: Clustering) -> list[str]:
+        names, table = list(getattr(self, "feature_names_in_", ())), self._table
+        names = table.schema.feature_names if table and table.is_mixed else names
+        return [*(table.notes if table else ()), *all_notes(result, names)]
 
     def _once(self, compute: Callable[[Clustering], Value]) -> Value:
         check_is_fitted(self)

@@ -5,7 +5,7 @@ from scipy import sparse
 from tests import naive
 from tsc import TSC, clustering_error, make_subspaces
 from tsc.core.numerics import approximate_search, exact_search, neighbours
-from tsc.core.numerics.neighbours import choose_search, find_neighbours
+from tsc.core.numerics.neighbours import choose_search, find_neighbours, nearest
 from tsc.core.numerics.rows import unit_rows, zero_rows
 
 
@@ -33,6 +33,18 @@ def either_search(request, monkeypatch):
 @pytest.mark.parametrize(("n", "m", "depth"), [(2, 3, 1), (50, 5, 49), (1001, 8, 1), (2500, 300, 33), (4500, 20, 10)])
 def test_exact_search_equals_the_naive_one(n, m, depth, either_search):
     assert_exact(points(n, m), depth)
+
+
+@pytest.mark.parametrize("m", [3, 20])
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
+def test_new_points_get_their_best_matches_of_either_sign(m, form):
+    known, new = points(300, m), points(40, m, seed=1)
+    new[0] = 0
+    truth = np.abs(new @ known.T)
+    for queries in (new, sparse.csr_array(new)):
+        indices, correlations = nearest(queries, form(known), 4)
+        np.testing.assert_allclose(correlations, -np.sort(-truth, axis=1)[:, :4], atol=1e-6)
+        np.testing.assert_allclose(np.take_along_axis(truth, indices, axis=1), correlations, atol=1e-6)
 
 
 def test_exact_search_in_blocks():

@@ -20,7 +20,7 @@ from tsc.core.settings import Settings
 from tsc.core.stage import running
 from tsc.core.steps.eigengap import WHOLE_SPECTRUM_POINTS
 from tsc.core.steps.outliers import Nodes
-from tsc.core.types import OUTLIER, InputError, Progress, silent
+from tsc.core.types import InputError, Progress, silent
 
 ACTIVITY = "Weighing each number of clusters"
 COLUMNS = ("score", "eigengap", "silhouette", "stability", "smallest")
@@ -52,7 +52,9 @@ def cluster_evidence(
         wanted = wanted or sorted({result.n_clusters, *likely_counts(estimated)})
         if wanted[-1] > len(result.nodes.rows):
             raise InputError(f"{wanted[-1]} clusters are too many for {len(result.nodes.rows)} points. Ask for fewer.")
-        nodes = _sample(result.nodes, max(SAMPLE_POINTS, PER_CLUSTER * wanted[-1]))
+        nodes, size = result.nodes, max(SAMPLE_POINTS, PER_CLUSTER * wanted[-1])
+        if len(nodes.rows) > size:
+            nodes = nodes.only(sample_rows(len(nodes.rows), size))
         gaps = _eigengaps(estimated)
         for count in wanted:
             count_rows()
@@ -94,16 +96,6 @@ def _eigengaps(result: Clustering) -> dict[int, float]:
     if result.settings.eigengap == "difference":
         return dict(enumerate(np.diff(eigenvalues), 1))
     return dict(enumerate(np.diff(eigenvalues)[1:] / (eigenvalues[2:] + FLOOR), 2))
-
-
-def _sample(nodes: Nodes, size: int) -> Nodes:
-    """At most this many of the nodes, in their order. The other points count as outliers."""
-    if len(nodes.rows) <= size:
-        return nodes
-    chosen = sample_rows(len(nodes.rows), size)
-    numbers = np.full(len(nodes.rows) + 1, OUTLIER)
-    numbers[chosen] = np.arange(len(chosen))
-    return Nodes(nodes.points[chosen], nodes.rows[chosen], numbers[nodes.node_of])
 
 
 def _refit(result: Clustering, nodes: Nodes, settings: Settings, progress: Progress) -> Clustering:

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 from scipy.special import entr
 
-from tsc.core.numerics.neighbours import Neighbours, find_neighbours
+from tsc.core.numerics.neighbours import Neighbours, edge_matrix, find_neighbours
 from tsc.core.numerics.rows import stratified_sample
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER, Bools, Floats, Ints, Progress, Sparse, silent
@@ -66,8 +66,7 @@ def _embedding(neighbours: Neighbours, progress: Progress) -> Floats:
     indices = neighbours.indices[:, : min(DEPTH, 2 + len(neighbours.indices) // 8)]
     n_nodes, depth = indices.shape
     # Weights by rank need no scale, and so suit every representation.
-    weights = np.tile(1 / np.sqrt(np.arange(1, depth + 1)), n_nodes)
-    edges = sparse.csr_matrix((weights, indices.ravel(), np.arange(n_nodes + 1) * depth), (n_nodes, n_nodes))
+    edges = sparse.csr_matrix(edge_matrix(indices, 1 / np.sqrt(np.arange(1, depth + 1))))
     start = np.random.default_rng(0).normal(0, 1e-4, (n_nodes, 2))
     # openTSNE is not installed on machines for which it has no wheels.
     return (_by_opentsne if find_spec("openTSNE") else _by_scikit_learn)(edges, start, progress)

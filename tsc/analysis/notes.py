@@ -9,6 +9,7 @@ from tsc.analysis.columns import breakdowns
 from tsc.analysis.metrics import misclassified
 from tsc.core.automatic.cuts import LINKAGE, MAX_CLUSTERS, MIXTURE
 from tsc.core.automatic.representations.evidence import REASONS
+from tsc.core.numerics.labels import centres
 from tsc.core.numerics.rows import unlifted, zero_rows
 from tsc.core.result import Clustering
 from tsc.core.types import Ints
@@ -83,14 +84,11 @@ def batch_notes(data: Dataset, labels: Ints) -> list[str]:
 def _about_columns(result: Clustering, names: Sequence[str] | None) -> Iterator[str]:
     if (kept := result.representation.kept_columns()) is None or result.n_clusters == 1:
         return
-    values, labels = (
-        unlifted(result.nodes.points[:SAMPLE_POINTS]).astype(float),
-        result.partition.labels[:SAMPLE_POINTS],
-    )
+    values = unlifted(result.nodes.points[:SAMPLE_POINTS]).astype(float)
+    labels = result.partition.labels[:SAMPLE_POINTS]
     values -= values.mean(axis=0)
-    sums = np.eye(result.n_clusters)[labels].T @ values
     totals = (values**2).sum(axis=0)
-    explained = (sums**2 / np.bincount(labels, minlength=len(sums)).clip(1)[:, None]).sum(axis=0) / (totals + 1e-12)
+    explained = np.bincount(labels) @ centres(values, labels) ** 2 / (totals + 1e-12)
     deciding, others = np.flatnonzero(explained > DECIDING), explained[(explained <= DECIDING) & (totals > 1e-12)]
     if len(deciding) in (1, 2) and len(others) >= 2 and others.max() < IDLE:
         listed = " and ".join(f"“{names[at]}”" if names else f"column {at + 1}" for at in kept[deciding].tolist())

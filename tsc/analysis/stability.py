@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from scipy import sparse
 
+from tsc.core.numerics.labels import best_jaccard
 from tsc.core.numerics.threads import single_threaded_blas
 from tsc.core.result import Clustering
 from tsc.core.stage import report, running
@@ -38,7 +38,7 @@ def stability(result: Clustering, progress: Progress = silent, n_samples: int | 
             drawn = [rng.choice(own, quota, replace=False) for own, quota in zip(members, quotas, strict=True)]
             # In cluster order, ties between neighbours would give the clusters away.
             sample = rng.permutation(np.concatenate(drawn))
-            indices.append(_best_jaccard(labels[sample], result.refit(sample)))
+            indices.append(best_jaccard(labels[sample], result.refit(sample)))
         report(ACTIVITY)
     return np.mean(indices, axis=0)
 
@@ -64,9 +64,3 @@ def _n_rounds(result: Clustering, n_points: int) -> int:
     work = n_points * (result.n_clusters + 10 + points.size / points.shape[0] / 200)
     affordable = min(BUDGET / work, MOST_ROUNDS) / (4 if result.partition.candidate.is_refined else 1)
     return max(int(affordable), FEWEST_ROUNDS)
-
-
-def _best_jaccard(labels: Ints, found: Ints) -> Floats:
-    """For each cluster of `labels`, the largest |A ∩ B| / |A ∪ B| with a `found` one."""
-    shared = sparse.coo_array((np.ones(len(labels)), (labels, found))).toarray()
-    return (shared / (shared.sum(axis=0) + shared.sum(axis=1)[:, None] - shared)).max(axis=1)

@@ -3,7 +3,6 @@
 from typing import Self
 
 import numpy as np
-from scipy import sparse
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.cluster import spectral_clustering
 from sklearn.neighbors import NearestNeighbors
@@ -12,7 +11,7 @@ from tsc.baselines.graphs import relative_eigengap
 from tsc.core.automatic.whitening import whiten
 from tsc.core.fitting import checked, unchanged_on_failure
 from tsc.core.numerics.axes import principal_axes
-from tsc.core.numerics.neighbours import find_neighbours
+from tsc.core.numerics.neighbours import edge_matrix, find_neighbours
 from tsc.core.numerics.rows import unit_rows
 from tsc.core.settings import RIDGES
 from tsc.core.types import Floats, InputError, Ints, Sparse
@@ -85,10 +84,6 @@ class Spectral(ClusterMixin, BaseEstimator):
 
 
 def _connectivity(neighbours: Ints) -> Sparse:
-    """Weight 1 between mutual neighbours and ½ between others, with the 32-bit indices that scikit-learn needs."""
-    n_points, count = neighbours.shape
-    pointers = np.arange(n_points + 1, dtype=np.int32) * count
-    edges = sparse.csr_array(
-        (np.ones(neighbours.size), neighbours.ravel().astype(np.int32), pointers), (n_points, n_points)
-    )
+    """Weight 1 between mutual neighbours and ½ between others."""
+    edges = edge_matrix(neighbours)
     return (edges + edges.T) / 2

@@ -13,9 +13,8 @@ from tsc.core.automatic.representations.base import Prepared, Problem, Represent
 from tsc.core.automatic.whitening import whiten
 from tsc.core.caching import fingerprint
 from tsc.core.numerics.axes import Axes, principal_axes
-from tsc.core.numerics.exact_search import nearest
 from tsc.core.numerics.labels import renumber
-from tsc.core.numerics.neighbours import choose_search
+from tsc.core.numerics.neighbours import choose_search, nearest
 from tsc.core.numerics.rows import zero_rows
 from tsc.core.numerics.threads import single_threaded_blas
 from tsc.core.settings import Settings
@@ -199,12 +198,8 @@ class Clustering:
             refine=refine,
             search="exact",
         )
-        numbers = np.full(len(self.nodes.rows) + 1, OUTLIER)
-        numbers[sample] = np.arange(len(sample))
-        nodes = Nodes(self.nodes.points[sample], self.nodes.rows[sample], numbers[self.nodes.node_of])
-        return choose(
-            self.representation.propose(Problem(self.prepared, nodes, settings, axes=self._axes)).candidates
-        ).labels
+        problem = Problem(self.prepared, self.nodes.only(sample), settings, axes=self._axes)
+        return choose(self.representation.propose(problem).candidates).labels
 
     @cached_property
     def _axes(self) -> Axes:

@@ -14,7 +14,7 @@ from scipy.special import softmax
 from tsc.core.automatic.candidates import Subspaces
 from tsc.core.automatic.representations.base import Representation
 from tsc.core.automatic.whitening import MOST_AXES
-from tsc.core.numerics.exact_search import nearest
+from tsc.core.numerics.neighbours import nearest
 from tsc.core.numerics.rows import dense, sample_rows, stratified_sample, unit_rows, zero_rows
 from tsc.core.numerics.threads import in_threads, single_threaded_blas, slabs
 from tsc.core.numerics.tree_search import TREE_DIM

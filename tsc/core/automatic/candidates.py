@@ -10,14 +10,10 @@ from scipy.special import softmax
 
 from tsc.core.automatic.mixture import fit_mixture
 from tsc.core.automatic.refinement import Refinement
-from tsc.core.numerics.exact_search import nearest
 from tsc.core.numerics.kmeans import k_means
 from tsc.core.numerics.labels import match_clusters
-from tsc.core.numerics.rows import (
-    dense,
-    stratified_sample,
-    unit_rows,
-)
+from tsc.core.numerics.neighbours import nearest
+from tsc.core.numerics.rows import dense, stratified_sample, unit_rows
 from tsc.core.numerics.threads import in_threads, slabs
 from tsc.core.steps.cut import WIDE, embed
 from tsc.core.types import Bools, Floats, Ints, Matrix, Sparse

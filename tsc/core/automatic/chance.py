@@ -10,8 +10,9 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from tsc.core.automatic.cuts import Graph, conductances
-from tsc.core.automatic.judge import Kind, centres, worst_silhouette
+from tsc.core.automatic.judge import Kind, worst_silhouette
 from tsc.core.numerics.kmeans import from_spread_starts
+from tsc.core.numerics.labels import centres
 from tsc.core.types import Floats, Ints
 
 # Each bound lies above what simulated noise and single blobs give.
@@ -101,9 +102,9 @@ def _deepest_valley(coordinates: Floats, labels: Ints) -> float:
     clusters = [coordinates[labels == cluster] for cluster in np.flatnonzero(np.bincount(labels) >= 4)]
     if len(clusters) < 2:
         return 0.0
-    centres = [each.mean(axis=0) for each in clusters]
+    means = [each.mean(axis=0) for each in clusters]
     depths = []
-    for pair in {tuple(sorted(row[:2])) for row in cdist(centres, centres).argsort(axis=1)}:
+    for pair in {tuple(sorted(row[:2])) for row in cdist(means, means).argsort(axis=1)}:
         places = []
         for half in (0, 1):
             first, second = (clusters[at][half::2] for at in pair)

@@ -6,9 +6,7 @@ Above a few thousand points the contest is held on a sample, and the other point
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from tsc.core.automatic import judge
 from tsc.core.automatic.chance import structure
@@ -23,11 +21,9 @@ from tsc.core.automatic.pool import (
     q_values,
     spectrum_length,
 )
-from tsc.core.numerics.exact_search import nearest
 from tsc.core.numerics.labels import renumber
-from tsc.core.numerics.neighbours import Neighbours, choose_search, find_neighbours
+from tsc.core.numerics.neighbours import Neighbours, choose_search, edge_matrix, find_neighbours, nearest
 from tsc.core.numerics.rows import lifted, unlifted
-from tsc.core.numerics.tree_search import TREE_DIM
 from tsc.core.settings import Settings
 from tsc.core.stage import slow_stage
 from tsc.core.steps.cut import Cut
@@ -44,7 +40,7 @@ ISLAND_POINTS, ISLAND_DEVIATIONS = (5, 48), 6
 
 
 @dataclass(frozen=True)
-class Ranking:
+class JudgedPool:
     winner: Entry
     #: The graph that was cut, or else the middle one.
     graph: Graph
@@ -65,14 +61,14 @@ def contenders(sample: Floats, settings: Settings, depth: int = 0) -> tuple[Neig
 
 
 @slow_stage
-def rank(
+def judge_pool(
     sample: Floats,
     steps: Floats | float,
     graphs: list[Graph],
     to_cut: list[Graph],
     kind: judge.Kind,
     settings: Settings,
-) -> Ranking:
+) -> JudgedPool:
     """`steps` are those between the values of rounded columns, whose gaps are no structure."""
     coordinates = standardised(sample)
     pool = fill_pool(coordinates, to_cut, kind in judge.ROUND, settings)
@@ -86,7 +82,7 @@ def rank(
     # Where the graph gives the very same clusters, it gets the credit.
     winner = next((each for each in pool if each.kind == CUT and np.array_equal(each.labels, winner.labels)), winner)
     strength = structure(standardised(dithered(sample, steps)), winner.labels, graphs[1], kind)
-    return Ranking(winner, winner.graph or graphs[1], best, strength)
+    return JudgedPool(winner, winner.graph or graphs[1], best, strength)
 
 
 def dithered(points: Floats, steps: Floats | float) -> Floats:
@@ -105,15 +101,15 @@ def standardised(points: Floats) -> Floats:
 
 def hold_contest(
     points: Floats, sample: Floats, steps: Floats | float, kind: judge.Kind, settings: Settings, depth: int
-) -> tuple[Ranking, Neighbours, Cut]:
-    """The ranking on the `sample`, and all `points` in their graph, with the winner's labels."""
+) -> tuple[JudgedPool, Neighbours, Cut]:
+    """The pool of the `sample`, and all `points` in their graph, with the winner's labels."""
     is_whole, settings = sample is points, replace(settings, random_state=0)
     neighbours, graphs, to_cut = contenders(sample, settings, depth if is_whole else 0)
-    ranking = rank(sample, steps, graphs, to_cut, kind, settings)
-    q, adjacency, labels = ranking.graph.q, ranking.graph.adjacency, ranking.winner.labels
-    similar: Spectrum | None = ranking.graph.spectrum
-    count, tolerance = ranking.winner.n_clusters, TOLERANCE
-    n_shown = max(min(len(ranking.graph.spectrum.eigenvalues), 2 * count + 20), count + 10)
+    judged = judge_pool(sample, steps, graphs, to_cut, kind, settings)
+    q, adjacency, labels = judged.graph.q, judged.graph.adjacency, judged.winner.labels
+    similar: Spectrum | None = judged.graph.spectrum
+    count, tolerance = judged.winner.n_clusters, TOLERANCE
+    n_shown = max(min(len(judged.graph.spectrum.eigenvalues), 2 * count + 20), count + 10)
     if not is_whole:
         q, search = (
             min(Q_OF_ALL, q_values(len(points))[1]) if settings.q == "auto" else settings.q,
@@ -130,17 +126,14 @@ def hold_contest(
     # Among categories, every rare combination is an island.
     if settings.n_clusters == settings.q == "auto" and kind != "categories":
         labels = _with_islands(points, labels, neighbours, settings.max_clusters)
-    return ranking, neighbours, Cut(q, adjacency, spectrum, labels)
+    return judged, neighbours, Cut(q, adjacency, spectrum, labels)
 
 
 @slow_stage
 def _follow(points: Floats, sample: Floats, labels: Ints, adjacency: Sparse) -> Ints:
     """Labels for all points from those of the sample."""
     one_hot = np.eye(labels.max() + 1, dtype=np.float32)
-    n_voters, is_narrow = min(N_VOTERS, len(sample)), points.shape[1] <= TREE_DIM
-    voters = labels[
-        KDTree(sample).query(points, range(1, n_voters + 1))[1] if is_narrow else nearest(points, sample, n_voters)[0]
-    ]
+    voters = labels[nearest(points, sample, min(N_VOTERS, len(sample)))[0]]
     votes = np.zeros((len(points), len(one_hot)), np.float32)
     for place, column in enumerate(voters.T):
         # The nearer voter breaks a tie.
@@ -154,10 +147,7 @@ def _follow(points: Floats, sample: Floats, labels: Ints, adjacency: Sparse) -> 
 def _with_islands(points: Floats, labels: Ints, neighbours: Neighbours, most: int | None) -> Ints:
     """Give each island a cluster: a group too small for the judge to notice, far outside the cluster that holds it."""
     near, n_points = neighbours.indices[:, : ISLAND_POINTS[0] - 1], len(labels)
-    edges = sparse.csr_array(
-        (np.ones(near.size), near.ravel(), np.arange(n_points + 1) * near.shape[1]), (n_points,) * 2
-    )
-    groups = connected_components(edges, connection="strong")[1]
+    groups = connected_components(edge_matrix(near), connection="strong")[1]
     # No member of an island has a nearest neighbour outside it.
     is_closed = np.bincount(groups, (groups[near] != groups[:, None]).any(axis=1)) == 0
     found, hosts = labels.copy(), labels[:SAMPLE_POINTS]
@@ -177,7 +167,7 @@ def _with_islands(points: Floats, labels: Ints, neighbours: Neighbours, most: in
     return renumber(found)
 
 
-def other_counts(ranking: Ranking) -> list[int]:
+def other_counts(judged: JudgedPool) -> list[int]:
     """Numbers of clusters by their scores, and then by their gaps. Those that would only shred these are left out."""
-    counts = [*ranking.scores, *counts_by_ratio(ranking.graph)]
+    counts = [*judged.scores, *counts_by_ratio(judged.graph)]
     return [count for count in counts if count <= max(FEW_CLUSTERS, 3 * counts[0])]

@@ -11,10 +11,10 @@ from itertools import groupby
 from typing import Literal, TypeAlias
 
 import numpy as np
-from scipy import sparse
 
 from tsc.core.automatic.cuts import FLOOR, LINKAGE, MIXTURE, Entry, Graph, conductances, edge_shares, gap_ratios
 from tsc.core.automatic.flats import fit_flats
+from tsc.core.numerics.labels import centres
 from tsc.core.numerics.rows import unit_rows
 from tsc.core.settings import Auto
 from tsc.core.types import Floats, Ints
@@ -241,12 +241,6 @@ def runners_up(scores: dict[int, float], chosen: int) -> tuple[int, ...]:
     """Other numbers of clusters that scored nearly as well as the chosen one, the best first."""
     least = max(scores.values(), default=0) - NEAR_TIE
     return tuple(count for count, score in scores.items() if score > least and count != chosen)[:3]
-
-
-def centres(coordinates: Floats, labels: Ints) -> Floats:
-    sizes, n_points = np.bincount(labels), len(labels)
-    members = sparse.csc_array((1 / sizes[labels], labels, np.arange(n_points + 1)), (len(sizes), n_points))
-    return members @ coordinates
 
 
 def worst_silhouette(coordinates: Floats, labels: Ints, means: Floats) -> float:

@@ -7,7 +7,7 @@ result, any first rows are a random sample, and repeated rows stand together.
 import numpy as np
 from scipy import sparse
 
-from tsc.core.numerics.exact_search import nearest
+from tsc.core.numerics.exact_search import exact_nearest
 from tsc.core.numerics.rows import slab_rows, take_rows
 from tsc.core.numerics.threads import for_slabs
 from tsc.core.settings import Settings
@@ -59,7 +59,7 @@ def _lone_rows(points: Matrix, distinct: Ints, originals: Ints) -> Ints:
 
     def angles(rows: Ints) -> tuple[Floats, Bools]:
         """To the nearest row that is neither the same nor its opposite, and whether there is an opposite."""
-        found = np.arccos(nearest(points[rows], points[distinct], 3)[1].clip(max=1))
+        found = np.arccos(exact_nearest(points[rows], points[distinct], 3)[1].clip(max=1))
         return np.where(found[:, 1] < 1e-3, found[:, 2], found[:, 1]), found[:, 1] < 1e-3
 
     recurring, is_often = distinct[copies >= OFTEN], copies[copies >= OFTEN] >= OFTEN * np.median(copies)

@@ -27,7 +27,7 @@ from tsc.core.automatic.cuts import (
     gap_ratios,
 )
 from tsc.core.numerics.kmeans import from_pivots, from_spread_starts
-from tsc.core.numerics.labels import renumber
+from tsc.core.numerics.labels import centres, renumber
 from tsc.core.numerics.neighbours import Neighbours
 from tsc.core.numerics.threads import THREADED_POINTS, in_threads
 from tsc.core.settings import Settings
@@ -126,10 +126,7 @@ def cut_graph(coordinates: Floats, spectrum: Spectrum, count: int, embedding: st
     if spectrum.n_pieces == 1:
         return spectrum.pieces
     # The graph cannot say which of its components belong together, but the distances between their centres can.
-    members = sparse.csr_array(
-        (1 / np.bincount(spectrum.pieces)[spectrum.pieces], (spectrum.pieces, np.arange(len(coordinates))))
-    )
-    return renumber(_cut_tree(linkage(members @ coordinates, "average"), count)[spectrum.pieces])
+    return renumber(_cut_tree(linkage(centres(coordinates, spectrum.pieces), "average"), count)[spectrum.pieces])
 
 
 def _cut_tree(tree: Floats, count: int) -> Ints:

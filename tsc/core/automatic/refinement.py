@@ -12,7 +12,7 @@ from scipy.special import xlogy
 
 from tsc.core.automatic.mixture import Mixture, fit_mixture, memberships
 from tsc.core.numerics.axes import Axes, principal_axes
-from tsc.core.numerics.labels import disagreement, renumber
+from tsc.core.numerics.labels import centres, disagreement, renumber
 from tsc.core.numerics.rows import stratified_sample, unit_rows
 from tsc.core.numerics.threads import THREADED_POINTS, in_threads
 from tsc.core.settings import Settings
@@ -141,8 +141,7 @@ def _follows_model(points: Floats, labels: Ints) -> bool:
 def _are_round(points: Floats, labels: Ints) -> bool:
     """Whether the clusters each gather around their own mean, where a subspace would surround the origin."""
     centred = points - points.mean(axis=0)
-    sums = np.eye(labels.max() + 1)[labels].T @ centred
-    return bool(((sums**2).sum(axis=1) / np.bincount(labels)).sum() > ROUND * (centred**2).sum())
+    return bool(np.bincount(labels) @ (centres(centred, labels) ** 2).sum(axis=1) > ROUND * (centred**2).sum())
 
 
 def _is_settled(chosen: Cut, refined: Ints, rows: Ints) -> bool:

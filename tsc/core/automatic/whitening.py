@@ -3,12 +3,10 @@
 import numpy as np
 
 from tsc.core.numerics.axes import Axes
-from tsc.core.numerics.rows import (
-    unit_rows,
-)
+from tsc.core.numerics.rows import unit_rows
 from tsc.core.numerics.threads import for_slabs
 from tsc.core.settings import RIDGES
-from tsc.core.types import Matrix
+from tsc.core.types import Floats, Matrix
 
 #: Energies within this factor of one another need no whitening.
 EVEN = 20
@@ -30,13 +28,16 @@ def useful_ridges(axes: Axes) -> list[float | None]:
     return [None, *(ridges[-1:] if two_levels else ridges[:3])]
 
 
+def whitening_matrix(axes: Axes, ridge: float) -> Floats:
+    directions = axes.directions[:, :MOST_AXES]
+    return (directions / np.sqrt(axes.energies[: directions.shape[1]] / axes.energies[0] + ridge)).astype(np.float32)
+
+
 def whiten(points: Matrix, axes: Axes, ridge: float | None) -> Matrix:
     """With X = P S Vᵀ, the rows of P·s/√(s² + ridge·s₁²), scaled to unit length."""
     if ridge is None:
         return points
-    directions = axes.directions[:, :MOST_AXES]
-    energies = axes.energies[: directions.shape[1]]
-    transform = (directions / np.sqrt(energies / energies[0] + ridge)).astype(np.float32)
+    transform = whitening_matrix(axes, ridge)
     whitened = np.empty((points.shape[0], transform.shape[1]), np.float32)
 
     def fill(rows: slice) -> None:

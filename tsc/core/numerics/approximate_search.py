@@ -17,7 +17,7 @@ import numpy as np
 from scipy import sparse
 
 from tsc.core.numerics.axes import principal_axes
-from tsc.core.numerics.exact_search import STAGE, nearest
+from tsc.core.numerics.exact_search import STAGE, exact_nearest
 from tsc.core.numerics.rows import sample_rows, take_rows, unit_rows
 from tsc.core.numerics.threads import for_slabs, in_threads, slabs
 from tsc.core.stage import report
@@ -72,7 +72,7 @@ def approximate_neighbours(points: Floats, depth: int) -> tuple[Ints, Floats]:
         rows = cells.rows[part]
         found, values = _scan(cells.points[part], probes[rows], cells, wanted)
         if (failed := (found[:, -1] < 0) | lost[rows]).any():
-            found[failed], values[failed] = nearest(points[rows[failed]], points, wanted)
+            found[failed], values[failed] = exact_nearest(points[rows[failed]], points, wanted)
         if searched is not points:
             found, values = _rescored(points, rows, found)
         # Among that many copies of itself, a point may not have been found.

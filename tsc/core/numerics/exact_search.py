@@ -54,8 +54,8 @@ def exact_neighbours(points: Matrix, depth: int) -> tuple[Ints, Floats]:
     return _unpack(keys)
 
 
-def nearest(queries: Matrix, points: Matrix, depth: int) -> tuple[Ints, Floats]:
-    """For each new point, the `depth` of `points` with the largest |correlation|, and those values."""
+def exact_nearest(queries: Matrix, points: Matrix, depth: int) -> tuple[Ints, Floats]:
+    """The same for new points, in single precision."""
     queries, points = queries.astype(np.float32, copy=False), points.astype(np.float32, copy=False)
     parts = slabs(queries.shape[0], int(np.clip(1_000_000 // points.shape[0], 64, BLOCK)))
     return _unpack(np.vstack(list(in_threads(lambda part: _best_keys(queries[part], points, depth), parts))))

@@ -7,12 +7,12 @@ import numpy as np
 from scipy import sparse
 
 from tsc.core.numerics.approximate_search import approximate_neighbours
-from tsc.core.numerics.exact_search import exact_neighbours
-from tsc.core.numerics.rows import zero_rows
+from tsc.core.numerics.exact_search import exact_nearest, exact_neighbours
+from tsc.core.numerics.rows import dense, zero_rows
 from tsc.core.numerics.threads import for_slabs
-from tsc.core.numerics.tree_search import TREE_DIM, tree_neighbours
+from tsc.core.numerics.tree_search import TREE_DIM, tree_nearest, tree_neighbours
 from tsc.core.stage import stage
-from tsc.core.types import Floats, Ints, Matrix, SettingError
+from tsc.core.types import Floats, Ints, Matrix, SettingError, Sparse
 
 #: From this value of N·m on, the approximate search is the faster one.
 APPROXIMATE_ENTRIES = 20_000_000
@@ -71,3 +71,20 @@ def find_neighbours(points: Matrix, depth: int, search: str = "exact") -> Neighb
 
         for_slabs(rescore, len(points), 512)
     return Neighbours(indices, np.minimum(correlations, 1))
+
+
+def nearest(queries: Matrix, points: Matrix, depth: int) -> tuple[Ints, Floats]:
+    """For each new point, the `depth` of `points` with the largest |correlation|, and those values."""
+    if sparse.issparse(points):
+        # Whether sparse rows stay so depends on their number, so the two sides may differ.
+        return exact_nearest(sparse.csr_array(queries), points, depth)
+    return (tree_nearest if points.shape[1] <= TREE_DIM else exact_nearest)(dense(queries), points, depth)
+
+
+def edge_matrix(indices: Ints, weights: Floats | float = 1.0) -> Sparse:
+    """N×N: row j has these weights in the columns `indices[j]`."""
+    n_points, depth = indices.shape
+    # scikit-learn takes only 32-bit indices.
+    kind = np.int32 if indices.size < 2**30 else np.int64
+    values, pointers = np.broadcast_to(weights, indices.shape).flatten(), np.arange(n_points + 1, dtype=kind) * depth
+    return sparse.csr_array((values, indices.astype(kind).ravel(), pointers), (n_points, n_points))

@@ -1,9 +1,8 @@
 """Step 3: the thresholded graph."""
 
 import numpy as np
-from scipy import sparse
 
-from tsc.core.numerics.neighbours import Neighbours
+from tsc.core.numerics.neighbours import Neighbours, edge_matrix
 from tsc.core.types import Sparse
 
 #: Differences between correlations below this are rounding, and must not decide a weight.
@@ -16,12 +15,10 @@ def adjacency_matrix(neighbours: Neighbours, q: int, weights: str = "correlation
     "correlation" weighs an edge by |⟨x_j, x_i⟩|, as published. "soft" cubes that, and fades it from full at the
     best neighbour to nothing at the first one left out, so a q that is too large does little harm.
     """
-    n_points, depth = neighbours.indices.shape
     values = neighbours.correlations[:, :q]
     if weights == "soft":
-        cut = neighbours.correlations[:, q : q + 1] if depth > q else 0
+        cut = neighbours.correlations[:, q : q + 1] if neighbours.indices.shape[1] > q else 0
         above = np.maximum(values - cut, 0) + ROUNDING
         values = values**3 * (above / above[:, :1])
-    pointers = np.arange(n_points + 1, dtype=np.int32 if n_points * q < 2**30 else np.int64) * q
-    Z = sparse.csr_array((values.ravel(), neighbours.indices[:, :q].ravel(), pointers), (n_points, n_points))
+    Z = edge_matrix(neighbours.indices[:, :q], values)
     return Z + Z.T

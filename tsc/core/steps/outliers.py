@@ -32,6 +32,12 @@ class Nodes:
     threshold: float | None = None
     scores: Floats | None = None
 
+    def only(self, chosen: Ints) -> "Nodes":
+        """These nodes, in this order. The other points count as outliers."""
+        numbers = np.full(len(self.rows) + 1, OUTLIER)
+        numbers[chosen] = np.arange(len(chosen))
+        return Nodes(self.points[chosen], self.rows[chosen], numbers[self.node_of])
+
 
 @dataclass(frozen=True)
 class Inliers:

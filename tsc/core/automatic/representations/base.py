@@ -11,7 +11,7 @@ from tsc.core.settings import REPRESENTATION_WORDS, Auto, Settings
 from tsc.core.steps.cut import Cut
 from tsc.core.steps.outliers import Nodes
 from tsc.core.steps.points import Scaling
-from tsc.core.types import Floats, InputError, Ints, Matrix
+from tsc.core.types import Floats, InputError, Ints, Matrix, SettingError
 
 #: JSON values and plain arrays by key.
 Saved: TypeAlias = dict[str, Any]
@@ -42,6 +42,17 @@ class Representation(ABC):
     @abstractmethod
     def prepare(cls, X: Matrix, order: Ints, settings: Settings) -> "Prepared":
         """Fit to X, whose rows are in a random `order`."""
+
+    @classmethod
+    def refuse_scaling(cls, settings: Settings, can_whiten: bool = True) -> None:
+        """For a `prepare` that scales the columns in its own way."""
+        if settings.columns or settings.affine or (settings.shapes_directions and not can_whiten):
+            options = "columns and affine" if can_whiten else "columns, affine and a given whitening"
+            raise SettingError(
+                f"The representation '{cls.name}' prepares the columns itself, so {options} do not apply. "
+                "Switch those off, or choose 'directions'.",
+                representation="directions",
+            )
 
     @abstractmethod
     def transform(self, X: Matrix) -> tuple[Matrix, Matrix]:

@@ -17,7 +17,6 @@ from tsc.core.automatic.representations.base import (
     save_representation,
 )
 from tsc.core.automatic.representations.choice import choose_representation
-from tsc.core.automatic.representations.directions import refuse_scaling
 from tsc.core.automatic.representations.evidence import plausible
 from tsc.core.numerics.rows import dense, sample_rows, slab_rows, unit_rows
 from tsc.core.numerics.threads import for_slabs
@@ -74,7 +73,7 @@ class Clipped(Representation):
 
     @classmethod
     def prepare(cls, X: Matrix, order: Ints, settings: Settings) -> Prepared:
-        refuse_scaling(cls.name, settings)
+        cls.refuse_scaling(settings)
         check_finite(X)
         centres, deviations = _robust_moments(dense(X[order[:SAMPLE_POINTS]]).astype(np.float64))
         rows = clip_entries(X, centres, deviations)

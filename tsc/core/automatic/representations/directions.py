@@ -12,15 +12,13 @@ from tsc.core.automatic.refinement import MODEL_DIM, refine
 from tsc.core.automatic.representations.base import Prepared, Problem, Proposal, Representation, Saved, register
 from tsc.core.automatic.whitening import useful_ridges
 from tsc.core.numerics.axes import Axes, principal_axes
-from tsc.core.numerics.rows import (
-    dense,
-)
+from tsc.core.numerics.rows import dense
 from tsc.core.settings import RIDGES, Settings
 from tsc.core.stage import stage
 from tsc.core.steps.cut import SEPARATE, Cut
 from tsc.core.steps.points import Scaling, unit_points
 from tsc.core.steps.spectrum import Spectrum
-from tsc.core.types import Floats, Ints, Matrix, SettingError
+from tsc.core.types import Floats, Ints, Matrix
 
 #: Structure is weak where this share of the average cluster's edge weight leaves it, or where the graphs
 #: agree less than the second number.
@@ -94,15 +92,6 @@ class Directions(Representation):
         """The model that improves on this cut, if there is one."""
         labels, refinement = refine(problem.nodes.points, rules.axes, cut, wide, problem.settings)
         return [Subspaces(labels, refinement.runners_up, refinement=refinement)] if refinement else []
-
-
-def refuse_scaling(name: str, settings: Settings) -> None:
-    if settings.columns or settings.affine:
-        raise SettingError(
-            f"The representation '{name}' prepares the columns itself, so columns and affine do not apply. "
-            "Switch those off, or choose 'directions'.",
-            representation="directions",
-        )
 
 
 @stage

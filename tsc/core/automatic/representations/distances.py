@@ -17,13 +17,7 @@ from tsc.core.automatic.contest import hold_contest, other_counts
 from tsc.core.automatic.cuts import CUT, contest_size
 from tsc.core.automatic.judge import Kind, runners_up
 from tsc.core.automatic.representations.base import Prepared, Problem, Proposal, Representation, Saved
-from tsc.core.numerics.rows import (
-    DENSE_ENTRIES,
-    lifted,
-    take_rows,
-    unlifted,
-    zero_rows,
-)
+from tsc.core.numerics.rows import DENSE_ENTRIES, lifted, take_rows, unlifted, zero_rows
 from tsc.core.numerics.threads import for_slabs
 from tsc.core.settings import Settings
 from tsc.core.stage import report, stage
@@ -73,12 +67,7 @@ class ByDistance(Representation):
 
     @classmethod
     def prepare(cls, X: Matrix, order: Ints, settings: Settings) -> Prepared:
-        if settings.shapes_directions:
-            raise SettingError(
-                f"The representation '{cls.name}' prepares the columns itself, so columns, affine and a "
-                "given whitening do not apply. Switch those off, or choose 'directions'.",
-                representation="directions",
-            )
+        cls.refuse_scaling(settings, can_whiten=False)
         directions = unit_points(X := cls.converted(X), keep_sparse=True)[0]
         if not cls.can_hold(X):
             raise SettingError(
@@ -133,14 +122,14 @@ class ByDistance(Representation):
     def propose(self, problem: Problem) -> Proposal:
         points, settings = problem.nodes.points, problem.settings
         sample, steps = self.sample(problem.nodes, settings)
-        ranking, neighbours, cut = hold_contest(points, sample, steps, self.kind, settings, problem.depth)
-        origin = ranking.winner.kind if settings.q == "auto" else CUT
-        candidates = [Candidate(cut.labels, runners_up(ranking.scores, ranking.winner.n_clusters), origin)]
+        judged, neighbours, cut = hold_contest(points, sample, steps, self.kind, settings, problem.depth)
+        origin = judged.winner.kind if settings.q == "auto" else CUT
+        candidates = [Candidate(cut.labels, runners_up(judged.scores, judged.winner.n_clusters), origin)]
         # An island needs no further test, and may be too small to show in the sample.
-        structure = "clear" if cut.n_clusters > ranking.winner.n_clusters else ranking.structure
+        structure = "clear" if cut.n_clusters > judged.winner.n_clusters else judged.structure
         if settings.n_clusters == "auto" and structure == "none":
             candidates.append(OneCluster(np.zeros_like(cut.labels)))
-        return Proposal(cut, neighbours, candidates, structure, other_counts(ranking), ranking.scores)
+        return Proposal(cut, neighbours, candidates, structure, other_counts(judged), judged.scores)
 
 
 @stage

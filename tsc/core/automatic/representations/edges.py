@@ -6,7 +6,7 @@ import numpy as np
 
 from tsc.core.automatic.graphs import whitened_neighbours
 from tsc.core.automatic.representations.base import Prepared, Saved, register
-from tsc.core.automatic.representations.directions import Directions, refuse_scaling
+from tsc.core.automatic.representations.directions import Directions
 from tsc.core.automatic.representations.evidence import picture_shape
 from tsc.core.numerics.axes import principal_axes
 from tsc.core.numerics.rows import dense, unit_rows
@@ -49,7 +49,7 @@ class Edges(Directions):
 
     @classmethod
     def prepare(cls, X: Matrix, order: Ints, settings: Settings) -> Prepared:
-        refuse_scaling(cls.name, settings)
+        cls.refuse_scaling(settings)
         directions, scaling = unit_points(X)
         if (shape := picture_shape(X[order[:500]])) is None:
             raise SettingError(

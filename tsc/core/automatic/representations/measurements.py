@@ -14,14 +14,7 @@ from tsc.core.automatic.representations.base import Problem, Proposal, Saved, re
 from tsc.core.automatic.representations.distances import ByDistance
 from tsc.core.automatic.representations.evidence import category_blocks
 from tsc.core.numerics.axes import principal_axes
-from tsc.core.numerics.rows import (
-    dense,
-    lifted,
-    sample_rows,
-    scale_rows,
-    take_rows,
-    unit_rows,
-)
+from tsc.core.numerics.rows import dense, lifted, sample_rows, scale_rows, take_rows, unit_rows
 from tsc.core.settings import Auto, Settings
 from tsc.core.steps.outliers import Nodes, best_correlations, outlier_threshold
 from tsc.core.types import OUTLIER, Bools, Floats, Ints, Matrix

@@ -9,10 +9,7 @@ from scipy import sparse
 from tsc.core.automatic.judge import Kind
 from tsc.core.automatic.representations.base import Saved, register
 from tsc.core.automatic.representations.distances import ByDistance
-from tsc.core.numerics.rows import (
-    dense,
-    unit_rows,
-)
+from tsc.core.numerics.rows import dense, unit_rows
 from tsc.core.stage import stage
 from tsc.core.types import Floats, Matrix, SettingError
 

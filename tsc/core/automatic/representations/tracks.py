@@ -9,7 +9,7 @@ from tsc.core.automatic.cuts import contest_size
 from tsc.core.automatic.flats import move_to_flats
 from tsc.core.automatic.graphs import Rules
 from tsc.core.automatic.representations.base import Prepared, Problem, Saved, register
-from tsc.core.automatic.representations.directions import Directions, refuse_scaling
+from tsc.core.automatic.representations.directions import Directions
 from tsc.core.numerics.axes import Axes
 from tsc.core.numerics.labels import renumber
 from tsc.core.numerics.rows import dense, unit_rows
@@ -61,7 +61,7 @@ class Tracks(Directions):
 
     @classmethod
     def prepare(cls, X: Matrix, order: Ints, settings: Settings) -> Prepared:
-        refuse_scaling(cls.name, settings)
+        cls.refuse_scaling(settings)
         directions, scaling = unit_points(X)
         sample = dense(X[order[:10_000]]).astype(np.float64)
         sample /= (size := float(np.abs(sample).max()) or 1.0)
