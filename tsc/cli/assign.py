@@ -9,19 +9,14 @@ import pandas as pd
 
 from tsc.cli.console import say, show
 from tsc.cli.reading import add_reading_arguments, errors_with_flags, given, printable
-from tsc.cli.shared import progress_lines
-from tsc.core.types import InputError
+from tsc.cli.shared import TABLE_WRITERS, check_extension, progress_lines
 from tsc.data.readers import LIMITS, OPTIONS
 from tsc.export.atomic import writable_target, write_atomically
-from tsc.export.table import to_csv, to_parquet
 from tsc.project import load_project
 from tsc.wording import counted, percentage
 
-WRITERS = {".csv": to_csv, ".parquet": to_parquet}
 #: The options that say where a file has its rows. What the columns are, the project knows.
-LAYOUT = (
-    *("embed", "points_in", "member", "sheet", "variable", "header", "skip_rows", "delimiter", "decimal", "encoding"),
-)  # fmt: skip
+LAYOUT = "embed", "points_in", "member", "sheet", "variable", "header", "skip_rows", "delimiter", "decimal", "encoding"
 READING = (*(each for each in OPTIONS if each.name in LAYOUT), *LIMITS)
 
 
@@ -36,14 +31,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 @errors_with_flags()
 def run(arguments: argparse.Namespace) -> None:
     inputs, out = [arguments.project, arguments.file], arguments.out
-    if out and out.suffix.lower() not in WRITERS:
-        raise InputError(f"Cannot tell a format from {out}. End --out with {', '.join(WRITERS)}.")
+    check_extension(out, TABLE_WRITERS)
     if out:
         writable_target(out, inputs)
     project = load_project(arguments.project, **given(arguments, LIMITS))
     found = project.assignment(arguments.file, progress_lines(), **given(arguments, READING))
     if out:
-        write_atomically(out, WRITERS[out.suffix.lower()](found.rows), never=inputs)
+        write_atomically(out, TABLE_WRITERS[out.suffix.lower()](found.rows), never=inputs)
     summary = {
         "n_points": len(found.rows),
         "n_clusters": len(project.names),

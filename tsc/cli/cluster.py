@@ -12,7 +12,14 @@ from tsc.analysis.notes import all_notes, batch_notes, explanation
 from tsc.cli import sources
 from tsc.cli.console import say, show
 from tsc.cli.reading import add_reading_arguments, errors_with_flags, printable, report_warnings
-from tsc.cli.shared import add_method_arguments, add_scheduler_argument, on_scheduler, progress_lines
+from tsc.cli.shared import (
+    TABLE_WRITERS,
+    add_method_arguments,
+    add_scheduler_argument,
+    check_extension,
+    on_scheduler,
+    progress_lines,
+)
 from tsc.core.pipeline import cluster
 from tsc.core.result import Clustering
 from tsc.core.types import InputError
@@ -21,11 +28,11 @@ from tsc.data.scene import Scene
 from tsc.export.atomic import writable_target, write_atomically
 from tsc.export.cards import cluster_cards, describe
 from tsc.export.settings_file import to_json
-from tsc.export.table import clustering_table, to_csv, to_parquet
+from tsc.export.table import clustering_table
 from tsc.project import SUFFIX, Project
 from tsc.wording import against, agreement_with, percentage
 
-OUT_EXTENSIONS = (".csv", ".parquet", ".npz", ".html", SUFFIX)
+OUT_EXTENSIONS = (*TABLE_WRITERS, ".npz", ".html", SUFFIX)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,9 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     inputs = sources.input_paths(arguments)
     _check_outputs(arguments, inputs)
-    plan = sources.plan(arguments, Scene("file"))
-    file = sources.read_file(arguments, plan)
-    plan = sources.matched(arguments, plan, file)
+    plan, file = sources.planned_file(arguments, Scene("file"))
     data = sources.load(plan.scene, file)
     with on_scheduler(arguments.scheduler):
         result = cluster(data.X, plan.settings, progress_lines())
@@ -78,8 +83,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _check_outputs(arguments: argparse.Namespace, inputs: list[Path]) -> None:
     """Refuse now what would otherwise fail only after the long work."""
-    if arguments.out and arguments.out.suffix.lower() not in OUT_EXTENSIONS:
-        raise InputError(f"Cannot tell a format from {arguments.out}. End --out with {', '.join(OUT_EXTENSIONS)}.")
+    check_extension(arguments.out, OUT_EXTENSIONS)
     if arguments.without_rows and not (arguments.out and arguments.out.suffix.lower() == SUFFIX):
         raise InputError(f"--without-rows is for a project. Give --out NAME{SUFFIX}.")
     targets = [writable_target(path, inputs) for path in (arguments.out, arguments.save_settings) if path]
@@ -101,8 +105,7 @@ def _export(extension: str, data: Dataset, project: Project) -> bytes:
 
         # A path in the reader's notes need not be valid Unicode.
         return report_html(data, result, given=given, title=project.title, notes=project.notes).encode(errors="replace")
-    table = clustering_table(data, result, given)
-    return to_csv(table) if extension == ".csv" else to_parquet(table)
+    return TABLE_WRITERS[extension](clustering_table(data, result, given))
 
 
 def _error(data: Dataset, result: Clustering) -> float | None:

@@ -1,11 +1,12 @@
-"""What the subcommands have in common: the method's flags, progress and Dask."""
+"""What the subcommands have in common: the formats of --out, the method's flags, progress and Dask."""
 
 import argparse
 import logging
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any
 
 from joblib import parallel_config
@@ -13,6 +14,14 @@ from joblib import parallel_config
 from tsc.cli.console import Failure, importing, say
 from tsc.core.settings import PARAMETERS, SWITCH, Parameter, Settings
 from tsc.core.types import InputError, Progress
+from tsc.export.table import to_csv, to_parquet
+
+TABLE_WRITERS = {".csv": to_csv, ".parquet": to_parquet}
+
+
+def check_extension(out: Path | None, extensions: Collection[str]) -> None:
+    if out and out.suffix.lower() not in extensions:
+        raise InputError(f"Cannot tell a format from {out}. End --out with {', '.join(extensions)}.")
 
 
 def _value_of(parameter: Parameter) -> Callable[[str], object]:

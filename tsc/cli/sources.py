@@ -63,7 +63,7 @@ def input_paths(arguments: argparse.Namespace) -> list[Path]:
     return [Path(path).expanduser() for path in paths if path and not _is_json(path)]
 
 
-def plan(arguments: argparse.Namespace, usual: Scene) -> SettingsFile:
+def _plan(arguments: argparse.Namespace, usual: Scene) -> SettingsFile:
     """The settings file with the flags laid over it. With neither it nor FILE, the data is the `usual` scene."""
     refuse_flags_without_file(arguments)
     saved = SettingsFile(Scene("file") if arguments.file else usual, Settings())
@@ -84,23 +84,19 @@ def plan(arguments: argparse.Namespace, usual: Scene) -> SettingsFile:
     return replace(saved, settings=method_settings(arguments, saved.settings), read_options=options)
 
 
-def read_file(arguments: argparse.Namespace, planned: SettingsFile) -> Dataset | None:
-    if arguments.file is None:
-        return None
-    options = planned.read_options | given(arguments, LIMITS)
-    file = read_quietly(arguments.file, arguments.labels_file, progress_lines(), **options)
-    report_decisions(file, arguments.verbose)
-    return file
-
-
-def matched(arguments: argparse.Namespace, planned: SettingsFile, file: Dataset | None) -> SettingsFile:
-    """The plan, with a saved selection and saved names moved to where their rows are in this file."""
+def planned_file(arguments: argparse.Namespace, usual: Scene) -> tuple[SettingsFile, Dataset | None]:
+    """The plan and FILE's content. A saved selection and saved names move to where their rows are in this file."""
+    plan, file = _plan(arguments, usual), None
+    if arguments.file:
+        options = plan.read_options | given(arguments, LIMITS)
+        file = read_quietly(arguments.file, arguments.labels_file, progress_lines(), **options)
+        report_decisions(file, arguments.verbose)
     if not arguments.settings:
-        return planned
-    found = planned.matched(file)
+        return plan, file
+    found = plan.matched(file)
     for warning in found.warnings:
         say(f"Warning: {warning}")
-    return replace(planned, scene=replace(planned.scene, rows=found.rows), names=found.names)
+    return replace(plan, scene=replace(plan.scene, rows=found.rows), names=found.names), file
 
 
 def load(scene: Scene, file: Dataset | None) -> Dataset:

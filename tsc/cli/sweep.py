@@ -114,9 +114,8 @@ def run(arguments: argparse.Namespace) -> None:
         grid = kind(**{field.name: getattr(arguments, field.name) for field in fields(kind)})
         _run(grid.cells(), arguments, partial(_write, arguments, sweep_names(grid, None)))
         return
-    plan, knob = sources.plan(arguments, Scene()), arguments.experiment
-    file = sources.read_file(arguments, plan)
-    plan = sources.matched(arguments, plan, file)
+    plan, file = sources.planned_file(arguments, Scene())
+    knob = arguments.experiment
     curve = Curve(knob, arguments.values or (), plan.scene, plan.settings, arguments.n_seeds)
     data, write = sources.load(plan.scene, file), partial(_write, arguments, sweep_names(curve, file))
     if knob == "clusters":

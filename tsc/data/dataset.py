@@ -21,12 +21,6 @@ if TYPE_CHECKING:
 Role: TypeAlias = Literal["feature", "label", "name", "text", "ignored"]
 ROLES: tuple[Role, ...] = get_args(Role)
 
-#: What exporting adds to the user's own columns. Readers know them again, and keep them out of the features.
-RESULT_COLUMNS = ("cluster", "outlier", "outlier_score", "residual")
-#: These may follow them, in this order.
-EXTRA_RESULT_COLUMNS = ("confidence", "cluster_name")
-#: Put before the name of an added column while the user has a column of that name.
-RESULT_PREFIX = "tsc_"
 #: Stands for the class of a point without a label.
 BLANK = "(no label)"
 #: A table with more categories than this, over all its columns, has a sparse matrix.

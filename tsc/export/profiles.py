@@ -9,8 +9,9 @@ from tsc.analysis.columns import as_numbers
 from tsc.analysis.names import shown_names
 from tsc.core.numerics.rows import dense
 from tsc.core.types import OUTLIER, Ints
-from tsc.data.dataset import RESULT_COLUMNS, RESULT_PREFIX, Dataset
-from tsc.data.readers.names import unique_names
+from tsc.data.dataset import Dataset
+from tsc.data.readers.exported import RESULT_COLUMNS, RESULT_PREFIX
+from tsc.data.schema.names import unique_names
 from tsc.export.cards import describe
 from tsc.plots.described import classes, measured, table_column
 

@@ -16,9 +16,9 @@ from tsc.core.numerics.rows import dense
 from tsc.core.result import Clustering
 from tsc.core.truth import labelled
 from tsc.core.types import OUTLIER, Floats, InputError, Ints
-from tsc.data.dataset import RESULT_COLUMNS, RESULT_PREFIX, STRINGS, Dataset
-from tsc.data.readers.names import CORRECTED, unique_names
-from tsc.data.readers.spelling import guarded
+from tsc.data.dataset import STRINGS, Dataset
+from tsc.data.readers.exported import CORRECTED, RESULT_COLUMNS, RESULT_PREFIX, guarded
+from tsc.data.schema.names import unique_names
 
 #: Above this many values, the results of a matrix come without its features.
 MOST_VALUES = 5_000_000

@@ -13,8 +13,8 @@ import pyarrow as pa
 from numpy.lib import format as npy
 from scipy import sparse
 
+from tsc.data.readers.content import checked_sparse
 from tsc.data.readers.formats.parquet import read_parquet
-from tsc.data.readers.matrices import checked_sparse
 from tsc.data.readers.reading import Reading
 
 INDEX = "project.json"

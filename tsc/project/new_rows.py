@@ -13,19 +13,17 @@ from tsc.core.numerics.rows import dense, sample_rows
 from tsc.core.types import Bools, Floats, InputError, Matrix, Progress
 from tsc.data.dataset import STRINGS, Dataset
 from tsc.data.pretrained import Memo, models
-from tsc.data.readers.content import Arrays, Content, Rows, Table, Variable
+from tsc.data.readers.content import Arrays, Content, Rows, Table, Variable, as_floats, as_written
 from tsc.data.readers.embedding import embedded
 from tsc.data.readers.formats import parse
 from tsc.data.readers.inference import find_points
-from tsc.data.readers.inference.points import Points
+from tsc.data.readers.inference.raw_points import Points
 from tsc.data.readers.inference.text_tables import text_table
 from tsc.data.readers.inference.vectors import spread_vectors
 from tsc.data.readers.inference.words import count_words
-from tsc.data.readers.matrices import as_floats
 from tsc.data.readers.options import Options
 from tsc.data.readers.pivot import pivoted
 from tsc.data.readers.reading import Reading, listing, opened
-from tsc.data.readers.spelling import as_written
 from tsc.data.schema.imputing import MOST_COLUMNS, N_DONORS, Imputer
 from tsc.data.schema.table import Column, Schema, flattened
 from tsc.export.table import own_columns

@@ -11,7 +11,7 @@ from scipy import sparse
 from tests.data.readers.files import upload, with_labels, without_labels
 from tsc.core.types import InputError
 from tsc.data.readers import read_quietly
-from tsc.data.readers.formats import clean_text, delimited
+from tsc.data.readers.formats import delimited
 from tsc.data.readers.inference import text_tables
 
 
@@ -79,8 +79,8 @@ def outcome(text):
 def test_the_quick_way_through_text_gives_what_the_general_way_does(seed, monkeypatch):
     text = irregular_text(np.random.default_rng(seed))
     if seed % 2:  # Many blocks, each of which finds its own types.
-        monkeypatch.setattr(clean_text, "LEAST_BLOCK", 500)
-        monkeypatch.setattr(clean_text, "BYTES_PER_COLUMN", 1)
+        monkeypatch.setattr(delimited, "LEAST_BLOCK", 500)
+        monkeypatch.setattr(delimited, "BYTES_PER_COLUMN", 1)
     quick = outcome(text)
     monkeypatch.setattr(text_tables, "_clean_table", lambda *_: None)
     assert quick == outcome(text)

@@ -60,14 +60,14 @@ def local_folder(name: str) -> Path | None:
     if not (all(isinstance(path, str) for path in found) and has_inputs):
         return None
     # Transformers alone never fetches the pooling settings. The cache also remembers that a model has none.
-    return folder if _is_settled(folder) or try_to_load_from_cache(name, POOLING) is not None else None
+    return folder if _has_settings(folder) or try_to_load_from_cache(name, POOLING) is not None else None
 
 
 def pooling_file(folder: Path) -> str:
     return next((str(path.relative_to(folder)) for path in folder.glob("*_Pooling/config.json")), POOLING)
 
 
-def _is_settled(folder: Path) -> bool:
+def _has_settings(folder: Path) -> bool:
     """Whether it has pooling settings, or is a model for pictures, which needs none."""
     return (folder / pooling_file(folder)).exists() or (folder / "preprocessor_config.json").exists()
 
@@ -83,7 +83,7 @@ def fetch(name: str, progress: Progress) -> Path:
     progress("Downloading the model", 0.0)
     try:
         folder = Path(snapshot_download(name, allow_patterns=_FILES, ignore_patterns=["onnx/*", "openvino/*"]))
-        if not _is_settled(folder):
+        if not _has_settings(folder):
             # Without a network, that was whatever the cache holds. Only the hub can say that there are no settings.
             if any(file.endswith("_Pooling/config.json") for file in list_repo_files(name)):
                 raise OSError("its pooling settings did not arrive")

@@ -11,8 +11,8 @@ from tsc.data.pretrained import Memo
 from tsc.data.readers.embedding import embedded, with_offer
 from tsc.data.readers.formats import FORMATS
 from tsc.data.readers.inference import to_dataset
+from tsc.data.readers.labels_file import read_points
 from tsc.data.readers.options import LIMITS, OPTIONS, Option, OptionError, Options, upload_limit
-from tsc.data.readers.pairing import read_points
 from tsc.data.readers.reading import Source, opened
 
 __all__ = [
@@ -147,32 +147,11 @@ def read_dataset(
     """
     if isinstance(image_shape, list | tuple):
         image_shape = "x".join(map(str, image_shape))
-    data = read_quietly(
-        source,
-        labels_file,
-        labels=labels,
-        roles=roles,
-        types=types,
-        guess_types=guess_types,
-        pivot=pivot,
-        text=text,
-        embed=os.fspath(embed) if isinstance(embed, os.PathLike) else embed,
-        missing=missing,
-        points_in=points_in,
-        member=member,
-        sheet=sheet,
-        variable=variable,
-        header=header,
-        skip_rows=skip_rows,
-        delimiter=delimiter,
-        decimal=decimal,
-        encoding=encoding,
-        outlier_label=None if outlier_label is None else str(outlier_label),
-        image_shape=None if image_shape is None else str(image_shape),
-        image_order=image_order,
-        max_bytes=max_bytes,
-        max_values=max_values,
-    )
+    image_shape = None if image_shape is None else str(image_shape)
+    outlier_label = None if outlier_label is None else str(outlier_label)
+    embed = os.fspath(embed) if isinstance(embed, os.PathLike) else embed
+    arguments = locals()
+    data = read_quietly(source, labels_file, **{each.name: arguments[each.name] for each in OPTIONS + LIMITS})
     for warning in data.warnings:
         warnings.warn(f"{data.name}: {warning}", ReadWarning, stacklevel=2)
     return data.plain

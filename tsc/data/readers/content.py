@@ -1,7 +1,7 @@
-"""What a file holds, as `formats` hands it to `inference`. It is one of four things."""
+"""What a file holds, as `formats` hands it to `inference`: rows, a table, arrays or an annotated matrix."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, TypeAlias
 
@@ -9,11 +9,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
+from scipy import sparse
 
-from tsc.core.types import Ints, Matrix
+from tsc.core.types import Ints, Matrix, Sparse
+from tsc.data.readers.reading import Reading
 
 #: Gives the cells of the named columns as they were written. It may leave out those that have no other spelling.
 Written: TypeAlias = Callable[[Sequence[str]], Mapping[str, pd.Series]]
+COMMENT_MARKS = ("#", "%", "//", "!", "```")
 
 
 @dataclass(frozen=True)
@@ -130,3 +133,49 @@ Content: TypeAlias = Rows | Table | Arrays | Annotated
 
 def is_list(kind: pa.DataType) -> bool:
     return pa.types.is_list(kind) or pa.types.is_large_list(kind) or pa.types.is_fixed_size_list(kind)
+
+
+def as_written(frame: pd.DataFrame, written: Written | None, names: Iterable[str]) -> pd.DataFrame:
+    """The frame with each of these columns as text, if numbers would lose its spelling: +44, 1.10, 12%, NA."""
+    typed = [name for name in names if frame[name].dtype.kind in "iuf"]
+    if written is None or not typed:
+        return frame
+    columns = {name: _faithful(frame[name], cells) for name, cells in written(typed).items()}
+    return pd.concat([frame.drop(columns=list(columns)), pd.DataFrame(columns)], axis=1)[frame.columns]
+
+
+def _faithful(numbers: pd.Series, cells: pd.Series) -> pd.Series:
+    """The numbers where an export would spell them as the cells do, and otherwise the cells."""
+    cells = cells.mask(cells.isin([""]))
+    if not numbers.isna().equals(cells.isna()):
+        return cells
+    firsts = cells.dropna().drop_duplicates()
+    values = numbers.iloc[firsts.index]
+    if firsts.str.fullmatch("(?:0|-?[1-9][0-9]{0,14})").all():
+        return numbers.astype("Int64") if numbers.dtype.kind == "f" else numbers
+    return numbers if all(str(value) == cell for value, cell in zip(values.tolist(), firsts, strict=True)) else cells
+
+
+def as_floats(reading: Reading, X: Matrix) -> Matrix:
+    """Single precision where that loses nothing, else double. Sparse matrices become CSR."""
+    if X.dtype.kind not in "biuf":
+        kind = "complex numbers" if X.dtype.kind == "c" else f"values of type {X.dtype}"
+        raise reading.refuse(f"it holds {kind}. Save the points as real numbers.")
+    dtype = np.float32 if np.can_cast(X.dtype, np.float32) else np.float64
+    if sparse.issparse(X):
+        # Rows and columns cost memory even where they are empty.
+        reading.check_values(max(X.nnz, *X.shape))
+        X = sparse.csr_array(X, dtype=dtype)
+        X.sum_duplicates()
+    return X.astype(dtype, copy=False)
+
+
+def checked_sparse(matrix: Sparse) -> Sparse:
+    """SciPy's compiled code trusts the indices, so a damaged file could crash it."""
+    if hasattr(matrix, "indptr"):
+        matrix.check_format(full_check=True)
+        if (np.diff(matrix.indptr) < 0).any():  # The full check passes over matrices with no entries.
+            raise ValueError("the indices of a sparse matrix are out of order")
+    if matrix.ndim != 2:
+        raise ValueError("a sparse array is not a matrix")
+    return matrix

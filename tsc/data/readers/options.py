@@ -141,6 +141,10 @@ class Options:
                 option.check(value)
 
     @property
+    def guesses_types(self) -> bool:
+        return self.guess_types is not False
+
+    @property
     def picture_size(self) -> tuple[int, int] | None:
         """`image_shape` as (height, width); None where it is unset or 'none'."""
         if self.image_shape in (None, "none"):

@@ -8,10 +8,10 @@ import pandas as pd
 
 from tsc.core.types import Ints
 from tsc.data.readers.content import Table
-from tsc.data.readers.names import unique_names
 from tsc.data.readers.reading import Reading, listing
 from tsc.data.schema.cells import to_cells
 from tsc.data.schema.guesses import Guess, guess_column
+from tsc.data.schema.names import unique_names
 from tsc.wording import counted
 
 #: A long table has few columns, and describes enough things to cluster.

@@ -20,6 +20,7 @@ Source: TypeAlias = str | os.PathLike[str] | IO[bytes]
 
 #: Room for a double written out in full, with the markup that a workbook puts around it.
 BYTES_PER_VALUE = 64
+Opener: TypeAlias = Callable[[], IO[bytes]]
 
 
 @dataclass(frozen=True)
@@ -47,10 +48,15 @@ class Reading:
     #: The name of the file that `file` has become, inside an archive.
     inner_name: str = ""
     #: A file of labels that lies beside it in a ZIP: its name, and how to open it.
-    labels_beside: tuple[str, Callable[[], IO[bytes]]] | None = None
+    labels_beside: tuple[str, Opener] | None = None
     decisions: list[Decision] = field(default_factory=list)
     #: What must stay open until the read is over.
     resources: ExitStack = field(default_factory=ExitStack)
+
+    @property
+    def file_name(self) -> str:
+        """The name of the file that is being parsed, in lower case, for its extension."""
+        return (self.inner_name or self.name).lower()
 
     @property
     def max_values(self) -> int:
@@ -78,6 +84,9 @@ class Reading:
 
     def refuse(self, message: str) -> InputError:
         return InputError(f"{self.name}: {message}")
+
+    def no_rows(self) -> InputError:
+        return self.refuse("it has no rows. Choose a file with a point in each row.")
 
     def check_values(self, n_values: int) -> None:
         if n_values > self.max_values:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tsc.core.types import Floats
-from tsc.data.schema.numerals import GAPS
+from tsc.data.schema.numerals import MISSING_WORDS
 
 _STRONG = ("(?:extremely|completely|totally|definitely)", "(?:strongly|very|highly)", "mostly")
 _WEAK = ("(?:moderately|fairly|quite)", "(?:somewhat|rather|tend to|partly)", "(?:slightly|a little)")
@@ -69,7 +69,7 @@ def in_order(levels: Sequence[str]) -> tuple[str, ...]:
 
 def is_no_answer(text: str) -> bool:
     text = text.strip().lower()
-    return (text in GAPS and text != "none") or _NO_ANSWER.fullmatch(text) is not None
+    return (text in MISSING_WORDS and text != "none") or _NO_ANSWER.fullmatch(text) is not None
 
 
 def steps_of(answers: Sequence[str]) -> list[float] | None:

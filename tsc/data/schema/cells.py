@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from tsc.core.types import Floats, Ints
 from tsc.data.dataset import STRINGS
-from tsc.data.schema.numerals import QUANTITY, gaps, to_numbers
+from tsc.data.schema.numerals import QUANTITY, are_missing, other_mark, to_numbers
 
 #: Text with more values than this is not made into categories unless it is asked for.
 MOST_CATEGORIES = 50
@@ -27,7 +27,7 @@ class Cells:
     written: pd.Series
     #: NaN where a cell is not a number.
     values: Floats
-    #: How many cells are not gaps.
+    #: How many cells have a value.
     n_filled: int
     #: The unit in every cell. None where there are quantities in several.
     unit: str | None = ""
@@ -124,7 +124,7 @@ def to_cells(name: str, cells: pd.Series, decimal: str = ".") -> Cells:
     # Text tends to repeat, so each spelling is looked at once.
     coded = as_arrow(cells).cast(pa.large_string()).fill_null("").dictionary_encode()
     spellings, codes = coded.dictionary, coded.indices.to_numpy()
-    is_filled, values = ~gaps(spellings), to_numbers(spellings, decimal)
+    is_filled, values = ~are_missing(spellings), to_numbers(spellings, decimal)
     filled, unit, true = spellings.filter(is_filled), cast(str | None, ""), ""
     if np.isfinite(values).sum() < len(filled):
         if true := _word_for_true(filled):
@@ -168,6 +168,6 @@ def _quantities(cells: pa.Array, decimal: str) -> tuple[Floats, str | None] | No
     if len(stated) < 0.8 * len(cells):
         return None
     # Numbers beside a unit had no vote on the decimal mark.
-    readings = (to_numbers(number.fill_null(""), mark) for mark in (decimal, "." if decimal == "," else ","))
+    readings = (to_numbers(number.fill_null(""), mark) for mark in (decimal, other_mark(decimal)))
     values = max(readings, key=lambda found: np.isfinite(found).sum())
     return values, stated[0].as_py() if len(stated.unique()) == 1 else None

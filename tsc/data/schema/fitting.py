@@ -1,4 +1,4 @@
-"""From a table and a guess for each column to a schema: levels, codes for missing values, and what fills a gap."""
+"""From a table and a guess for each column to a schema: levels, and how missing values are coded and imputed."""
 
 import re
 import warnings
@@ -22,7 +22,7 @@ from tsc.wording import counted
 
 #: A column's fill is the median of about this many rows.
 SAMPLE_ROWS = 1_000
-#: A table without gaps keeps about this many values, from which to fill those of new rows.
+#: A table that is complete keeps about this many values, from which to impute those of new rows.
 SAMPLE_VALUES = 50_000
 #: Among more columns than this, as in a table of counts, some would end in 99 by chance.
 MOST_CODED = 300
@@ -34,19 +34,21 @@ def fit_schema(
     seen: Mapping[str, Cells],
     decimal: str = ".",
     units: Mapping[str, str] = {},
-    closely: bool = True,
+    guess_types: bool = True,
 ) -> tuple[Schema, Floats]:
     """The schema and its `numbers`. `seen` has at least the columns that are not plain numbers.
 
-    Unless it looks `closely`, no number stands for a missing value, and a gap in a category is no level.
+    Without `guess_types`, no number stands for a missing value, and an empty cell in a category is no level.
     """
-    columns = [_column(name, guess, seen.get(name), units.get(name, ""), closely) for name, guess in guesses.items()]
+    columns = [
+        _column(name, guess, seen.get(name), units.get(name, ""), guess_types) for name, guess in guesses.items()
+    ]
     dtypes = set(frame.dtypes[[each.name for each in Schema(tuple(columns)).scalars]].tolist())
     is_small = all(each.kind in "biuf" and each.itemsize <= (4 if each.kind == "f" else 2) for each in dtypes)
     schema = Schema(tuple(columns), decimal, "float32" if is_small else "float64")
     X = schema.numbers(frame, seen)
     is_open = np.array([each.type == "number" and each.reason != "as given" for each in schema.scalars], bool)
-    codes = _without_codes(X, is_open) if closely else {}
+    codes = _without_codes(X, is_open) if guess_types else {}
     with warnings.catch_warnings(action="ignore"):  # A column may have no value in the sample.
         sample = X[:: len(X) // SAMPLE_ROWS + 1]
         fills = np.nan_to_num((np.nanmedian if np.isnan(sample).any() else np.median)(sample, axis=0)).tolist()
@@ -61,14 +63,14 @@ def fit_schema(
     return replace(schema, columns=tuple(fitted.get(each.name, each) for each in columns)), X
 
 
-def _column(name: str, guess: Guess, cells: Cells | None, unit: str, closely: bool) -> Column:
+def _column(name: str, guess: Guess, cells: Cells | None, unit: str, guess_types: bool) -> Column:
     kind, levels = guess.type, guess.levels if guess.role == "feature" else ()
     if guess.role == "feature" and cells is not None:
         if kind == "category":
             codes, found = cells.levels
-            has_gaps = MISSING in found or (closely and bool((codes < 0).any()))
-            found = _usual_spellings(codes, found) if closely and cells.is_text else found
-            levels = (*(each for each in found if each != MISSING), *[MISSING] * has_gaps)
+            has_missing = MISSING in found or (guess_types and bool((codes < 0).any()))
+            found = _usual_spellings(codes, found) if guess_types and cells.is_text else found
+            levels = (*(each for each in found if each != MISSING), *[MISSING] * has_missing)
         elif kind == "yes/no" and cells.true:
             levels = next(pair for pair in BOOLEANS if pair[1] == cells.true)
         elif kind == "yes/no" and np.isin(cells.numbers, (0, 1)).sum() != cells.n_filled:
@@ -137,13 +139,17 @@ def fit_table(frame: pd.DataFrame) -> tuple[FittedTable, Matrix]:
     frame, attributes = flattened(frame), frame.attrs
     schema, numbers = _schema_of_frame(frame, attributes)
     schema.check_finite(numbers)
-    gaps = np.isnan(numbers)
-    imputer = Imputer.fit(numbers if gaps.any() else numbers[:: len(numbers) * numbers.shape[1] // SAMPLE_VALUES + 1])
+    missing = np.isnan(numbers)
+    imputer = Imputer.fit(
+        numbers if missing.any() else numbers[:: len(numbers) * numbers.shape[1] // SAMPLE_VALUES + 1]
+    )
     left_out = [f"{each.name!r} ({each.reason})" for each in schema.columns if each.role != "feature"]
     notes = [f"Did not cluster {', '.join(left_out)}."] if left_out else []
-    if gaps.any():
-        numbers = schema.rounded(imputer.fill(numbers), gaps)
-        notes.append(f"Filled {counted(gaps.sum(), 'missing value')} in {counted(gaps.any(axis=1).sum(), 'row')}.")
+    if missing.any():
+        numbers = schema.rounded(imputer.fill(numbers), missing)
+        notes.append(
+            f"Filled {counted(missing.sum(), 'missing value')} in {counted(missing.any(axis=1).sum(), 'row')}."
+        )
     return FittedTable(schema, imputer, tuple(notes)), schema.matrix(numbers, schema.codes(frame))
 
 
@@ -170,7 +176,7 @@ def _schema_of_frame(frame: pd.DataFrame, attributes: Mapping[Hashable, Any]) ->
             f"The table has no numeric column and no category among {listing(guesses)}. "
             "Give such columns, or read free text with read_dataset."
         )
-    return fit_schema(frame, guesses, seen, closely=is_mixed)
+    return fit_schema(frame, guesses, seen, guess_types=is_mixed)
 
 
 def _fits(column: Column, dtype: np.dtype | pd.api.extensions.ExtensionDtype) -> bool:

@@ -58,10 +58,12 @@ def need_a_look(names: list[str], head: Floats) -> Bools:
     return are_telling(names) | as_code | (steps == 1).all(axis=0) | as_clock | as_digits | np.isnan(head).all(axis=0)
 
 
-def guess_column(column: Cells, closely: bool = True, is_first: bool = False, others: Floats | None = None) -> Guess:
+def guess_column(
+    column: Cells, guess_types: bool = True, is_first: bool = False, others: Floats | None = None
+) -> Guess:
     """For a column other than the labels. `others` is a sample of the other numeric columns."""
     first = _first_guess(column, is_first, np.empty(0) if others is None else others)
-    if closely:
+    if guess_types:
         return _closer_guess(column, first)
     kind = _type_of(column)
     return first._replace(type="category" if kind == "ordered" or column.is_category else kind)

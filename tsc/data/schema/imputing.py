@@ -6,10 +6,10 @@ import numpy as np
 
 from tsc.core.types import Floats
 
-#: A gap takes the mean of this many similar rows, found among this many.
+#: A missing value takes the mean of this many similar rows, found among this many.
 N_NEIGHBOURS, N_DONORS = 5, 1_000
-#: With more gaps than this, or gaps in more columns, the search would take many seconds.
-MOST_GAPS, MOST_COLUMNS = 100_000, 2_000
+#: With more missing values than this, or more columns that have any, the search would take many seconds.
+MOST_MISSING, MOST_COLUMNS = 100_000, 2_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,10 +21,10 @@ class Imputer:
 
     @classmethod
     def fit(cls, X: Floats) -> "Imputer":
-        gaps = np.isnan(X)
-        known = np.where(gaps.all(axis=0), 0, X)
+        missing = np.isnan(X)
+        known = np.where(missing.all(axis=0), 0, X)
         medians = np.nanmedian(known, axis=0)
-        if gaps.sum() > MOST_GAPS or gaps.any(axis=0).sum() > MOST_COLUMNS:
+        if missing.sum() > MOST_MISSING or missing.any(axis=0).sum() > MOST_COLUMNS:
             return cls(medians, np.ones(X.shape[1]), None)
         sizes = np.nanmax(np.abs(known), axis=0).astype(np.float64).clip(1e-300)
         scales = sizes * np.nanstd(known / sizes, axis=0).clip(1e-12)
@@ -35,10 +35,12 @@ class Imputer:
     def fill(self, X: Floats) -> Floats:
         from sklearn.impute import KNNImputer
 
-        gaps = np.isnan(X)
+        missing = np.isnan(X)
         if self.donors is None:
-            return np.where(gaps, self.medians, X).astype(X.dtype, copy=False)
+            return np.where(missing, self.medians, X).astype(X.dtype, copy=False)
         search = KNNImputer(n_neighbors=N_NEIGHBOURS, weights="distance", keep_empty_features=True).fit(self.donors)
-        X, rows = X.copy(), gaps.any(axis=1)
-        X[gaps] = (search.transform((X[rows] - self.medians) / self.scales) * self.scales + self.medians)[gaps[rows]]
+        X, rows = X.copy(), missing.any(axis=1)
+        X[missing] = (search.transform((X[rows] - self.medians) / self.scales) * self.scales + self.medians)[
+            missing[rows]
+        ]
         return X

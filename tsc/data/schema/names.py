@@ -1,6 +1,7 @@
-"""What the name of a column tells about it."""
+"""What the name of a column tells about it, and how names are made and shown."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 import pyarrow as pa
@@ -36,6 +37,10 @@ ABOUT_RESPONSE = re.compile(
     r"|location (latitude|longitude)|distribution channel|(user|start) ?language|last ?page|q recaptcha score"
 )
 _CAMEL, _WORD = re.compile(r"(?<=[a-z])(?=[A-Z])"), re.compile(r"[^\W_]+")
+#: What heads the first column of an expression table.
+GENE = re.compile(
+    r"(.* )?(genes?|(?:hugo|hgnc|mgi) symbol|probe|probeset|transcript|ensembl|entrez|otu|asv)( .*)?|geneid|id ref"
+)
 
 
 def words(name: str) -> str:
@@ -73,3 +78,22 @@ def listing(names: Iterable[str], most: int = 8) -> str:
     names = list(names)
     shown = ", ".join(repr(shorten(name)) for name in names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def is_known_name(cell: str) -> bool:
+    return words(cell) in (*LABEL_NAMES, "id", "name", "index", "date")
+
+
+def unique_names(names: Iterable[str]) -> list[str]:
+    """Number the repeats: a, a (2), a (3)."""
+    if len(set(names := list(names))) == len(names):
+        return names
+    taken: dict[str, None] = {}
+    repeats: Counter[str] = Counter()
+    for name in names:
+        free = name
+        while free in taken:
+            repeats[name] += 1
+            free = f"{name} ({repeats[name] + 1})"
+        taken[free] = None
+    return list(taken)

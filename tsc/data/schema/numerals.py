@@ -1,4 +1,4 @@
-"""Numbers as people write them: either decimal mark, grouped thousands, units of money, per cent."""
+"""Numbers as people write them: either decimal mark, grouped thousands, money, per cent, units and vectors."""
 
 import re
 import string
@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from tsc.core.types import Bools, Floats, Ints
 
 #: What programs and people write for a value that they do not have, in lower case.
-GAPS = ("", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "null", "none", "?", ".", "-", "--", "–", "—")
+MISSING_WORDS = ("", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "null", "none", "?", ".", "-", "--", "–", "—")
 _FULL_WIDTH = dict(zip("０１２３４５６７８９．，－＋％", "0123456789.,-+%", strict=True))
 
 CELLS_AT_ONCE = 2**16
@@ -48,6 +48,14 @@ QUANTITY = (
     rf"(?:[eE][-+]?[0-9]+)?)[{_SPACES}]?"
     rf'(?P<unit>(?:["″]|[{_UNIT}][{_UNIT}^*·.²³]{{0,10}}(?:[23]| ?[{_UNIT}]{{0,3}}(?:-[123]|⁻[¹²³]))?)?)$'
 )
+_QUANTITY = re.compile(QUANTITY)
+
+#: What Python, NumPy and PyTorch print around the numbers of a vector.
+WRAPPING = r"""(?:np\.)?(?:array|tensor|float[0-9]+|int[0-9]+)\(|,\s*\w+=(?:\([^)]*\)|[^,)]+)|[\[\](){}'"]"""
+_ENTRY, _APART = r"(?:[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|nan|NaN)", r"[\s,;|]+"
+_BARE = re.compile(rf"{_ENTRY}(?:{_APART}(?:{_ENTRY}|\.\.\.))++")
+#: Without brackets, a few whole numbers may be a telephone number.
+FEWEST_BARE = 8
 
 
 def is_number(cell: str) -> bool:
@@ -55,8 +63,25 @@ def is_number(cell: str) -> bool:
     return EITHER.match(cell if cell.isascii() else cell.translate(str.maketrans(_FULL_WIDTH))) is not None
 
 
-def gaps(cells: pa.Array) -> Bools:
-    found = pc.is_in(pc.utf8_lower(cells), value_set=pa.array(GAPS, cells.type))
+def is_numeric(cell: str) -> bool:
+    """Whether it holds a number, a quantity or a vector."""
+    return is_number(cell) or _QUANTITY.match(cell) is not None or is_vector(cell)
+
+
+def is_vector(cell: str) -> bool:
+    bare = re.sub(WRAPPING, " ", cell).strip()
+    if not _BARE.fullmatch(bare):
+        return False
+    n_values = len(re.split(_APART, bare, maxsplit=FEWEST_BARE))
+    return cell.endswith(("]", ")", "}")) or n_values >= FEWEST_BARE or bare.count(".") > 2
+
+
+def is_word(cell: str) -> bool:
+    return not is_number(cell) and cell.strip().lower() not in MISSING_WORDS
+
+
+def are_missing(cells: pa.Array) -> Bools:
+    found = pc.is_in(pc.utf8_lower(cells), value_set=pa.array(MISSING_WORDS, cells.type))
     return pc.or_(found, cells.is_null()).to_numpy(zero_copy_only=False)
 
 

@@ -24,6 +24,7 @@ from tsc.data.schema.cells import BOOLEANS, Cells, to_cells
 from tsc.data.schema.guesses import TYPES, Type
 from tsc.data.schema.imputing import Imputer
 from tsc.data.schema.names import entry_names, listing
+from tsc.data.schema.numerals import other_mark
 from tsc.wording import counted
 
 #: The name of the level that an empty cell of a category has.
@@ -45,14 +46,14 @@ class Column:
     levels: tuple[str, ...] = ()
     #: Numbers that stand for a missing value.
     missing_codes: tuple[float, ...] = ()
-    #: What a gap in a new row becomes. None for a category, whose gaps are the level MISSING.
+    #: What a missing value in a new row becomes. None for a category, which has the level MISSING.
     fill: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Encoded:
     X: Matrix
-    #: A sentence on the gaps and on each column with values that the schema does not know.
+    #: A sentence on the missing values and on each column with values that the schema does not know.
     notes: tuple[str, ...]
 
 
@@ -110,22 +111,22 @@ class Schema:
     def transform(self, frame: pd.DataFrame, imputer: Imputer | None = None) -> Encoded:
         """New rows as a matrix. Columns are found by name, and others are passed over.
 
-        Gaps take each column's `fill`, or with an imputer of the fitted `numbers`, the values of similar rows.
+        Missing values take their column's `fill`, or with an imputer of the fitted `numbers`, those of similar rows.
         """
         frame, notes = flattened(frame), list[str]()
         if absent := [name for name in self.spans if name not in frame.columns]:
             raise InputError(f"The new rows have no column {listing(absent)}. Give every column that was clustered.")
         numbers = self.numbers(frame, notes=notes)
         self.check_finite(numbers)
-        if (gaps := np.isnan(numbers)).any():
-            names = [each.name for each, has in zip(self.scalars, gaps.T, strict=True) if has.any()]
-            notes.append(f"Filled {counted(gaps.sum(), 'missing value')} in {listing(names)}.")
+        if (missing := np.isnan(numbers)).any():
+            names = [each.name for each, has in zip(self.scalars, missing.T, strict=True) if has.any()]
+            notes.append(f"Filled {counted(missing.sum(), 'missing value')} in {listing(names)}.")
             fills = np.array([each.fill or 0 for each in self.scalars], self.dtype)
-            numbers = self.rounded(imputer.fill(numbers) if imputer else np.where(gaps, fills, numbers), gaps)
+            numbers = self.rounded(imputer.fill(numbers) if imputer else np.where(missing, fills, numbers), missing)
         return Encoded(self.matrix(numbers, self.codes(frame, notes=notes)), tuple(notes))
 
     def numbers(self, frame: pd.DataFrame, seen: Mapping[str, Cells] = {}, notes: list[str] | None = None) -> Floats:
-        """The scalar features, with NaN for gaps. `seen` has the columns that were looked at already."""
+        """The scalar features, with NaN for missing values. `seen` has the columns that were looked at already."""
         names = [each.name for each in self.scalars]
         part = frame if names == frame.columns.tolist() else frame[names]
         kinds = zip(self.scalars, part.dtypes.tolist(), strict=True)
@@ -155,9 +156,9 @@ class Schema:
             place = f"row {row + 1}, column {self.scalars[at].name!r}"
             raise InputError(f"The data has infinity in {place}. Replace it with a number, or leave it empty.")
 
-    def rounded(self, numbers: Floats, gaps: Any) -> Floats:
-        """With the nearest answer wherever a gap among ranks or yes/no was filled."""
-        filled = gaps & [each.type in ("ordered", "yes/no") for each in self.scalars]
+    def rounded(self, numbers: Floats, missing: Any) -> Floats:
+        """With the nearest answer wherever a rank or a yes/no was imputed."""
+        filled = missing & [each.type in ("ordered", "yes/no") for each in self.scalars]
         return np.where(filled, numbers.round(), numbers) if filled.any() else numbers
 
     def matrix(self, numbers: Floats, codes: Ints) -> Matrix:
@@ -198,7 +199,7 @@ class Schema:
         found = to_cells(column.name, cells, self.decimal)
         if column.levels or len(found.numbers) == found.n_filled:
             return found
-        other = to_cells(column.name, cells, "." if self.decimal == "," else ",")
+        other = to_cells(column.name, cells, other_mark(self.decimal))
         return other if len(other.numbers) > len(found.numbers) else found
 
 
@@ -231,23 +232,17 @@ def _values(column: Column, cells: Cells, notes: list[str] | None) -> Floats:
             raise InputError(f"Column {column.name!r} held numbers, and now holds none. Convert it to numbers.")
     positions, found = cells.levels
     if column.type == "ordered":
-        values = np.array(
-            [_rank(text, place, column.levels) for text, place in _placed(found, column.levels)] + [np.nan]
-        )
-        values = values[positions]
+        places = zip(found, _places(found, column.levels), strict=True)
+        values = np.array([*(_rank(text, place, column.levels) for text, place in places), np.nan])[positions]
     elif column.type == "yes/no":
         words = [*column.levels, "0", "1", *(word for pair in BOOLEANS for word in pair)]
-        values = np.array([place % 2 if place >= 0 else np.nan for _, place in _placed(found, words)] + [np.nan])
-        values = values[positions]
+        flags = [place % 2 if place >= 0 else np.nan for place in _places(found, words)]
+        values = np.array([*flags, np.nan])[positions]
     else:
         values = cells.values
     is_answer = np.array([*(not is_no_answer(text) for text in found), False])[positions]
     _report(notes, column, found, positions[np.isnan(values) & is_answer], "counted as missing")
     return values
-
-
-def _placed(found: Sequence[str], levels: Sequence[str]) -> list[tuple[str, int]]:
-    return list(zip(found, _places(found, levels), strict=True))
 
 
 def _rank(text: str, place: int, levels: Sequence[str]) -> float:

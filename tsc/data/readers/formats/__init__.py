@@ -12,14 +12,13 @@ from tsc.data.readers.formats import (
     hdf5,
     json,
     libsvm,
-    mat5,
-    mat73,
+    matlab,
     matrix_market,
     npy,
     stata_sas,
     word_vectors,
 )
-from tsc.data.readers.formats.clues import Clues
+from tsc.data.readers.formats.decoding import FileSniffer
 from tsc.data.readers.formats.delimited import read_delimited
 from tsc.data.readers.formats.excel import read_xls, read_xlsx
 from tsc.data.readers.formats.foreign import refuse_if_foreign
@@ -37,7 +36,7 @@ DEEPEST = 3
 class Format:
     name: str
     extensions: tuple[str, ...]
-    matches: Callable[[Clues], bool]
+    matches: Callable[[FileSniffer], bool]
     #: A format that only wraps another file opens that one, and gives None.
     read: Callable[[Reading], Content | None]
     #: Whether programs also save plain tables of text under these extensions.
@@ -46,7 +45,7 @@ class Format:
     streams: bool = False
 
 
-def _is_parquet(file: Clues) -> bool:
+def _is_parquet(file: FileSniffer) -> bool:
     return file.start.startswith(b"PAR1") and (b"\0" in file.start or file.name.endswith(".parquet"))
 
 
@@ -57,8 +56,8 @@ FORMATS = (
     Format("NPY", (".npy",), lambda file: file.start.startswith(b"\x93NUMPY"), npy.read_npy, may_be_text=False),
     Format("Parquet", (".parquet",), _is_parquet, read_parquet, may_be_text=False),
     Format("Excel", (".xls",), lambda file: file.start.startswith(b"\xd0\xcf\x11\xe0"), read_xls),
-    Format("MAT", (".mat",), mat73.matches, mat73.read_mat73),
-    Format("MAT", (".mat",), mat5.matches, mat5.read_mat5),
+    Format("MAT", (".mat",), matlab.is_mat73, matlab.read_mat73),
+    Format("MAT", (".mat",), matlab.is_mat5, matlab.read_mat5),
     Format("HDF5", (".h5", ".hdf5", ".h5ad"), hdf5.matches, read_hdf5, may_be_text=False),
     Format("Stata", (".dta",), stata_sas.is_stata, stata_sas.read_stata),
     Format("SAS", (".sas7bdat",), stata_sas.is_sas, stata_sas.read_sas, may_be_text=False),
@@ -90,7 +89,7 @@ def parse(reading: Reading) -> Content:
 
 
 def _format_of(reading: Reading) -> Format:
-    file = Clues(reading)
+    file = FileSniffer(reading)
     refuse_if_foreign(reading, file)
     found = next(each for each in FORMATS if each.matches(file))
     if found is TEXT and any(file.name.endswith(each.extensions) and not each.may_be_text for each in FORMATS):

@@ -15,15 +15,13 @@ from typing import IO, Any
 
 from tsc.data.readers.content import Content
 from tsc.data.readers.formats import pictures
-from tsc.data.readers.formats.clues import Clues
-from tsc.data.readers.formats.decoding import given_encoding
-from tsc.data.readers.formats.folders import Opener
+from tsc.data.readers.formats.decoding import FileSniffer, given_encoding
+from tsc.data.readers.formats.folders import read_parts, with_parts_together
 from tsc.data.readers.formats.matrix_market import read_matrix_market, with_names
 from tsc.data.readers.formats.npy import read_npz
-from tsc.data.readers.formats.parts import read_parts, with_parts_together
 from tsc.data.readers.formats.prose import are_documents, read_documents
-from tsc.data.readers.names import words
-from tsc.data.readers.reading import Reading, listing
+from tsc.data.readers.reading import Opener, Reading, listing
+from tsc.data.schema.names import words
 
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh[1-9]1AY": bz2.open, b"\xfd7zXZ": lzma.open}
 _METHODS = {9: "Deflate64", 93: "Zstandard", 95: "XZ", 98: "PPMd"}
@@ -44,7 +42,7 @@ MOST_FIGURES, BYTES_PER_PICTURE = 20, 500
 _LABELS = re.compile(r"(?!.*(gene|feature|column))(y |(.* )?(labels?|cls|targets?|gt|truth|metadata|annotations)\b)")
 
 
-def is_compressed(file: Clues) -> bool:
+def is_compressed(file: FileSniffer) -> bool:
     return any(re.match(start, file.start) for start in _OPENERS)
 
 
@@ -59,7 +57,7 @@ def _unpacked(file: IO[bytes]) -> IO[bytes]:
     return next((opener(file, "rb") for pattern, opener in _OPENERS.items() if re.match(pattern, start)), file)
 
 
-def is_npz(file: Clues) -> bool:
+def is_npz(file: FileSniffer) -> bool:
     arrays = [name.endswith(".npy") for name in file.members if not _HIDDEN.search(name)]
     return any(arrays) and (all(arrays) or file.name.endswith(".npz")) and not file.options.member
 

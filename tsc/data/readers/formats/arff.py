@@ -14,13 +14,11 @@ from scipy import sparse
 
 from tsc.core.types import Floats, Sparse
 from tsc.data.dataset import STRINGS
-from tsc.data.readers.content import Annotated, Table
-from tsc.data.readers.formats.clues import Clues
+from tsc.data.readers.content import Annotated, Table, checked_sparse
 from tsc.data.readers.formats.columnar import categorical, typed_table
-from tsc.data.readers.formats.decoding import as_text, whole_lines
-from tsc.data.readers.matrices import checked_sparse
-from tsc.data.readers.names import unique_names
+from tsc.data.readers.formats.decoding import FileSniffer, as_text, whole_lines
 from tsc.data.readers.reading import Reading
+from tsc.data.schema.names import unique_names
 
 #: A sparse file with categories is read as a table, unless it has more attributes than this.
 WIDEST_TABLE = 1_000
@@ -50,7 +48,7 @@ class Attribute:
         return self.levels[0] if self.levels else "0" if self.is_numeric else ""
 
 
-def matches(file: Clues) -> bool:
+def matches(file: FileSniffer) -> bool:
     return re.match(r"(?i)(?:%[^\r\n]*+\s*+)*+@relation\s", file.text) is not None or file.name.endswith(".arff")
 
 
@@ -129,7 +127,7 @@ def _cells(reading: Reading, text: IO[str], width: int) -> tuple[pa.Array, Spars
         parts.append(pa.array(values, pa.large_string()))
         columns.append(np.array(places, np.int32))
     if len(starts) == 1:
-        raise reading.refuse("it has no rows. Choose a file with a point in each row.")
+        raise reading.no_rows()
     if n_weights:
         reading.warn("roles", "Left out the weights of the rows: every point counts the same.")
     numbered = sparse.csr_array((np.arange(starts[-1]) + 1, np.concatenate(columns), starts), (len(starts) - 1, width))

@@ -6,12 +6,11 @@ import pandas as pd
 
 from tsc.data.dataset import STRINGS
 from tsc.data.readers.content import Table
-from tsc.data.readers.formats.clues import Clues
-from tsc.data.readers.formats.decoding import as_text
+from tsc.data.readers.formats.decoding import FileSniffer, as_text
 from tsc.data.readers.reading import Reading
 
 
-def matches(file: Clues) -> bool:
+def matches(file: FileSniffer) -> bool:
     return file.holds_labels and bool(re.match(r"\d+[ \t]+\d+[ \t]+1\s+#", file.text))
 
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from tsc.data.dataset import STRINGS
 from tsc.data.readers.content import Table, is_list
-from tsc.data.readers.names import unique_names
+from tsc.data.schema.names import unique_names
 
 BATCH_ROWS = 4096
 
@@ -29,7 +29,7 @@ def categorical(codes: pa.Array, levels: Sequence[str]) -> pa.Array:
 def typed_table(columns: Iterable[tuple[str, pa.Array]], index: Sequence[str] = (), labels: str | None = None) -> Table:
     plain = [(name, _plain(values)) for name, values in columns]
     table = pa.table([values for _, values in plain], names=unique_names(name for name, _ in plain))
-    # Plain int64 has no gaps, and as floats long identifiers would lose digits.
+    # Plain int64 cannot hold a missing value, and as floats long identifiers would lose digits.
     types = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
     types |= dict.fromkeys([pa.string(), pa.large_string()], STRINGS)
     types |= {kind: pd.ArrowDtype(kind) for kind in table.schema.types if is_list(kind)}

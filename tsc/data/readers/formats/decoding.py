@@ -1,10 +1,11 @@
-"""From bytes to text."""
+"""From bytes to text, and the first look at a file by which its format is recognised."""
 
 import codecs
 import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from typing import IO
 
 from tsc.data.readers.options import MEGABYTE
@@ -20,6 +21,7 @@ MARKS = {
 CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5"]
 UTF8 = "utf-8", "strict"
 LONGEST_LINE = 64 * MEGABYTE
+SNIFFED_BYTES = 2**18
 
 
 @contextmanager
@@ -89,9 +91,13 @@ def detect_encoding(reading: Reading) -> tuple[str, str]:
         reading.decide("encoding", "Read the text as utf-8, with \ufffd for the few bytes that do not fit.")
     else:
         encoding = code_page(not_utf8)
-        reading.decide("encoding", f"Read the text as {encoding}, which is a guess: check the letters outside A to Z.")
+        report_guessed_encoding(reading, encoding)
     encoding = encoding or "utf-8"
     return encoding, "replace" if encoding == "utf-8" and _mostly_utf8(not_utf8) else "strict"
+
+
+def report_guessed_encoding(reading: Reading, encoding: str) -> None:
+    reading.decide("encoding", f"Read the text as {encoding}, which is a guess: check the letters outside A to Z.")
 
 
 def _first_block_that_is_not_utf8(reading: Reading) -> bytes:
@@ -130,3 +136,36 @@ def code_page(block: bytes) -> str:
             sample.decode("gb2312")
             return "gb18030"
     return found
+
+
+class FileSniffer:
+    """What a format is recognised by."""
+
+    def __init__(self, reading: Reading) -> None:
+        self._reading, self.options, self.holds_labels = reading, reading.options, reading.holds_labels
+        self.name = reading.file_name
+        with reading.decoding("the archive that it seems to be"):
+            self.head = reading.peek(SNIFFED_BYTES)
+        self.start = self.head[:520]
+
+    @property
+    def is_zip(self) -> bool:
+        return self.start.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+    @cached_property
+    def members(self) -> list[str]:
+        """The names in a ZIP archive, and none in any other file."""
+        with self._reading.decoding("a ZIP, NPZ or Excel file"):
+            return self._reading.open_zip().namelist() if self.is_zip else []
+
+    @cached_property
+    def text(self) -> str:
+        """The start as text, good enough to find keywords and numbers in."""
+        return self.head.decode(unicode_encoding(self.start) or "utf-8", "replace").lstrip("\ufeff \t\r\n")
+
+    @cached_property
+    def lines(self) -> list[str]:
+        """The first whole lines that are not empty."""
+        *lines, last = re.split(r"[\r\n]+", self.text, maxsplit=100)
+        is_whole = len(lines) < 100 and len(self.head) < SNIFFED_BYTES
+        return [line.strip(" \t") for line in lines + ([last] if is_whole else []) if line.strip()]

@@ -1,21 +1,25 @@
-"""Delimited text: which delimiter it has, and its cells."""
+"""Delimited text: its delimiter and its cells, and a quick way through a long file that is regular throughout."""
 
+import codecs
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import IO
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from tsc.data.readers.content import Rest, Rows
-from tsc.data.readers.formats.clean_text import typed_rows
+from tsc.data.dataset import STRINGS
+from tsc.data.readers.content import COMMENT_MARKS, Rest, Rows
 from tsc.data.readers.formats.decoding import LONGEST_LINE, UTF8, as_text, detect_encoding, whole_lines
-from tsc.data.readers.numerals import COMMENT_MARKS, is_numeric
+from tsc.data.readers.options import MEGABYTE
 from tsc.data.readers.reading import Reading
+from tsc.data.schema.numerals import is_numeric
 
 #: In the order that settles ties: a comma or a space may also be part of a number.
 DELIMITERS = {"tab": "\t", ";": ";", "|": "|", ",": ",", "space": " "}
@@ -24,6 +28,9 @@ SAMPLE_LINES, SAMPLE_SIZE = 200, 30_000
 #: Where more lines than this fit in the first block, the layout is tried on them, and Arrow types the rest.
 HEAD_LINES = 200
 KIND = "a table of text"
+#: Each block costs time for every column, so a wide table takes larger ones.
+LEAST_BLOCK, BYTES_PER_COLUMN = 4 * MEGABYTE, 4_000
+PLAIN_TYPES = {pa.int64(), pa.float64(), pa.null(), pa.large_string()}
 
 
 def read_delimited(reading: Reading) -> Rows:
@@ -46,7 +53,7 @@ def read_delimited(reading: Reading) -> Rows:
     if not after or encoding != UTF8 or delimiter == " " or not delimiter.isascii():
         return all_rows()
     rows, unfinished = split("\n".join(head) + "\n", delimiter)
-    rest = Rest(all_rows, partial(typed_rows, reading, delimiter))
+    rest = Rest(all_rows, partial(_typed_rows, reading, delimiter))
     return all_rows() if unfinished else replace(rows, lines=rows.lines + n_skipped, rest=rest)
 
 
@@ -78,7 +85,7 @@ def _all_rows(reading: Reading, block: str, text: IO[str], delimiter: str, n_lin
 
 def joined(reading: Reading, parts: list[Rows], delimiter: str = "") -> Rows:
     if not parts:
-        raise reading.refuse("it has no rows. Choose a file with a point in each row.")
+        raise reading.no_rows()
     lengths, lines = (np.concatenate([getattr(part, name) for part in parts]) for name in ("lengths", "lines"))
     return Rows(pa.concat_arrays([part.cells for part in parts]), lengths, lines, delimiter)
 
@@ -140,7 +147,7 @@ def _is_one_column(reading: Reading, text: str, delimiter: str) -> bool:
     if "\t" in text or len(bare) > len(set(bare)) or len(bare) >= len(lines) / 2:
         return "\t" not in text
     # A table that is wrongly named TSV has no space after its commas.
-    is_tsv = (reading.inner_name or reading.name).lower().endswith((".tsv", ".tab"))
+    is_tsv = reading.file_name.endswith((".tsv", ".tab"))
     is_phrased = delimiter == " " or text.count(delimiter) == text.count(f"{delimiter} ")
     is_worded = all(any(map(str.isalpha, line)) for line in lines)
     return is_tsv and is_phrased and is_worded and (delimiter != " " or len(set(lines)) <= len(lines) / 2)
@@ -169,11 +176,60 @@ def _likeliest_delimiter(text: str) -> str:
         has_header = not all(any(map(is_numeric, opening(row))) for row in tops)
         cells = [cell for row in range(len(starts))[-10:] for cell in opening(row)]
         # Sentences have spaces too, so those must earn their place with numbers.
-        worth = sum(map(is_numeric, cells)) / max(len(cells), 1) + (-0.2 if name == "space" else 0.2)
+        score = sum(map(is_numeric, cells)) / max(len(cells), 1) + (-0.2 if name == "space" else 0.2)
         # Splitting a vector at its own marks gives many numbers too, but no header, and tabs within the cells.
         is_suspect = not (has_header or 0 in tops) or any("\t" in cell for cell in opening(len(starts) - 1))
-        return n_regular / len(rows.lengths[-30:]) * worth * (0.18 if is_suspect else 1 if has_header else 0.6)
+        return n_regular / len(rows.lengths[-30:]) * score * (0.18 if is_suspect else 1 if has_header else 0.6)
 
     present = [name for name, delimiter in DELIMITERS.items() if delimiter in sample]
     fits = {name: fit(name) for name in present if present != [","]}
     return max(fits, key=fits.__getitem__) if fits and max(fits.values()) > 0 else ","
+
+
+def _typed_rows(
+    reading: Reading, delimiter: str, first_line: int, are_text: Sequence[bool], decimal: str, only: Sequence[int]
+) -> pd.DataFrame | None:
+    """The rows from this line on, or None if Arrow could have read any of them otherwise than we would."""
+    width = len(are_text)
+    n_rows = _count_lines(reading) - first_line + 1
+    if not 0 < n_rows * width <= reading.max_values:
+        return None
+    for _ in range(first_line - 1):
+        reading.file.readline()
+    names, blocks = list(map(str, range(width))), []
+    types = {name: pa.large_string() for name, is_text in zip(names, are_text, strict=True) if is_text}
+    convert = csv.ConvertOptions(column_types=types, null_values=["", "NA", "NaN", "nan", "?"], decimal_point=decimal)
+    convert.include_columns = [names[at] for at in only]
+    parse = csv.ParseOptions(delimiter=delimiter)
+    try:
+        while lines := reading.file.read(max(LEAST_BLOCK, BYTES_PER_COLUMN * width)) + reading.file.readline():
+            whole = csv.ReadOptions(use_threads=False, block_size=len(lines) + 1, column_names=names)
+            blocks.append(csv.read_csv(pa.py_buffer(lines), whole, parse, convert))
+            kinds = set(blocks[-1].schema.types)
+            if not kinds <= PLAIN_TYPES or (pa.int64() in kinds and _has_leading_zeros(lines, delimiter)):
+                return None
+        table = pa.concat_tables(blocks, promote_options="permissive")
+    except pa.ArrowInvalid:
+        return None
+    if table.num_rows != n_rows or pa.null() in table.schema.types:
+        return None
+    return table.to_pandas(use_threads=False, types_mapper={pa.large_string(): STRINGS}.get)
+
+
+def _count_lines(reading: Reading) -> int:
+    """Without the empty ones at the end. 0 if it has a NUL, or a byte-order mark after its start."""
+    n_lines, block = 1, b""
+    for block in reading.blocks():
+        if b"\0" in block or (not block.isascii() and block.find(codecs.BOM_UTF8, n_lines == 1) >= 0):
+            return 0
+        n_lines += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+    return n_lines - block.count(b"\n", len(block.rstrip(b"\r\n")))
+
+
+def _has_leading_zeros(body: bytes, delimiter: str) -> bool:
+    """Whether any cell is like 007 or 0x7, which a number would not keep. The 01 of a date does not count."""
+    letters = np.frombuffer(b"\n%b\n\n" % body, np.uint8)
+    goes_on = (letters[2:-1] - ord("0") < 10) | (letters[2:-1] | 32 == ord("x"))
+    zeros = np.flatnonzero((letters[1:-2] == ord("0")) & goes_on & (letters[:-3] - ord("0") > 9))
+    starts_cell = np.isin(letters[zeros], list(f'{delimiter}\n" '.encode()))
+    return bool((starts_cell & ~np.isin(letters[zeros + 3], list(b"-./:"))).any())

@@ -12,9 +12,9 @@ import pyarrow.compute as pc
 
 from tsc.data.readers.content import Rows
 from tsc.data.readers.formats.delimited import joined
-from tsc.data.readers.numerals import is_number
 from tsc.data.readers.options import MEGABYTE
 from tsc.data.readers.reading import Reading, listing
+from tsc.data.schema.numerals import is_number
 from tsc.wording import shorten
 
 SAMPLE_ROWS, SAMPLE_CELLS, CELLS_AT_ONCE = 2_000, 20_000, 100_000

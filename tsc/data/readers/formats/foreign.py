@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from tsc.data.readers.formats.clues import Clues
+from tsc.data.readers.formats.decoding import FileSniffer
 from tsc.data.readers.reading import Reading
 
 _EXPORT = "Export the table as CSV or Parquet."
@@ -78,7 +78,7 @@ FOREIGN = (
 # fmt: on
 
 
-def refuse_if_foreign(reading: Reading, file: Clues) -> None:
+def refuse_if_foreign(reading: Reading, file: FileSniffer) -> None:
     is_binary = re.search(r"[\0-\x08]", file.text[:520])
     for each in FOREIGN:
         if (

@@ -8,7 +8,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from tsc.data.readers.formats.clues import Clues
+from tsc.data.readers.formats.decoding import FileSniffer
 from tsc.data.readers.reading import Reading
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -21,7 +21,7 @@ PLUGINS = {4: "SZIP", 305: "LZO", 307: "bzip2", 32001: "Blosc", 32004: "LZ4", 32
 PLUGINS |= {32015: "Zstandard (zstd)", 32026: "Blosc2"}
 
 
-def matches(file: Clues) -> bool:
+def matches(file: FileSniffer) -> bool:
     """The signature may follow a block of the user's own, of 512 bytes times a power of two."""
     return any(file.head.startswith(SIGNATURE, at) for at in (0, *(512 << power for power in range(9))))
 

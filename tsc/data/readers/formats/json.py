@@ -6,19 +6,18 @@ from collections.abc import Iterator
 from typing import Any
 
 from tsc.data.readers.content import Table
-from tsc.data.readers.formats.clues import Clues
 from tsc.data.readers.formats.columnar import to_arrow, typed_table
-from tsc.data.readers.formats.decoding import as_text
-from tsc.data.readers.names import unique_names
-from tsc.data.readers.numerals import is_number
+from tsc.data.readers.formats.decoding import FileSniffer, as_text
 from tsc.data.readers.reading import Reading, listing
+from tsc.data.schema.names import unique_names
+from tsc.data.schema.numerals import is_number
 
 EMBEDDING_SIZES = (128, 256, 300, 384, 512, 768, 1024, 1536, 2048, 3072, 4096)
 #: What may lie around a document: space, comments and Markdown's fences.
 _SPACE = re.compile(r"(?:[\s\ufeff]+|(?://|```)[^\r\n]*)*+")
 
 
-def matches(file: Clues) -> bool:
+def matches(file: FileSniffer) -> bool:
     # A table may start with a cell such as [mm], or with a vector that has other cells beside it.
     start = r'\{\s*"(?:[^"\\]|\\.)*"\s*:|\[\s*[\[{]|\[[^\]\n]*\] *[\r\n]+\['
     text = file.text[_after_space(file.text, 0) :]

@@ -7,14 +7,13 @@ import pandas as pd
 
 from tsc.data.dataset import STRINGS
 from tsc.data.readers.content import Annotated, Table
-from tsc.data.readers.formats.clues import Clues
-from tsc.data.readers.formats.decoding import as_text
+from tsc.data.readers.formats.decoding import FileSniffer, as_text
 from tsc.data.readers.reading import Reading
 
 _LINE = re.compile(r"[-+0-9.,eE]*(\s+qid:\d+)?((\s+|^)\d+:[-+0-9.eE]+)*+\s*(#.*)?")
 
 
-def matches(file: Clues) -> bool:
+def matches(file: FileSniffer) -> bool:
     lines = [line for line in file.lines if not line.startswith("#")]
     # One pair to a line could be a time of day.
     fewest = 1 if file.name.endswith((".libsvm", ".svm", ".svmlight")) else 2

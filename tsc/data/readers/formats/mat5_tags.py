@@ -73,10 +73,10 @@ class Inspection:
         self.n_bytes += size
         self.reading.check_unpacked(4 * self.n_bytes)  # Binary values take 16 bytes at most.
         inflater, unpacked = zlib.decompressobj(), bytearray()
-        room = size + 8  # Past the array, so as to reach the checksum.
+        limit = size + 8  # Past the array, so as to reach the checksum.
         for block in _blocks(packed, PACKED_BLOCK):
-            unpacked += inflater.decompress(block, room - len(unpacked))
-            if inflater.eof or len(unpacked) == room:
+            unpacked += inflater.decompress(block, limit - len(unpacked))
+            if inflater.eof or len(unpacked) == limit:
                 break
         if not inflater.eof:
             raise EOFError("a compressed array does not end where it should")

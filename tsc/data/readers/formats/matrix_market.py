@@ -13,15 +13,14 @@ from scipy import sparse
 
 from tsc.data.dataset import STRINGS
 from tsc.data.readers.content import Annotated, Arrays, Table, Variable
-from tsc.data.readers.formats.clues import Clues
-from tsc.data.readers.formats.decoding import as_text
+from tsc.data.readers.formats.decoding import FileSniffer, as_text
 from tsc.data.readers.reading import Reading, listing
 
 _FOREIGN_LETTER = re.compile(r"[^-+0-9.eE \t\n]")
 GENES, ALL_FEATURES = "Gene Expression", "all features"
 
 
-def matches(file: Clues) -> bool:
+def matches(file: FileSniffer) -> bool:
     return "%%matrixmarket" in file.text[:40].lower()
 
 

@@ -13,9 +13,8 @@ from numpy.lib import format as npy
 from scipy import sparse
 
 from tsc.core.types import Sparse
-from tsc.data.readers.content import Arrays, Table, Variable
+from tsc.data.readers.content import Arrays, Table, Variable, checked_sparse
 from tsc.data.readers.formats.columnar import typed_table
-from tsc.data.readers.matrices import checked_sparse
 from tsc.data.readers.reading import Reading
 
 #: NumPy's own limit, of 10,000 bytes, refuses records of some 500 fields.

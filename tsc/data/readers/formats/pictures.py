@@ -11,9 +11,9 @@ import numpy as np
 
 from tsc.core.types import Floats, InputError
 from tsc.data.readers.content import Annotated, Photos
-from tsc.data.readers.formats.clues import Clues
-from tsc.data.readers.formats.folders import Opener, file_table, in_natural_order
-from tsc.data.readers.reading import Reading, listing
+from tsc.data.readers.formats.decoding import FileSniffer
+from tsc.data.readers.formats.folders import file_table, in_natural_order
+from tsc.data.readers.reading import Opener, Reading, listing
 from tsc.wording import counted, shorten
 
 SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".gif", ".tif", ".tiff", ".webp", ".pgm", ".ppm", ".pbm", ".pnm")
@@ -29,7 +29,7 @@ ORIENTATION = 0x0112
 SUBFILE_TYPE = 254
 
 
-def is_tiff(file: Clues) -> bool:
+def is_tiff(file: FileSniffer) -> bool:
     return file.start.startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"))
 
 
@@ -183,5 +183,5 @@ def _grey_pixels(picture: Any, usual: tuple[int, int], height: int, width: int) 
     ratio = (picture.height / picture.width) / (usual[0] / usual[1])
     size = max(1, round(width * min(1, 1 / ratio))), max(1, round(height * min(1, ratio)))
     pixels = np.asarray(picture.convert("F").resize(size, Image.Resampling.BOX))
-    margins = [(room // 2, room - room // 2) for room in (height - size[1], width - size[0])]
+    margins = [(spare // 2, spare - spare // 2) for spare in (height - size[1], width - size[0])]
     return np.pad(pixels, margins, constant_values=pixels.mean()).ravel()

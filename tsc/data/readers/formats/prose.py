@@ -1,7 +1,8 @@
-"""Texts that are not in a table: a line each, or a file each in a ZIP."""
+"""Texts that are not in a table, a line each or a file each in a ZIP, and what counts as a word."""
 
 import csv
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
@@ -12,20 +13,23 @@ from statistics import median
 import pandas as pd
 
 from tsc.data.dataset import STRINGS
-from tsc.data.readers.content import Table
-from tsc.data.readers.formats.clues import Clues
-from tsc.data.readers.formats.decoding import as_text, code_page, unicode_encoding, whole_lines
+from tsc.data.readers.content import COMMENT_MARKS, Table
+from tsc.data.readers.formats.decoding import FileSniffer, as_text, code_page, unicode_encoding, whole_lines
 from tsc.data.readers.formats.delimited import split
-from tsc.data.readers.formats.folders import Opener, file_table, in_natural_order
-from tsc.data.readers.numerals import COMMENT_MARKS, is_numeric
-from tsc.data.readers.prose import n_words
-from tsc.data.readers.reading import Reading
+from tsc.data.readers.formats.folders import file_table, in_natural_order
+from tsc.data.readers.reading import Opener, Reading
+from tsc.data.schema.numerals import is_numeric
 from tsc.wording import counted
 
 _HEADING = re.compile(r"(?i)\W*(\w+[ _])?(text|sentence|question|title|comment|review|message|document|tweet)s?\W*")
+#: Thai, Japanese and Chinese are written without spaces, so pairs of their characters count as words.
+_UNSPACED = "\u0e01-\u0e4e\u3040-\u30ff\u3400-\u9fff"
+#: The vowel signs of Indic scripts are not letters to Python.
+_WORD = re.compile(rf"[^\W\d_{_UNSPACED}](?:[^\W{_UNSPACED}]|[\u0900-\u0dff])+")
+_PAIR = re.compile(rf"(?=([{_UNSPACED}]{{2}}))")
 
 
-def are_lines(file: Clues) -> bool:
+def are_lines(file: FileSniffer) -> bool:
     """Whether the lines are sentences, and not rows of a table."""
     options, n_skipped = file.options, file.options.skip_rows or 0
     lines = file.lines[n_skipped:]
@@ -69,7 +73,7 @@ def read_lines(reading: Reading) -> Table:
         content = "".join(iter(partial(whole_lines, reading, text), ""))
     content = content.split("\n", min(reading.options.skip_rows or 0, len(content)))[-1]
     lines = [line.strip() for line in content.split("\n")]
-    is_column = not (reading.inner_name or reading.name).lower().endswith(".txt")
+    is_column = not reading.file_name.endswith(".txt")
     # A spreadsheet saves a single column as CSV, with quotes around the cells that need them.
     if '"' in content and is_column:
         rows, unfinished = split(content, ",")
@@ -124,3 +128,16 @@ def _decoded(content: bytes) -> str:
     except UnicodeDecodeError as error:
         is_cut = error.start > len(content) - 4 and error.reason == "unexpected end of data"
         return content.decode("utf-8-sig" if is_cut else code_page(content), "replace")
+
+
+def split_words(text: str) -> list[str]:
+    if text.isascii():
+        return _WORD.findall(text)
+    # An accent that is stored apart from its letter would split the word.
+    text = unicodedata.normalize("NFC", text)
+    return _WORD.findall(text) + _PAIR.findall(text)
+
+
+def n_words(text: str) -> int:
+    """A path or an address is one word, however many parts it has."""
+    return sum(_WORD.search(part) is not None for part in text.split()) + len(_PAIR.findall(text)) // 2

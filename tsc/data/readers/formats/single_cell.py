@@ -11,11 +11,10 @@ from scipy import sparse
 
 from tsc.core.types import Matrix
 from tsc.data.dataset import STRINGS
-from tsc.data.readers.content import Annotated, Arrays, Content, Table, Variable
+from tsc.data.readers.content import Annotated, Arrays, Content, Table, Variable, checked_sparse
 from tsc.data.readers.formats.columnar import to_arrow, typed_table
 from tsc.data.readers.formats.hdf5 import KIND, child, is_group, open_hdf5, values, walk
 from tsc.data.readers.formats.matrix_market import ALL_FEATURES, of_one_type
-from tsc.data.readers.matrices import checked_sparse
 from tsc.data.readers.reading import Reading, listing
 
 

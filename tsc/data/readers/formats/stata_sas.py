@@ -10,11 +10,10 @@ import pandas as pd
 import pyarrow as pa
 
 from tsc.data.readers.content import Table
-from tsc.data.readers.formats.clues import Clues
 from tsc.data.readers.formats.columnar import categorical, to_arrow, typed_table
-from tsc.data.readers.formats.decoding import code_page, given_encoding
-from tsc.data.readers.names import unique_names
+from tsc.data.readers.formats.decoding import FileSniffer, code_page, given_encoding, report_guessed_encoding
 from tsc.data.readers.reading import Reading, listing
+from tsc.data.schema.names import unique_names
 
 #: Other threads run, and the limits are checked, after this many values or bytes of text.
 VALUES_AT_ONCE, BYTES_AT_ONCE = 2**21, 2**26
@@ -23,16 +22,16 @@ CARD = 80
 _HEADER = b"HEADER RECORD*******"
 
 
-def is_stata(file: Clues) -> bool:
+def is_stata(file: FileSniffer) -> bool:
     """Before Stata 13, a file starts with its version, its byte order and a 1."""
     return re.match(rb"<stata_dta>|[f-s][\0-\2]\x01\0", file.start) is not None
 
 
-def is_sas(file: Clues) -> bool:
+def is_sas(file: FileSniffer) -> bool:
     return file.start[12:24] == b"\xc2\xea\x81\x60\xb3\x14\x11\xcf\xbd\x92\x08\x00"
 
 
-def is_transport(file: Clues) -> bool:
+def is_transport(file: FileSniffer) -> bool:
     return file.start.startswith((_HEADER + b"LIBRARY ", _HEADER + b"LIBV8 "))
 
 
@@ -139,7 +138,7 @@ def _as_version_5(content: bytes) -> tuple[bytes, list[str]]:
 
 def _checked_size(reading: Reading, n_rows: int, n_columns: int) -> int:
     if n_rows <= 0 or not n_columns:
-        raise reading.refuse("it has no rows. Choose a file with a point in each row.")
+        raise reading.no_rows()
     reading.check_values(n_rows * n_columns)
     return n_rows
 
@@ -166,7 +165,7 @@ def _recoded(reading: Reading, columns: dict[str, pa.Array], stated: str | None 
     legacy = [text for text in foreign if "\ufffd" in text.encode("latin-1").decode(errors="replace")]
     encoding = given or (code_page(" ".join(legacy[:2000]).encode("latin-1")) if legacy else "utf-8")
     if legacy and not given:
-        reading.decide("encoding", f"Read the text as {encoding}, which is a guess: check the letters outside A to Z.")
+        report_guessed_encoding(reading, encoding)
     else:
         reading.note("encoding", f"Read the text as {encoding}.")
 

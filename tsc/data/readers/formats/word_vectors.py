@@ -9,8 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tsc.data.readers.content import Rows
-from tsc.data.readers.formats.clues import Clues
-from tsc.data.readers.formats.decoding import as_text, whole_lines
+from tsc.data.readers.formats.decoding import FileSniffer, as_text, whole_lines
 from tsc.data.readers.formats.delimited import joined
 from tsc.data.readers.reading import Reading
 
@@ -18,7 +17,7 @@ _SIZES = re.compile(r"(\d+) (\d+) *(\n|$)")
 _NUMBER = re.compile(r"[-+]?[0-9]*\.?[0-9]+([eE][-+]?[0-9]+)?")
 
 
-def matches(file: Clues) -> bool:
+def matches(file: FileSniffer) -> bool:
     options, lines = file.options, file.lines
     if len(lines) < 2 or options.header or options.skip_rows or options.delimiter or options.points_in == "columns":
         return False

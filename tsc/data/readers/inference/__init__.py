@@ -10,14 +10,14 @@ from tsc.data.dataset import Dataset, bare
 from tsc.data.readers.content import Annotated, Arrays, Content, Rows
 from tsc.data.readers.inference.arrays import array_points
 from tsc.data.readers.inference.features import with_schema
-from tsc.data.readers.inference.label_column import SURE
 from tsc.data.readers.inference.labels import encode
-from tsc.data.readers.inference.missing import without_gaps
+from tsc.data.readers.inference.missing import without_missing
+from tsc.data.readers.inference.orientation import oriented, suggest_transposing
 from tsc.data.readers.inference.pixels import picture_layout
-from tsc.data.readers.inference.points import Points
+from tsc.data.readers.inference.raw_points import Points
+from tsc.data.readers.inference.roles import SURE
 from tsc.data.readers.inference.tables import annotated_points, table_points
 from tsc.data.readers.inference.text_tables import text_table
-from tsc.data.readers.inference.turning import oriented, suggest_turning
 from tsc.data.readers.reading import Reading
 
 
@@ -36,7 +36,7 @@ def find_points(reading: Reading, content: Content) -> Points:
         points = table_points(reading, text_table(reading, content))
     else:
         points = oriented(reading, table_points(reading, content))
-    suggest_turning(reading, points)
+    suggest_transposing(reading, points)
     return points
 
 
@@ -50,7 +50,7 @@ def to_dataset(reading: Reading, points: Points) -> Dataset:
             f"it has {n_rows:,} points but {len(points.labels):,} labels. "
             "Set points_in the other way, or choose other labels or none.",
         )
-    points, rows = without_gaps(reading, points)
+    points, rows = without_missing(reading, points)
     codes, class_names = None, None
     if points.labels is not None:
         codes, class_names = encode(reading, points.labels if rows is None else points.labels.iloc[rows])

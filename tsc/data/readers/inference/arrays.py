@@ -1,16 +1,19 @@
 """From the named arrays of an NPY, NPZ, MAT, HDF5 or Matrix Market file to points."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
-from tsc.core.types import Floats
-from tsc.data.readers.content import Arrays, Variable
-from tsc.data.readers.inference.colour import colour_points
-from tsc.data.readers.inference.points import Points
-from tsc.data.readers.inference.turning import point_axis, turned
+from tsc.core.types import Floats, Matrix
+from tsc.data.readers.content import Arrays, Variable, as_floats
+from tsc.data.readers.inference.orientation import point_axis, transposed
+from tsc.data.readers.inference.pixels import colour_points
+from tsc.data.readers.inference.raw_points import Points
 from tsc.data.readers.inference.variables import (
     find_labels,
     load_vector,
@@ -19,15 +22,13 @@ from tsc.data.readers.inference.variables import (
     with_names,
     with_one_hot_labels,
 )
-from tsc.data.readers.inference.views import with_views
-from tsc.data.readers.matrices import as_floats
 from tsc.data.readers.reading import Reading, listing
 
 DATA_NAMES = ("x", "fea", "data", "features", "images")
 
 
 def array_points(reading: Reading, content: Arrays) -> Points:
-    variables = with_views(reading, with_one_hot_labels(reading, content.variables))
+    variables = _with_views(reading, with_one_hot_labels(reading, content.variables))
     name = _data_name(reading, variables)
     X = as_floats(reading, variables[name].load())
     if X.ndim > 2:
@@ -53,7 +54,7 @@ def array_points(reading: Reading, content: Arrays) -> Points:
     n_labels = reading.n_labels if labels is None else len(labels)
     # MATLAB stacks pictures along the last axis.
     usual = "columns" if content.matlab and X.ndim == 3 else content.points_in
-    X = turned(X) if point_axis(reading, X.shape, n_labels, usual) == "columns" else X
+    X = transposed(X) if point_axis(reading, X.shape, n_labels, usual) == "columns" else X
     if X.ndim == 2:
         return with_names(reading, Points(X, labels, column_major=content.matlab), variables)
     if labels is None and reading.second is None and not reading.options.points_in:
@@ -125,3 +126,39 @@ def _data_name(reading: Reading, variables: Mapping[str, Variable]) -> str:
 
 def _size(variable: Variable) -> str:
     return "×".join(map(str, variable.shape)) if variable.is_numeric and variable.shape else "not a matrix"
+
+
+def _with_views(reading: Reading, variables: Mapping[str, Variable]) -> dict[str, Variable]:
+    """The variables, and under the name of each cell array of views, all of its views side by side."""
+    cells, found = defaultdict(list), dict(variables)
+    n_labels = {reading.n_labels} | {variable.size for variable in variables.values() if variable.n_axes == 1}
+    for name, variable in variables.items():
+        if name.endswith("}") and variable.is_numeric and len(variable.shape) == 2 and variable.n_axes:
+            cells[name.rpartition("{")[0]].append(name)
+    for cell, names in cells.items():
+        heights, widths = ({variables[name].shape[axis] for name in names} for axis in (0, 1))
+        if (len(heights) > 1 and len(widths) > 1) or all(variables[name].n_axes == 1 for name in names):
+            continue
+        # The points are along the axis that the views share with each other, and with the labels.
+        if len(heights) > 1 or (len(widths) == 1 and widths <= n_labels and not heights <= n_labels):
+            found |= {name: _transposed(variables[name]) for name in names}
+        views = [found[name] for name in names]
+        shape = views[0].shape[0], sum(view.shape[1] for view in views)
+        found[cell] = Variable(shape, partial(_side_by_side, reading, views))
+    return found
+
+
+def _transposed(view: Variable) -> Variable:
+    return Variable(view.shape[::-1], lambda: view.load().T)
+
+
+def _side_by_side(reading: Reading, views: list[Variable]) -> Matrix:
+    matrices = []
+    for view in views:
+        matrices.append(view.load())
+        reading.check_values(sum(matrix.size for matrix in matrices))
+    return (
+        sparse.hstack(list(map(sparse.csr_array, matrices)))
+        if any(map(sparse.issparse, matrices))
+        else np.hstack(matrices)
+    )

@@ -1,4 +1,4 @@
-"""A table's way through its schema: the numbers before their gaps are filled, and the matrix after."""
+"""A table's way through its schema: the numbers before imputation, and the matrix after."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -10,10 +10,10 @@ from scipy import sparse
 from tsc.core.numerics.rows import dense
 from tsc.core.types import Floats, Ints
 from tsc.data.dataset import MOST_DENSE_LEVELS, STRINGS, Dataset, bare
-from tsc.data.readers.inference.points import Points, place
+from tsc.data.readers.inference.raw_points import Points, place
 from tsc.data.readers.reading import Reading, listing
 from tsc.data.schema.cells import Cells, as_arrow
-from tsc.data.schema.numerals import gaps
+from tsc.data.schema.numerals import are_missing
 from tsc.data.schema.table import MISSING, Schema
 from tsc.wording import counted, shorten
 
@@ -21,7 +21,7 @@ from tsc.wording import counted, shorten
 def with_features(
     reading: Reading, points: Points, numbers: Floats, seen: Mapping[str, Cells], in_X: Collection[str]
 ) -> Points:
-    """The points with their numbers as X. Beside them stand the categories `in_X`, to help in filling gaps."""
+    """The points with their numbers as X. Beside them stand the categories `in_X`, to help with imputation."""
     schema, frame = points.schema, points.table
     assert schema is not None and frame is not None
     worded = [seen[each.name] for each in schema.scalars if each.name in seen and each.type == "number"]
@@ -29,7 +29,7 @@ def with_features(
     _report_types(reading, schema)
     codes, names = schema.codes(frame, seen), [each.name for each in schema.scalars]
     in_X = [each.name for each in schema.categories if each.name in in_X or not names]
-    if 0 < len(shown := _levels(schema, in_X)) <= MOST_DENSE_LEVELS or (shown and reading.options.guess_types is False):
+    if 0 < len(shown := _levels(schema, in_X)) <= MOST_DENSE_LEVELS or (shown and not reading.options.guesses_types):
         reading.check_values(len(frame) * (len(names) + len(shown)))
         numbers = np.hstack([numbers, dense(schema.matrix(numbers, codes)[:, shown])])
         names += np.array(schema.feature_names, object)[shown].tolist()
@@ -54,24 +54,24 @@ def with_schema(reading: Reading, data: Dataset, points: Points) -> Dataset:
         return replace(data, schema=schema)
     codes, numbers = points.codes[data.positions], data.X[:, : len(schema.scalars)]
     known = numbers if points.unfilled is None else points.unfilled[:, : len(schema.scalars)]
-    if points.unfilled is not None and reading.options.guess_types is not False and not reading.options.missing:
+    if points.unfilled is not None and reading.options.guesses_types and not reading.options.missing:
         numbers = schema.rounded(numbers, np.isnan(known))
     X, known = schema.matrix(numbers, codes), schema.matrix(known, codes)
-    if reading.options.guess_types is False:
+    if not reading.options.guesses_types:
         X, known = dense(X), dense(known)
     for at, column in enumerate(() if sparse.issparse(known) else schema.categories):
-        is_gap = codes[:, at] == (column.levels.index(MISSING) if MISSING in column.levels else -1)
-        known[np.ix_(is_gap, _levels(schema, [column.name]))] = np.nan
+        is_missing = codes[:, at] == (column.levels.index(MISSING) if MISSING in column.levels else -1)
+        known[np.ix_(is_missing, _levels(schema, [column.name]))] = np.nan
     shown = [*range(len(schema.scalars)), *_levels(schema, points.in_X)]
     data = replace(data, X=X, feature_names=tuple(schema.feature_names), schema=schema)
     if not points.words:
-        has_gaps = np.isnan(known.data if sparse.issparse(known) else known).any()
-        data = replace(data, original=replace(bare(data), X=known) if has_gaps else None)
+        has_missing = np.isnan(known.data if sparse.issparse(known) else known).any()
+        data = replace(data, original=replace(bare(data), X=known) if has_missing else None)
     return data if len(shown) == X.shape[1] else replace(data, plain_columns=np.array(shown), image_shape=None)
 
 
 def _levels(schema: Schema, names: Collection[str]) -> list[int]:
-    """The columns of the matrix that these categories take, but for those of their gaps."""
+    """The columns of the matrix that these categories take, but for those of missing values."""
     pairs = (pair for name in names for pair in zip(schema.spans[name], schema[name].levels, strict=True))
     return [at for at, level in pairs if level != MISSING]
 
@@ -104,7 +104,7 @@ def _report_stray_words(reading: Reading, features: list[Cells], lines: Ints | N
     if not strays:
         return
     column = strays[0]
-    row = int(np.argmax(np.isnan(column.values) & ~gaps(as_arrow(column.written))))
+    row = int(np.argmax(np.isnan(column.values) & ~are_missing(as_arrow(column.written))))
     found = f"{place(row, column.name, lines)} has {shorten(str(column.written.iloc[row]))!r}, not a number"
     if n_others := sum(each.n_filled - len(each.numbers) for each in strays) - 1:
         found += f" (as with {counted(n_others, 'other cell')})"

@@ -1,6 +1,7 @@
-"""The rectangle of a table among the rows of a text file or a sheet."""
+"""The rectangle of a table among the rows of a text file or a sheet, and its decimal mark."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,12 +12,18 @@ import pyarrow.compute as pc
 from tsc.core.types import Floats, Ints
 from tsc.data.dataset import STRINGS
 from tsc.data.readers.content import Rows
+from tsc.data.readers.exported import earlier_results, spellings_of, unguarded
 from tsc.data.readers.inference.margins import Layout, Row, are_marked, find_comments, find_end, find_start
-from tsc.data.readers.names import earlier_results, spellings_of
-from tsc.data.readers.numerals import decimal_mark, is_word
 from tsc.data.readers.reading import Reading
-from tsc.data.readers.spelling import unguarded
-from tsc.data.schema.numerals import to_numbers
+from tsc.data.schema.numerals import (
+    CELLS_AT_ONCE,
+    EITHER,
+    PATTERNS,
+    has_letter,
+    is_word,
+    other_mark,
+    to_numbers,
+)
 from tsc.wording import counted
 
 SAMPLE_ROWS = 200
@@ -31,7 +38,7 @@ class Grid:
     #: Row after row.
     cells: pa.Array
     width: int
-    #: The line on which each row starts; None once the grid is turned.
+    #: The line on which each row starts; None once the grid is transposed.
     lines: Ints | None
     decimal: str
 
@@ -60,7 +67,7 @@ class Grid:
         at_end = np.minimum(columns, columns[::-1]) < CORNER_COLUMNS
         return self.part(np.arange(min(self.height, CORNER_ROWS)), columns[at_end])
 
-    def turned(self) -> "Grid":
+    def transposed(self) -> "Grid":
         order = np.arange(len(self.cells)).reshape(-1, self.width).T.ravel()
         return Grid(self.cells.take(order), self.height, None, self.decimal)
 
@@ -77,7 +84,7 @@ def to_grid(reading: Reading, rows: Rows) -> Grid:
     extents = _extents(rows, starts)
     kept = np.flatnonzero(extents)
     if not len(kept):
-        raise reading.refuse("it has no rows. Choose a file with a point in each row.")
+        raise reading.no_rows()
 
     def row(index: int | np.integer) -> Row:
         return Row(int(rows.lines[index]), rows.cells.slice(starts[index], rows.lengths[index]), int(extents[index]))
@@ -103,7 +110,7 @@ def to_grid(reading: Reading, rows: Rows) -> Grid:
         # In an export, the columns that kept their spelling may have another decimal mark than the features.
         scores = np.arange(top.index(spellings_of("outlier_score", top)[-1]), len(cells), layout.width)
         cells, voters = unguarded(cells), cells.take(scores) if rows.delimiter == "," else cells
-    return Grid(cells, layout.width, lines, decimal_mark(reading, voters, rows.delimiter))
+    return Grid(cells, layout.width, lines, _decimal_mark(reading, voters, rows.delimiter))
 
 
 def _without_alignment(rows: Rows) -> Rows:
@@ -169,3 +176,37 @@ def _rectangle(cells: pa.Array, starts: Ints, lengths: Ints, width: int) -> pa.A
     columns = np.arange(width)
     positions = pa.array((starts[:, None] + columns).ravel(), mask=(columns >= lengths[:, None]).ravel())
     return cells.take(positions).fill_null("")
+
+
+def _decimal_mark(reading: Reading, cells: pa.Array, delimiter: str = "") -> str:
+    """The mark that most numbers can only be read with. 1,234 alone could be either, so then ask."""
+    decimal = reading.options.decimal or _vote(reading, cells, delimiter)
+    example = f"1{other_mark(decimal)}234{decimal}5"
+    reading.note("decimal", f"Read numbers with {decimal!r} as the decimal mark, as in {example}.")
+    return decimal
+
+
+def _blocks(cells: pa.Array) -> Iterator[pa.Array]:
+    return (cells[start : start + CELLS_AT_ONCE] for start in range(0, len(cells), CELLS_AT_ONCE))
+
+
+def _vote(reading: Reading, cells: pa.Array, delimiter: str) -> str:
+    # Semicolons come from places where a point groups thousands. Elsewhere only a comma raises doubt.
+    doubtful = "[.,]" if delimiter == ";" else ","
+    with_comma = (block.filter(pc.match_substring(block, ",")) for block in _blocks(cells) if has_letter(block, ","))
+    if delimiter != ";" and not any(pc.match_substring_regex(each, EITHER.pattern).true_count for each in with_comma):
+        return "."
+    for block in _blocks(cells):
+        point, comma = (pc.match_substring_regex(block, PATTERNS[decimal]) for decimal in ".,")
+        for_point, for_comma = pc.and_not(point, comma).true_count, pc.and_not(comma, point).true_count
+        if for_point or for_comma:
+            return "." if for_point >= for_comma else ","
+    point = pc.match_substring_regex(cells, PATTERNS["."])
+    either = cells.filter(pc.and_(point, pc.match_substring_regex(cells, doubtful + "[0-9]")))
+    if len(either):
+        raise reading.ask(
+            "decimal",
+            f"the mark in {either[0].as_py()!r} could start the decimals or group thousands, "
+            "and no other number tells. Set decimal to '.' or ','.",
+        )
+    return "."

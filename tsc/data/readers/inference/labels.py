@@ -11,7 +11,7 @@ from tsc.core.truth import UNLABELLED
 from tsc.core.types import OUTLIER, Ints
 from tsc.data.dataset import BLANK
 from tsc.data.readers.reading import Reading, listing
-from tsc.data.schema.numerals import GAPS, is_number, to_numbers
+from tsc.data.schema.numerals import MISSING_WORDS, is_number, to_numbers
 from tsc.wording import counted
 
 
@@ -58,7 +58,7 @@ def _spellings(labels: pd.Series) -> tuple[Ints, list[str]]:
     """
     positions, values = pd.factorize(labels, use_na_sentinel=not labels.hasnans)
     spelled = [_text(value) for value in values]
-    filled = [text for text in spelled if text != BLANK and text.lower() not in GAPS]
+    filled = [text for text in spelled if text != BLANK and text.lower() not in MISSING_WORDS]
     if not filled or not all(map(is_number, filled)):
         return positions, spelled
     numbers = to_numbers(pa.array([text.removesuffix(",0") for text in filled]), ".")

@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tsc.core.types import Bools
-from tsc.data.readers.numerals import COMMENT_MARKS, is_word
+from tsc.data.readers.content import COMMENT_MARKS
 from tsc.data.readers.reading import Reading
-from tsc.data.schema.numerals import is_number
+from tsc.data.schema.numerals import is_number, is_word
 from tsc.wording import counted, shorten
 
 TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE)

@@ -7,14 +7,14 @@ from scipy import sparse
 
 from tsc.core.types import Bools, Ints, Matrix
 from tsc.data.dataset import Role
-from tsc.data.readers.inference.points import Points, place
+from tsc.data.readers.content import as_written
+from tsc.data.readers.inference.raw_points import Points, place
 from tsc.data.readers.reading import Reading, listing
-from tsc.data.readers.spelling import as_written
 from tsc.data.schema.imputing import Imputer
 from tsc.wording import counted
 
 
-def without_gaps(reading: Reading, points: Points) -> tuple[Points, Ints | None]:
+def without_missing(reading: Reading, points: Points) -> tuple[Points, Ints | None]:
     """The points with a finite X, and the positions of its rows where some were left out."""
     X = points.X
     values = X.data if sparse.issparse(X) else X
@@ -27,15 +27,15 @@ def without_gaps(reading: Reading, points: Points) -> tuple[Points, Ints | None]
         )
     how = reading.options.missing
     if how is None and not sparse.issparse(X):
-        return _mended(reading, points)
-    gaps = np.isnan(values)
-    rows, columns = _positions(X, gaps)
+        return _imputed(reading, points)
+    missing = np.isnan(values)
+    rows, columns = _positions(X, missing)
     incomplete = np.unique(rows)
     found = f"{counted(len(rows), 'missing value')} in {counted(len(incomplete), 'row')}"
     if how == "error":
         raise reading.ask(
             "missing",
-            f"it has {found} (empty or NaN), the first in {_first(points, gaps)}. "
+            f"it has {found} (empty or NaN), the first in {_first(points, missing)}. "
             "Set missing to zero or mean to fill them, or to drop to leave those rows out.",
         )
     if how == "drop":
@@ -47,36 +47,36 @@ def without_gaps(reading: Reading, points: Points) -> tuple[Points, Ints | None]
 
     X = X.copy()
     values = X.data if sparse.issparse(X) else X
-    values[gaps] = 0
+    values[missing] = 0
     if how == "mean":
         n_known = X.shape[0] - np.bincount(columns, minlength=X.shape[1])
-        values[gaps] = (X.sum(axis=0, dtype=np.float64) / np.maximum(n_known, 1))[columns]
+        values[missing] = (X.sum(axis=0, dtype=np.float64) / np.maximum(n_known, 1))[columns]
     record = reading.decide if how else reading.warn
     record("missing", f"Filled {found} with {'the column mean' if how == 'mean' else 'zero'}.")
     return replace(points, X=X, unfilled=points.X), None
 
 
-def _mended(reading: Reading, points: Points) -> tuple[Points, Ints | None]:
-    """Leave out rows with no value and columns that are mostly empty, and fill the other gaps."""
+def _imputed(reading: Reading, points: Points) -> tuple[Points, Ints | None]:
+    """Leave out rows with no value and columns that are mostly empty, and impute the other missing values."""
     points, kept = _without_empty_columns(reading, points), None
-    gaps = np.isnan(points.X)
-    if len(empty := np.flatnonzero(gaps.all(axis=1) & ~points.known_otherwise)):
-        kept, gaps[empty] = _rest(reading, points.X, empty), False
+    missing = np.isnan(points.X)
+    if len(empty := np.flatnonzero(missing.all(axis=1) & ~points.known_otherwise)):
+        kept, missing[empty] = _rest(reading, points.X, empty), False
         reading.warn("missing", f"Left out {counted(len(empty), 'row')} with no value in any feature: {_rows(empty)}.")
     X, unfilled = points.X if kept is None else points.X[kept], None
-    if gaps.any():
+    if missing.any():
         imputer = Imputer.fit(X)
         unfilled, X = X, imputer.fill(X)
         source = "with the column median" if imputer.donors is None else "from the most similar rows"
-        found = f"{counted(gaps.sum(), 'missing value')} in {counted(gaps.any(axis=1).sum(), 'row')}"
-        reading.warn("missing", f"Filled {found} {source}. The first is in {_first(points, gaps)}.")
+        found = f"{counted(missing.sum(), 'missing value')} in {counted(missing.any(axis=1).sum(), 'row')}"
+        reading.warn("missing", f"Filled {found} {source}. The first is in {_first(points, missing)}.")
     return replace(points, X=X, unfilled=unfilled), kept
 
 
 def _without_empty_columns(reading: Reading, points: Points) -> Points:
-    gaps = np.isnan(points.X)
-    names = points.feature_names or [f"column {number + 1}" for number in range(gaps.shape[1])]
-    empty = gaps.sum(axis=0) - gaps.all(axis=1).sum() > (~gaps).sum(axis=0)
+    missing = np.isnan(points.X)
+    names = points.feature_names or [f"column {number + 1}" for number in range(missing.shape[1])]
+    empty = missing.sum(axis=0) - missing.all(axis=1).sum() > (~missing).sum(axis=0)
     asked = {*(reading.options.roles or ()), *(reading.options.types or ())}
     empty &= [name not in asked for name in names]
     if not empty.any() or (~empty).sum() < 2 or points.image_shape or reading.options.picture_size:

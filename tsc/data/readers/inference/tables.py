@@ -1,32 +1,27 @@
 """From typed columns to points: the matrix of the features, or the word counts of a text."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import pandas as pd
 
 from tsc.data.dataset import STRINGS, Role
-from tsc.data.readers.content import Annotated, Table
-from tsc.data.readers.inference.assignment import (
-    beside_text,
-    beside_vectors,
-    decided,
-    few_numbers,
-    given_guesses,
-    given_text,
-    own_guesses,
-)
+from tsc.data.readers.content import Annotated, Table, as_floats, as_written
 from tsc.data.readers.inference.features import with_decimal_points, with_features
 from tsc.data.readers.inference.frames import too_few_rows
-from tsc.data.readers.inference.label_column import find_column
-from tsc.data.readers.inference.points import Points
-from tsc.data.readers.inference.survey import Survey, survey_of
+from tsc.data.readers.inference.raw_points import Points
+from tsc.data.readers.inference.roles import (
+    find_column,
+    given_guesses,
+    guess_roles,
+    own_guesses,
+    report_roles,
+    scan_table,
+)
 from tsc.data.readers.inference.vectors import spread_vectors
-from tsc.data.readers.inference.words import free_texts, is_content, text_points, word_points
-from tsc.data.readers.matrices import as_floats
+from tsc.data.readers.inference.words import free_texts, text_points, word_points
 from tsc.data.readers.pivot import offer_pivot, pivoted
 from tsc.data.readers.reading import Reading, listing
-from tsc.data.readers.spelling import as_written
 from tsc.data.schema.cells import is_flag
 from tsc.data.schema.fitting import fit_schema
 from tsc.data.schema.guesses import Guess
@@ -34,7 +29,7 @@ from tsc.wording import counted
 
 
 def table_points(reading: Reading, table: Table) -> Points:
-    options, closely = reading.options, reading.options.guess_types is not False
+    options, guess_types = reading.options, reading.options.guesses_types
     # Declared categories are judged as text like any other, except that numbers among them are no amounts.
     declared = table.frame.columns[[isinstance(each, pd.CategoricalDtype) for each in table.frame.dtypes.tolist()]]
     no_amounts = {name for name in declared if not is_flag(table.frame[name])}
@@ -45,28 +40,28 @@ def table_points(reading: Reading, table: Table) -> Points:
     if len(table.frame) < reading.fewest_points:
         raise too_few_rows(reading, len(table.frame))
     frame, vectors = spread_vectors(reading, table.frame)
-    table, survey = replace(table, frame=frame), survey_of(frame, table.decimal, options.types or ())
-    given = given_guesses(reading, survey, vectors)
-    texts = free_texts({name: column for name, column in survey.columns.items() if name not in given})
-    guesses = _guesses(reading, table, survey, given, vectors, texts)
-    for name in set(no_amounts if closely else ()) & guesses.keys() - set(options.types or ()):
+    table, scan = replace(table, frame=frame), scan_table(frame, table.decimal, options.types or ())
+    given = given_guesses(reading, scan, vectors)
+    texts = free_texts({name: column for name, column in scan.columns.items() if name not in given})
+    guesses = guess_roles(reading, table, scan, given, vectors, texts)
+    for name in set(no_amounts if guess_types else ()) & guesses.keys() - set(options.types or ()):
         if (guesses[name].role, guesses[name].type) == ("feature", "number"):
             guesses[name] = Guess("feature", "declared as a category", type="category")
     # What is clustered without a closer look decides which categories `Dataset.X` has, and the keys of the rows.
-    unclose = replace(reading, options=replace(options, guess_types=False), decisions=[])
-    plain = _clustered(_guesses(unclose, table, survey, given, vectors, texts) if closely else guesses)
-    roles, features = decided(reading, guesses), _clustered(guesses)
+    untyped = replace(reading, options=replace(options, guess_types=False), decisions=[])
+    plain = _clustered(guess_roles(untyped, table, scan, given, vectors, texts) if guess_types else guesses)
+    roles, features = report_roles(reading, guesses), _clustered(guesses)
     if not features:
         raise reading.ask(
             "roles",
             f"it has no numeric column to cluster among {listing(roles)}. "
             "Check the delimiter and the decimal mark, make a column a feature with roles, or set text.",
         )
-    schema, numbers = fit_schema(frame, guesses, survey.columns, table.decimal, table.units, closely)
+    schema, numbers = fit_schema(frame, guesses, scan.columns, table.decimal, table.units, guess_types)
     kept = as_written(frame, table.written, [name for name, role in roles.items() if role != "feature"])
     if table.decimal == ",":
-        kept = with_decimal_points(kept, [survey.columns[name] for name in features if name in survey.columns])
-        frame = with_decimal_points(frame, [survey.columns[name] for name in plain if name in survey.columns])
+        kept = with_decimal_points(kept, [scan.columns[name] for name in features if name in scan.columns])
+        frame = with_decimal_points(frame, [scan.columns[name] for name in plain if name in scan.columns])
     keys = frame[plain] if plain and plain != features else None
     points = Points(None, _labels(kept, roles), kept, roles, schema=schema, key_columns=keys)
     if roles[features[0]] == "text":
@@ -77,28 +72,7 @@ def table_points(reading: Reading, table: Table) -> Points:
     units = {each.name: each.unit for each in schema.scalars if each.unit}
     words = word_points(reading, kept[next(iter(texts))]) if vectors and texts else None
     points = replace(points, units=units, lines=table.lines, words=words, written=table.written)
-    return with_features(reading, points, numbers, survey.columns, set(plain))
-
-
-def _guesses(
-    reading: Reading,
-    table: Table,
-    survey: Survey,
-    given: Mapping[str, Guess],
-    vectors: Mapping[str, Sequence[str]],
-    texts: Mapping[str, float],
-) -> dict[str, Guess]:
-    asked = text = given_text(reading, table, survey.names, given)
-    # Even where texts repeat, they are not the labels.
-    guesses = own_guesses(reading, table, survey, given, [*texts, text] if text else list(texts))
-    if vectors:
-        guesses |= beside_vectors(table.frame, vectors, guesses, given)
-    elif reading.options.guess_types is False:
-        guesses |= few_numbers(survey, guesses)
-    if text is None and texts and all(each.role != "feature" for each in given.values()):
-        longest, length = next(iter(texts.items()))
-        text = longest if reading.options.embed or is_content(longest, length, guesses, table.frame) else None
-    return guesses if text is None else guesses | beside_text(text, guesses, survey, is_guess=asked is None)
+    return with_features(reading, points, numbers, scan.columns, set(plain))
 
 
 def _clustered(guesses: Mapping[str, Guess]) -> list[str]:
@@ -111,15 +85,15 @@ def annotated_points(reading: Reading, content: Annotated) -> Points:
     if X.ndim != 2 or X.shape[0] != len(table.frame) or (names is not None and len(names) != X.shape[1]):
         raise reading.refuse("it is damaged: its annotations do not match its matrix. Save or download it again.")
     frame = spread_vectors(reading, table.frame)[0]
-    survey = survey_of(frame, ".", reading.options.types or ())
-    given = given_guesses(reading, survey, {})
+    scan = scan_table(frame, ".", reading.options.types or ())
+    given = given_guesses(reading, scan, {})
     if wanted := [name for name, role in (reading.options.roles or {}).items() if role in ("feature", "text")]:
         raise reading.ask("roles", f"its features are its matrix, so roles cannot make one of {listing(wanted)}.")
     guesses = {
         name: each._replace(role="ignored", reason="annotations") if each.role == "feature" else each
-        for name, each in own_guesses(reading, table, survey, given).items()
+        for name, each in own_guesses(reading, table, scan, given).items()
     }
-    roles, schema = {name: each.role for name, each in guesses.items()}, fit_schema(frame, guesses, survey.columns)[0]
+    roles, schema = {name: each.role for name, each in guesses.items()}, fit_schema(frame, guesses, scan.columns)[0]
     X = as_floats(reading, X)
     reading.note("roles", f"Took {counted(X.shape[1], 'feature')} from the matrix.")
     shape = content.photos.shape if content.photos else None

@@ -9,15 +9,14 @@ import pandas as pd
 from tsc.core.types import InputError
 from tsc.data.dataset import STRINGS
 from tsc.data.readers.content import Rest, Rows, Table
+from tsc.data.readers.exported import earlier_results, unguarded
 from tsc.data.readers.inference.frames import to_table
 from tsc.data.readers.inference.grid import to_grid
 from tsc.data.readers.inference.margins import TOTAL, are_marked
-from tsc.data.readers.inference.turning import has_points_in_columns
-from tsc.data.readers.names import earlier_results
+from tsc.data.readers.inference.orientation import has_points_in_columns
 from tsc.data.readers.reading import Reading
-from tsc.data.readers.spelling import unguarded
 from tsc.data.schema.cells import as_arrow
-from tsc.data.schema.numerals import gaps
+from tsc.data.schema.numerals import are_missing
 
 
 def text_table(reading: Reading, rows: Rows) -> Table:
@@ -30,7 +29,7 @@ def text_table(reading: Reading, rows: Rows) -> Table:
 
 def _any_table(reading: Reading, rows: Rows) -> Table:
     grid = to_grid(reading, rows)
-    return to_table(reading, grid.turned() if has_points_in_columns(reading, grid) else grid)
+    return to_table(reading, grid.transposed() if has_points_in_columns(reading, grid) else grid)
 
 
 def _clean_table(reading: Reading, head: Rows, rest: Rest) -> Table | None:
@@ -58,7 +57,7 @@ def _clean_table(reading: Reading, head: Rows, rest: Rest) -> Table | None:
             frame[name] = tidy(frame[name])
         if dtype.kind == "O":
             # A column that starts empty has not shown its kind.
-            if gaps(as_arrow(first[name])).all() and not gaps(as_arrow(frame[name])).all():
+            if are_missing(as_arrow(first[name])).all() and not are_missing(as_arrow(frame[name])).all():
                 return None
         elif dtype.kind == "i" and frame[name].dtype.kind == "f" and (frame[name].dropna() % 1 == 0).all():
             if frame[name].abs().max() >= 1e15:  # A double has lost digits.

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from tsc.core.numerics.rows import dense
-from tsc.core.types import InputError
+from tsc.core.types import InputError, Ints, Matrix
 from tsc.data.dataset import STRINGS, Role
 from tsc.data.readers.content import Variable
-from tsc.data.readers.inference.one_hot import marked_classes
-from tsc.data.readers.inference.points import Points
+from tsc.data.readers.inference.raw_points import Points
 from tsc.data.readers.reading import Reading, listing
 from tsc.data.schema.names import label_rank, words
 
@@ -79,7 +79,7 @@ def with_one_hot_labels(reading: Reading, variables: Mapping[str, Variable]) -> 
         is_matrix = each.is_numeric and len(each.shape) == each.n_axes == 2 and 0 < each.size <= reading.max_values
         if is_labels and is_matrix and name != reading.options.variable:
             with suppress(InputError):  # It is reported if it is needed.
-                if (classes := marked_classes(each.load())) is not None:
+                if (classes := _marked_classes(each.load())) is not None:
                     found[name] = Variable.of(classes)
     return found
 
@@ -142,3 +142,14 @@ def repeats(labels: pd.Series) -> bool:
 def stem(name: str) -> str:
     """The field's own name, without the structs or folders that hold it or its place in a cell array."""
     return re.split("[./]", name)[-1].partition("{")[0].lower()
+
+
+def _marked_classes(matrix: Matrix) -> Ints | None:
+    """The position of each point's 1, if the rest is 0 or −1. The points run along the longer axis."""
+    if sparse.issparse(matrix) and matrix.count_nonzero() != max(matrix.shape):
+        return None
+    values = np.asarray(dense(matrix))
+    values = values.T if values.shape[0] < values.shape[1] else values
+    marks = values == 1
+    is_one_hot = (marks.sum(axis=1) == 1).all() and (marks | (values == 0) | (values == -1)).all()
+    return marks.argmax(axis=1) if is_one_hot and len(values) > values.shape[1] > 1 else None

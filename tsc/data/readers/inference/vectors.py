@@ -10,11 +10,11 @@ import pyarrow.compute as pc
 from tsc.core.types import Floats
 from tsc.data.dataset import STRINGS
 from tsc.data.readers.content import is_list
-from tsc.data.readers.names import earlier_results, unique_names
-from tsc.data.readers.numerals import WRAPPING, is_vector
+from tsc.data.readers.exported import earlier_results
 from tsc.data.readers.reading import Reading
 from tsc.data.schema.cells import as_arrow
-from tsc.data.schema.names import entry_names
+from tsc.data.schema.names import entry_names, unique_names
+from tsc.data.schema.numerals import WRAPPING, is_vector
 
 ROWS_AT_ONCE = 1_000
 

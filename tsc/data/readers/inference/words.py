@@ -10,8 +10,8 @@ from scipy import sparse
 
 from tsc.core.types import InputError, Sparse
 from tsc.data.dataset import STRINGS
-from tsc.data.readers.inference.points import Points
-from tsc.data.readers.prose import n_words, split_words
+from tsc.data.readers.formats.prose import n_words, split_words
+from tsc.data.readers.inference.raw_points import Points
 from tsc.data.readers.reading import Reading
 from tsc.data.schema.cells import Cells
 from tsc.data.schema.guesses import Guess

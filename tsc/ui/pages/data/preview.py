@@ -14,7 +14,7 @@ from tsc.core.numerics.rows import dense, stratified_sample
 from tsc.core.types import OUTLIER, Floats
 from tsc.data.dataset import Dataset
 from tsc.data.pretrained import models
-from tsc.data.readers.names import unique_names
+from tsc.data.schema.names import unique_names
 from tsc.export.table import dataset_table, to_csv, vectors_parquet
 from tsc.plots.points import (
     columns_figure,

@@ -1,26 +1,28 @@
-"""Labels or names that come in a second file."""
+"""Labels or names in a second file, which the caller gave or which lies beside the points in a ZIP."""
 
+import io
 from collections import Counter
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
+from tsc.core.types import InputError
 from tsc.data.dataset import STRINGS, Role
-from tsc.data.readers.content import Annotated, Arrays, Content, Rows, Table, Written
+from tsc.data.readers.content import Annotated, Arrays, Content, Rows, Table, Written, as_written
+from tsc.data.readers.formats import parse
+from tsc.data.readers.inference import find_points
 from tsc.data.readers.inference.frames import to_table
 from tsc.data.readers.inference.grid import Grid, to_grid
-from tsc.data.readers.inference.label_column import find_column, named_labels
 from tsc.data.readers.inference.labels import label_texts
-from tsc.data.readers.inference.one_hot import with_one_label_column
-from tsc.data.readers.inference.points import Points
+from tsc.data.readers.inference.raw_points import Points
+from tsc.data.readers.inference.roles import find_column, named_labels
 from tsc.data.readers.inference.variables import load_vector, with_one_hot_labels
-from tsc.data.readers.names import is_known_name
-from tsc.data.readers.numerals import is_word
-from tsc.data.readers.reading import Reading, SecondFile, listing
-from tsc.data.readers.spelling import as_written
+from tsc.data.readers.options import LIMITS, Options
+from tsc.data.readers.reading import Opener, Reading, SecondFile, Source, listing, opened
 from tsc.data.schema.cells import holds_text, to_cells
-from tsc.data.schema.names import is_unnamed, label_rank
-from tsc.data.schema.numerals import is_number
+from tsc.data.schema.names import is_known_name, is_unnamed, label_rank
+from tsc.data.schema.numerals import is_number, is_word
 from tsc.wording import counted
 
 
@@ -33,12 +35,62 @@ class LabelsFile:
     shape: tuple[int, ...]
     written: Written | None = None
 
-    def clues(self) -> SecondFile:
+    def hints(self) -> SecondFile:
         texts = self.frame.select_dtypes(exclude="number").drop(columns=self.column or [], errors="ignore")
         return SecondFile(self.shape, frozenset(cell for _, cells in texts.items() for cell in cells.tolist()))
 
 
-def read_labels(reading: Reading, content: Content) -> LabelsFile:
+def read_points(reading: Reading, labels_file: Source | None) -> Points:
+    if reading.options.labels is False:
+        return find_points(reading, parse(reading))
+    if labels_file is None:
+        content = parse(reading)
+        beside = reading.labels_beside
+        return _with_labels_beside(reading, content, *beside) if beside else find_points(reading, content)
+    with opened(labels_file, _label_options(reading)) as second:
+        given = _labels_in(second, reading)
+    reading.options, reading.second = replace(reading.options, labels=None), given.hints()
+    return _attach(reading, find_points(reading, parse(reading)), given)
+
+
+def _with_labels_beside(reading: Reading, content: Content, name: str, open_file: Opener) -> Points:
+    """Nobody asked for these labels, so they never stop the read or replace labels that the data has."""
+    attempt = replace(reading, options=replace(reading.options, labels=None), decisions=list(reading.decisions))
+    try:
+        with reading.decoding("a ZIP file"):
+            second = Reading(name, io.BytesIO(open_file().read()), _label_options(reading), resources=reading.resources)
+        given = _labels_in(second, attempt)
+        if given.column is None and not any(holds_text(cells) for _, cells in given.frame.items()):
+            raise second.refuse("it has neither classes nor names.")
+        # A table may as well describe the columns, so only bare labels tell which way the points lie.
+        attempt.second = given.hints() if given.column and given.frame.shape[1] == 1 else None
+        points = find_points(attempt, content)
+        if points.labels is not None and not reading.options.labels:
+            raise reading.refuse("it has labels of its own.")
+        attempt.decisions = [each for each in attempt.decisions if each.option != "labels" or each.level == "warning"]
+        points = _attach(attempt, points, given)
+    except InputError as error:
+        if not reading.options.labels:
+            reading.warn("member", f"Did not take {name!r} in the ZIP as labels. {error}")
+        return find_points(reading, content)
+    reading.decisions = attempt.decisions
+    return points
+
+
+def _label_options(reading: Reading) -> Options:
+    return Options(reading.options.labels, **{limit.name: getattr(reading.options, limit.name) for limit in LIMITS})
+
+
+def _labels_in(second: Reading, reading: Reading) -> LabelsFile:
+    second.holds_labels = True
+    given = _read_labels(second, parse(second))
+    reading.decisions += [
+        replace(each, option="labels", choices=()) for each in second.decisions if each.level == "warning"
+    ]
+    return given
+
+
+def _read_labels(reading: Reading, content: Content) -> LabelsFile:
     if isinstance(content, Arrays):
         return _from_arrays(reading, content)
     if isinstance(content, Rows):
@@ -49,7 +101,7 @@ def read_labels(reading: Reading, content: Content) -> LabelsFile:
     frame = frame.loc[:, [dtype.kind != "O" or isinstance(dtype, pd.StringDtype) for dtype in frame.dtypes]]
     if frame.empty:
         raise reading.refuse("it has no labels. Give a file with one label for each point.")
-    frame = with_one_label_column(frame, reading.options.labels)
+    frame = _with_one_label_column(frame, reading.options.labels)
     if _is_map(frame) and not reading.options.labels:
         return LabelsFile(reading.name, pd.DataFrame({"column 1": frame.to_numpy().ravel()}), "column 1", frame.shape)
     names = list(frame.columns)
@@ -86,9 +138,9 @@ def _from_arrays(reading: Reading, content: Arrays) -> LabelsFile:
 
 def _from_grid(reading: Reading, grid: Grid) -> Table:
     if grid.height == 1:
-        grid = grid.turned()
+        grid = grid.transposed()
     first, second = grid.row(0), grid.row(1)
-    # Words are as likely to be labels as names. `attach` drops a first label that is one too many.
+    # Words are as likely to be labels as names. `_attach` drops a first label that is one too many.
     header = any(map(is_known_name, first)) or reading.options.labels in first or not first[0]
     counts = Counter(grid.column(grid.width - 1).to_pylist())
     header = header or (grid.width > 1 and [cell for cell, count in counts.items() if count == 1] == first[-1:])
@@ -96,7 +148,7 @@ def _from_grid(reading: Reading, grid: Grid) -> Table:
     return to_table(reading, grid, header or (is_word(first[-1]) and any(map(is_number, second[-1:]))))
 
 
-def attach(reading: Reading, points: Points, given: LabelsFile) -> Points:
+def _attach(reading: Reading, points: Points, given: LabelsFile) -> Points:
     """Give each point its row of the second file: by names that both files have, else in order."""
     frame = as_written(given.frame, given.written, given.frame.columns)
     frame, key = _by_name(reading, points, given, frame) or (_in_order(reading, points, given, frame), None)
@@ -164,3 +216,18 @@ def _in_order(reading: Reading, points: Points, given: LabelsFile, frame: pd.Dat
             "labels", f"The names in {given.name} are not those of the points, so its rows were taken in order."
         )
     return frame
+
+
+def _with_one_label_column(frame: pd.DataFrame, wanted: str | bool | None) -> pd.DataFrame:
+    """One-hot columns as one column, `label`, which is empty where a point has no 1. Any of them can be `wanted`."""
+    if not 1 < frame.shape[1] < len(frame) or any(label_rank(name) is not None for name in frame):
+        return frame
+    values = {name: to_cells(name, cells, ".").values for name, cells in frame.items()}
+    marks = pd.DataFrame({name: each == 1 for name, each in values.items() if np.isin(each, (-1, 0, 1)).mean() > 0.9})
+    others, n_marks = frame.drop(columns=marks.columns), marks.sum(axis=1)
+    # Beside other annotations, two such columns are more likely an attribute, such as male and female.
+    fewest = 2 if all(cells.is_unique or cells.nunique() < 2 for _, cells in others.items()) else 3
+    if marks.shape[1] < fewest or wanted in list(marks) or n_marks.max() > 1 or n_marks.mean() <= 0.5:
+        return frame
+    names = np.arange(marks.shape[1]) if all(map(is_unnamed, marks)) else marks.columns
+    return others.assign(label=pd.Series(names[marks.to_numpy().argmax(axis=1)]).astype(STRINGS).where(n_marks == 1))

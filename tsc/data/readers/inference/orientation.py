@@ -11,11 +11,10 @@ from scipy import sparse
 from tsc.core.types import Matrix
 from tsc.data.dataset import STRINGS
 from tsc.data.readers.inference.grid import Grid
-from tsc.data.readers.inference.points import Points
-from tsc.data.readers.names import GENE
-from tsc.data.readers.numerals import is_word
+from tsc.data.readers.inference.raw_points import Points
 from tsc.data.readers.reading import Reading
-from tsc.data.schema.names import words
+from tsc.data.schema.names import GENE, words
+from tsc.data.schema.numerals import is_word
 
 #: Identifiers of Ensembl, RefSeq and Affymetrix, and genes that nearly every table has.
 _GENE_NAME = re.compile(
@@ -31,14 +30,14 @@ def has_points_in_columns(reading: Reading, grid: Grid) -> bool:
     if given := reading.options.points_in:
         reading.note("points_in", f"Took each {given[:-1]} as a point, as given.")
         return given == "columns"
-    if why := _reason_to_turn(reading, grid):
+    if why := _reason_to_transpose(reading, grid):
         reading.decide("points_in", f"Took each column as a point, {why}.")
     else:
         reading.note("points_in", "Took each row as a point.")
     return bool(why)
 
 
-def _reason_to_turn(reading: Reading, grid: Grid) -> str:
+def _reason_to_transpose(reading: Reading, grid: Grid) -> str:
     if second := reading.second:
         across, down = (len(second.names.intersection(each)) for each in (grid.row(0), grid.column(0).to_pylist()))
         if max(across, down) > 2:
@@ -48,7 +47,7 @@ def _reason_to_turn(reading: Reading, grid: Grid) -> str:
             return ""
         if reading.n_labels in (grid.width, grid.width - 1):
             return f"to match the {reading.n_labels:,} labels"
-    if reading.options.guess_types is not False and _describes_genes(grid.row(0)[:10]):
+    if reading.options.guesses_types and _describes_genes(grid.row(0)[:10]):
         return "since the first columns say where each gene lies"
     return "since the first rows annotate the columns" if _has_annotation_rows(grid.corner()) else ""
 
@@ -76,7 +75,7 @@ def _has_annotation_rows(grid: Grid) -> bool:
     return False
 
 
-def suggest_turning(reading: Reading, points: Points) -> None:
+def suggest_transposing(reading: Reading, points: Points) -> None:
     """Where the rows of a table look like genes. They can be clustered too, so it is the user's choice."""
     n_rows, n_columns = points.X.shape
     if reading.options.points_in or reading.second or n_rows < 10 or n_columns < 4:
@@ -110,19 +109,19 @@ def point_axis(reading: Reading, shape: tuple[int, ...], n_labels: int | None, u
     return points_in
 
 
-def turned(X: Matrix) -> Matrix:
+def transposed(X: Matrix) -> Matrix:
     return X.T.tocsr() if sparse.issparse(X) else np.moveaxis(X, -1, 0)
 
 
 def oriented(reading: Reading, points: Points, usual: str = "rows") -> Points:
-    """Points that were read as the format usually has them, or the same turned, with their names swapped."""
+    """Points that were read as the format usually has them, or the same transposed, with their names swapped."""
     if points.image_shape or "text" in points.roles.values():
         return points
     shape = points.X.shape if usual == "rows" else points.X.shape[::-1]
     if point_axis(reading, shape, reading.n_labels, usual) == usual:
         return points
     names = points.name_columns()
-    bare = Points(turned(points.X), feature_names=list(names[0].astype(STRINGS).fillna("")) if names else None)
+    bare = Points(transposed(points.X), feature_names=list(names[0].astype(STRINGS).fillna("")) if names else None)
     if points.feature_names is None:
         return bare
     return replace(

@@ -1,4 +1,4 @@
-"""What inference finds, before gaps are filled and labels are coded."""
+"""What inference finds, before missing values are imputed and labels are coded."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,7 +9,7 @@ import pandas as pd
 from tsc.core.types import Bools, Ints, Matrix
 from tsc.data.dataset import Role
 from tsc.data.readers.content import Photos, Written
-from tsc.data.readers.names import unique_names
+from tsc.data.schema.names import unique_names
 from tsc.data.schema.table import Schema
 
 
@@ -41,7 +41,7 @@ class Points:
     #: The rows that their categories place, even if they have no number.
     known_otherwise: Bools | np.bool_ = np.False_
     key_columns: pd.DataFrame | None = None
-    #: X as it was before its gaps were filled.
+    #: X as it was before imputation.
     unfilled: Matrix | None = None
 
     def name_columns(self) -> list[pd.Series]:
