@@ -15,9 +15,8 @@ from sklearn.metrics import adjusted_rand_score
 from benchmarks import cache, datasets, peers
 from benchmarks.common import print_head, print_row
 from benchmarks.datasets import CORPUS, GENERAL, GROUPS, SUITES, held_out, load_family, n_classes, true_labels
-from benchmarks.preparation import encoded
+from benchmarks.preparation import values_of
 from tsc import TSC, clustering_error, read_dataset
-from tsc.core.numerics.rows import dense
 from tsc.core.types import OUTLIER, Ints, Matrix
 from tsc.data.dataset import Dataset
 
@@ -41,14 +40,20 @@ def published(data: Dataset, n_clusters: int | None) -> TSC:
     return TSC.paper(q, n_clusters or "auto", max_clusters=None if n_clusters or n_points <= 4_000 else 100)
 
 
+def score(name: str, data: Dataset, family: str, labels: Ints) -> float:
+    """The noise points of the general families are clustered, but not scored."""
+    truth = true_labels(data)
+    scored = truth != OUTLIER if family in GENERAL else slice(None)
+    return MEASURES[name](truth[scored], labels[scored])
+
+
 def measure(data: Dataset, family: str, options: argparse.Namespace) -> dict[tuple[str, str], float]:
     """A set's figures, by what is measured and by method. Only the number of classes reaches a fit."""
-    truth, count, row = true_labels(data), n_classes(data), {}
-    scored = truth != OUTLIER if family in GENERAL else np.ones(len(truth), bool)
+    count, row = n_classes(data), {}
 
     def record(method: str, *runs: Ints | None) -> None:
-        for name, score in MEASURES.items():
-            scores = [math.nan if labels is None else score(truth[scored], labels[scored]) for labels in runs]
+        for name in MEASURES:
+            scores = [math.nan if labels is None else score(name, data, family, labels) for labels in runs]
             row[name, method] = float(np.mean(scores))
 
     for case, n_clusters in ((GIVEN, count), (UNKNOWN, None)):
@@ -58,7 +63,7 @@ def measure(data: Dataset, family: str, options: argparse.Namespace) -> dict[tup
             record(f"TSC, {case}", *runs)
             if options.alternatives and n_clusters is None:
                 offered = model.alternatives_.values()
-                record("best alternative", min(offered, key=lambda each: clustering_error(truth[scored], each[scored])))
+                record("best alternative", min(offered, key=lambda each: score("CE", data, family, each)))
             seeded = [model.set_params(random_state=seed).fit_predict(data.X) for seed in range(1, options.seeds)]
             for cause, labelings in (("row orders", runs), ("seeds", [runs[0], *seeded])):
                 if len(labelings) > 1:
@@ -66,7 +71,7 @@ def measure(data: Dataset, family: str, options: argparse.Namespace) -> dict[tup
         if options.published:
             record(f"published, {case}", published(data, n_clusters).fit_predict(data.X))
         for peer in peers.peers_of(family, case == GIVEN) if options.peers else ():
-            record(peer.name, peer.labels(encoded(data.table) if family == "mixed" else dense(data.X), family, count))
+            record(peer.name, peer.labels(values_of(data, family), family, count))
     return row
 
 

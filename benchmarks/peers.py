@@ -44,19 +44,19 @@ def umap(points: Floats) -> tuple[Floats, Sparse]:
 
 
 @cached
-def leiden(graph: Sparse) -> Ints:
+def leiden(graph: Sparse, resolution: float = 1) -> Ints:
     import igraph
 
     igraph.set_random_number_generator(random.Random(0))
     edges = sparse.triu(graph).tocoo()
     network = igraph.Graph(graph.shape[0], np.column_stack([edges.row, edges.col]).tolist())
-    found = network.community_leiden("modularity", edges.data.tolist(), resolution=1, n_iterations=-1)
+    found = network.community_leiden("modularity", edges.data.tolist(), resolution=resolution, n_iterations=-1)
     return np.array(found.membership)
 
 
 @cached
-def hdbscan(points: Floats) -> Ints:
-    return assign_noise(points, HDBSCAN(max(5, len(points) // 100), copy=True).fit_predict(points))
+def hdbscan(points: Floats, divisor: int = 100) -> Ints:
+    return assign_noise(points, HDBSCAN(max(5, len(points) // divisor), copy=True).fit_predict(points))
 
 
 @cached
@@ -101,10 +101,10 @@ def k_means_by_silhouette(points: Floats) -> Ints:
 
 
 @cached
-def genie(points: Floats, n_clusters: int) -> Ints:
+def genie(points: Floats, n_clusters: int, threshold: float = 0.3) -> Ints:
     from genieclust import Genie
 
-    return Genie(n_clusters, gini_threshold=0.3).fit_predict(points)
+    return Genie(n_clusters, gini_threshold=threshold).fit_predict(points)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,9 @@ from sklearn.feature_extraction.text import TfidfTransformer
 from sklearn.preprocessing import normalize, scale
 
 from benchmarks.cache import cached
+from tsc.core.numerics.rows import dense
 from tsc.core.types import Floats
+from tsc.data.dataset import Dataset
 
 
 @cached
@@ -42,6 +44,11 @@ def encoded(table: pd.DataFrame) -> Floats:
     numbers = numbers.fillna(numbers.median()).dropna(axis=1)
     standardised = ((numbers - numbers.mean()) / numbers.std(ddof=0)).fillna(0)
     return np.hstack([standardised.to_numpy(float), *(1.4 * each.to_numpy(float) for each in categories)])
+
+
+def values_of(data: Dataset, family: str) -> Floats:
+    """What a peer starts from."""
+    return encoded(data.table) if family == "mixed" else dense(data.X)
 
 
 #: Other families get rows of unit length.

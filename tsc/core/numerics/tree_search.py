@@ -38,7 +38,7 @@ def tree_neighbours(points: Floats, depth: int) -> tuple[Ints, Floats]:
 def tree_nearest(queries: Floats, points: Floats, depth: int) -> tuple[Ints, Floats]:
     """The same for new points."""
     distances, found = _mirrored_tree(points).query(_precise_units(queries), range(1, depth + 1))
-    return found % len(points), np.abs(1 - distances**2 / 2) * queries.any(axis=1)[:, None]
+    return found % len(points), np.abs(1 - distances**2 / 2) * queries.any(axis=1, keepdims=True)
 
 
 def _mirrored_tree(points: Floats) -> KDTree:
