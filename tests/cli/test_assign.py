@@ -63,7 +63,7 @@ def test_a_project_without_rows_says_what_it_reveals(capsys):
         ("assign work.tsc new.csv --out new.csv", "overwrite the input"),
         ("assign work.tsc new.csv --out out.html", "End --out with .csv, .parquet"),
         ("assign work.tsc new.csv --max-values 100", "--max-values"),
-        ("cluster work.tsc", "a saved project"),
+        ("cluster work.tsc --no-labels", "as it was read"),
         ("cluster old.csv --without-rows", "--out NAME.tsc"),
     ],
 )

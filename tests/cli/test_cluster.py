@@ -12,12 +12,15 @@ import pytest
 from tests.data.readers.files import h5ad, ten_x
 from tsc import TSC, clustering_error, make_subspaces
 from tsc.cli import main
+from tsc.core.pipeline import cluster
 from tsc.core.settings import Settings
+from tsc.data.dataset import Dataset
 from tsc.data.scene import Scene, add_noise
 from tsc.datasets import wines
 from tsc.experiments.sweeps import Curve
-from tsc.export.command import command
-from tsc.export.settings_file import to_json
+from tsc.export.code import python_code
+from tsc.export.command import cluster_command, command
+from tsc.export.settings_file import from_json, to_json
 from tsc.export.table import dataset_table
 
 DATA = make_subspaces(3, 12, 2, 20, sigma=0.02)
@@ -213,3 +216,30 @@ def test_the_representation_is_carried_by_the_summary_the_settings_the_report_an
         words = shlex.split(command(Curve("q", (8,), Scene("wine"), Settings(representation=given), 1)))
         assert main(words[1:]) == 0
         assert pd.read_csv(words[-1])["representation"].tolist() == [used]
+
+
+@pytest.mark.parametrize(
+    ("scene", "settings"),
+    [
+        (Scene(sigma=0.6, subspace_dim=(2, 3, 4), random_state=3), Settings(c="auto", refine=False, whitening=None)),
+        (Scene("shapes", shape="moons", sigma=0.2), Settings(3, 7, c=0.5).published()),
+        (Scene("wine", added_noise=0.1, rows="1-80,100-150"), Settings(5, columns="standardise", affine=True)),
+        (Scene("file"), Settings(max_clusters=2, random_state=4)),
+    ],
+)
+def test_the_printed_command_repeats_the_clustering(scene, settings, points):
+    words = shlex.split(cluster_command(scene, settings, "points.csv", {"roles": {"x0": "ignored"}}))
+    assert main([*words[1:], "--save-settings", "used.json"]) == 0
+    used = from_json(Path("used.json").read_bytes())
+    assert (used.scene.essential(), used.settings) == (scene, settings)
+    data = scene.load(Dataset(DATA.X[:, 1:]))
+    assert pd.read_csv(words[-1])["cluster"].dropna().tolist() == cluster(data.X, settings).labels.tolist()
+
+
+def test_the_data_of_a_project_can_be_clustered_afresh(run):
+    run("points.csv", "--out", "work.tsc")
+    labels = json.loads(run("work.tsc", "--clusters", "2", "--json").out)["labels"]
+    assert labels == json.loads(run("points.csv", "--clusters", "2", "--json").out)["labels"]
+    scope = {}
+    exec(python_code(Scene("file"), Settings(2), "work.tsc", is_project=True), scope)
+    assert scope["model"].labels_.tolist() == labels

@@ -15,6 +15,7 @@ from tsc.data.dataset import Dataset
 from tsc.data.readers import LIMITS, OPTIONS, read_quietly
 from tsc.data.scene import SOURCES, Scene
 from tsc.export.settings_file import MAX_BYTES, SettingsFile, from_json, to_json
+from tsc.project import SUFFIX, load_project
 
 
 def add_settings_argument(parser: argparse.ArgumentParser) -> None:
@@ -87,7 +88,10 @@ def _plan(arguments: argparse.Namespace, usual: Scene) -> SettingsFile:
 def planned_file(arguments: argparse.Namespace, usual: Scene) -> tuple[SettingsFile, Dataset | None]:
     """The plan and FILE's content. A saved selection and saved names move to where their rows are in this file."""
     plan, file = _plan(arguments, usual), None
-    if arguments.file:
+    if arguments.file and arguments.file.suffix.lower() == SUFFIX:
+        if (file := load_project(arguments.file, **given(arguments, LIMITS)).data) is None:
+            raise InputError(f"{arguments.file} was saved without its rows. It can only assign new ones.")
+    elif arguments.file:
         options = plan.read_options | given(arguments, LIMITS)
         file = read_quietly(arguments.file, arguments.labels_file, progress_lines(), **options)
         report_decisions(file, arguments.verbose)

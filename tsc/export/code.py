@@ -23,15 +23,16 @@ def python_code(
     file_name: str | None = None,
     read_options: Mapping[str, Any] | None = None,
     has_categories: bool = True,
+    is_project: bool = False,
 ) -> str:
     """A script that leaves the fitted estimator in `model`. A file is looked for in the working folder.
 
-    A file that `has_categories`, or may have, is fitted as its frame.
+    A file that `has_categories`, or may have, is fitted as its frame. One that `is_project` holds its data as read.
     """
     if scene.is_hidden:
-        file_name, read_options, has_categories = exercise.FILE_NAME, exercise.READ_OPTIONS, False
+        file_name, read_options, has_categories, is_project = exercise.FILE_NAME, exercise.READ_OPTIONS, False, False
     scene = scene.exported().essential()
-    is_mixed = has_categories and scene.source == "file"
+    is_mixed = has_categories and scene.source == "file" and not is_project
     points = "data.frame" if is_mixed and not scene.added_noise else "data.X"
     names, from_datasets = ["TSC"], []
     if scene.source == "generated":
@@ -41,6 +42,9 @@ def python_code(
         from_datasets.append("make_shapes")
         drawn = _keywords({"sigma": scene.sigma, "random_state": scene.random_state})
         lines = [_call("data = make_shapes", [repr(scene.shape), *drawn])]
+    elif is_project:
+        names.append("load_project")
+        lines = [f"data = load_project({file_name!r}).data"]
     elif scene.source == "file":
         names.append("read_dataset")
         given = {name: value for name, value in (read_options or {}).items() if value is not None}

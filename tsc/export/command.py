@@ -1,4 +1,4 @@
-"""The command that runs a sweep, written so that bash, cmd and PowerShell all read it alike."""
+"""The commands that repeat a clustering or a sweep, written so that bash, cmd and PowerShell all read them alike."""
 
 import json
 import re
@@ -7,23 +7,36 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, fields, replace
 from typing import Any
 
-from tsc.core.settings import Settings
+from tsc.core.settings import PARAMETERS, Settings
 from tsc.data import exercise
 from tsc.data.readers import OPTIONS
 from tsc.data.scene import Scene
 from tsc.experiments.sweeps import Curve, Experiment, Phase
 
 
+def cluster_command(
+    scene: Scene, settings: Settings, file_name: str = "", read_options: Mapping[str, Any] | None = None
+) -> str:
+    """The shell command that writes this clustering as a table. The last two arguments are for a file."""
+    words = [*_file(scene, file_name, read_options), *_changes("data", scene.exported().essential(), Scene("file"))]
+    usual = Settings().published() if settings.is_published else Settings()
+    words += ["--paper"] if settings.is_published else []
+    for name, parameter in PARAMETERS.items():
+        if parameter.flag and (value := getattr(settings, name)) != getattr(usual, name):
+            words += [parameter.flag] if value is True else [parameter.flag, "off" if value is None else str(value)]
+            usual = replace(usual, **{name: value})
+    words += [*_changes("method", settings, usual), "--out", "tsc-clusters.csv"]
+    return " ".join(["tsc-explorer", "cluster", *map(_quoted, words)])
+
+
 def command(experiment: Experiment, file_name: str = "", read_options: Mapping[str, Any] | None = None) -> str:
     """The shell command for this sweep. The last two arguments are for a curve on a file."""
     if isinstance(experiment, Curve):
-        if experiment.scene.is_hidden:
-            experiment = replace(experiment, scene=experiment.scene.exported())
-            file_name, read_options = exercise.FILE_NAME, exercise.READ_OPTIONS
-        words = [experiment.knob]
-        if experiment.scene.source == "file":
-            words += [f"./{file_name}", *_reading_flags(read_options or {})]
-        words += ["--values", _listed(experiment.values), *_changes(experiment)]
+        scene = experiment.scene.exported().essential()
+        words = [experiment.knob, *_file(experiment.scene, file_name, read_options)]
+        words += ["--values", _listed(experiment.values)]
+        words += _changes("data", scene, Scene("file") if scene.source == "file" else Scene())
+        words += _changes("method", experiment.settings, Settings())
     else:
         words = ["phase" if isinstance(experiment, Phase) else "affinity"]
         words += (["--paper"] if experiment.published else []) + (["--given"] if experiment.given else [])
@@ -38,15 +51,18 @@ def _listed(values: tuple[float, ...]) -> str:
     return ",".join(f"{value:g}" for value in values)
 
 
-def _changes(curve: Curve) -> Iterator[str]:
-    """`--set` for each setting that is not the command's default."""
-    scene = curve.scene.essential()
-    usual = Scene("file") if scene.source == "file" else Scene()
-    for section, given, default in (("data", scene, usual), ("method", curve.settings, Settings())):
-        for key, value in asdict(given).items():
-            if value != getattr(default, key):
-                text = value if isinstance(value, str) else json.dumps(value, default=lambda number: number.item())
-                yield from ("--set", f"{section}.{key}={text}")
+def _file(scene: Scene, name: str, read_options: Mapping[str, Any] | None) -> list[str]:
+    if scene.is_hidden:
+        name, read_options = exercise.FILE_NAME, exercise.READ_OPTIONS
+    return [f"./{name}", *_reading_flags(read_options or {})] if scene.exported().source == "file" else []
+
+
+def _changes(section: str, given: Scene | Settings, usual: Scene | Settings) -> Iterator[str]:
+    """`--set` for each field that is not as usual."""
+    for key, value in asdict(given).items():
+        if value != getattr(usual, key):
+            text = value if isinstance(value, str) else json.dumps(value, default=lambda number: number.item())
+            yield from ("--set", f"{section}.{key}={text}")
 
 
 def _reading_flags(given: Mapping[str, Any]) -> Iterator[str]:
