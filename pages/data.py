@@ -21,6 +21,7 @@ with page("Data"):
     with messages:
         sources.settings_outcome()
         reading.failure_panel()
+        sources.rowless_project()
 
     if actions.awaits_file():
         sources.missing_file_notice()

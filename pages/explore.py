@@ -7,6 +7,7 @@ import streamlit as st
 from tsc.core.steps.outliers import TooFewInliers
 from tsc.ui.components import views
 from tsc.ui.components.controls import Impossible, clustered_with_sidebar
+from tsc.ui.components.corrections import corrected_with_bar
 from tsc.ui.components.headline import headline, headline_without_clusters
 from tsc.ui.components.shell import page
 from tsc.ui.components.strips import offer_play
@@ -19,7 +20,7 @@ def panels() -> list[Any]:
     return [grid.container(gap=None) for _ in range(4)]
 
 
-with page("Explore"):
+with page("Explore") as bars:
     try:
         loaded, result = clustered_with_sidebar()
     except Impossible as impossible:
@@ -37,6 +38,8 @@ with page("Explore"):
         with spectrum:
             views.missing_view("Eigenvalues")
     else:
+        with bars:
+            result = corrected_with_bar(loaded, result)
         colours = cluster_colours(loaded, result)
         headline(loaded, result, is_front=True)
         points, adjacency, scores, spectrum = panels()
@@ -47,5 +50,5 @@ with page("Explore"):
         with scores:
             views.scores_view(loaded, result, result.nodes.threshold)
         with spectrum:
-            views.spectrum_view(loaded, result)
+            views.spectrum_view(loaded, result.fit)
         offer_play(views.Look.now(loaded, result, colours, columns))

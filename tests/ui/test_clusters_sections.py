@@ -13,6 +13,7 @@ from tsc import make_subspaces, read_dataset
 from tsc.core.pipeline import cluster
 from tsc.core.settings import Settings
 from tsc.data.dataset import Dataset
+from tsc.project import Project
 
 
 def every_section(data, result, views):
@@ -39,7 +40,7 @@ def every_section(data, result, views):
         patch("tsc.ui.components.views.when_ready", at_once),
         patch("tsc.ui.pages.clusters.overview.when_ready", at_once),
     ):
-        for name in ("overview", "quality", "features", "members", "angles", "points", "download"):
+        for name in ("overview", "quality", "features", "members", "angles", "points", "assign", "download"):
             VIEWS[name](view)
 
 
@@ -78,6 +79,19 @@ def test_every_section_copes_with_each_representation_and_a_row_of_zeros(represe
     assert ("Distance to each cluster's centre" in text) == (representation != "counts")
     assert f"These clusters were found as {representation}" in text and "nan" not in text.split("**")
     assert next(each.value for each in run.dataframe if "Points" in each.value)["Residual"].notna().all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("projection", ["Map", "Spectral"])
+def test_every_section_follows_corrections(projection):
+    data = make_subspaces(4, 30, 2, 30, sigma=0.05, n_outliers=10)
+    project = Project(data, cluster(data.X, Settings(4, c="auto")))
+    outlier = np.flatnonzero(project.labels == -1)[0]
+    project = project.merge([0, 1]).split(1, 2).move(np.flatnonzero(project.labels == 3)[:5], -1).move([outlier], 0)
+    text, run = shown(data, project.result, row=int(outlier) + 1, projection=projection)
+    assert f"Row {outlier + 1} is in cluster 0" in text and "without your corrections" in text
+    sizes = next(each.value for each in run.dataframe if "Points" in each.value)["Points"]
+    assert sizes.tolist() == np.bincount(project.labels + 1)[1:].tolist()
 
 
 def test_every_section_copes_with_one_cluster_whose_cut_has_more():

@@ -19,7 +19,7 @@ from tsc.data.readers import LIMITS, OPTIONS, upload_limit
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a data file that every visitor starts on")
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="the data or project that visitors start on")
     parser.add_argument("--port", type=int, help="the port (default: 8501, or the next free one)")
     parser.add_argument("--address", help="the address to listen on (default: localhost)")
     add_reading_arguments(parser)
@@ -30,7 +30,7 @@ def run(arguments: argparse.Namespace) -> None:
     with importing():
         from streamlit.web import cli
 
-        from tsc.ui.state.files import FILE_VARIABLE, OPTIONS_VARIABLE, served_file
+        from tsc.ui.state.files import FILE_VARIABLE, OPTIONS_VARIABLE, OpenFile, served_file
 
     refuse_flags_without_file(arguments)
     if arguments.file:
@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> None:
         os.environ[OPTIONS_VARIABLE] = json.dumps(given(arguments, OPTIONS + LIMITS) | labels)
     # What is wrong should stop the command, and not greet each visitor. The server reuses this read.
     upload_limit()
-    if file := served_file():
+    if isinstance(file := served_file(), OpenFile):
         report_decisions(file.data, arguments.verbose)
         report_warnings(file.data)
     package = Path(tsc.__file__).parent

@@ -117,7 +117,7 @@ def report_html(
             _cards(dataset, result, description, members, colours, names, stabilities),
             *_heat_map(dataset, result, description, colours, names),
             *_unclustered(dataset, result, colours, names),
-            _plot("Map", about_map(found, labels), map_figure(found, dataset, labels, colours, given), "plot map"),
+            _plot("Map", about_map(found, result), map_figure(found, dataset, labels, colours, given), "plot map"),
             _section("Caveats", "", _list(_caveats(dataset, result, names, stabilities))),
             _section("Methods", methods_paragraph(dataset, result), _list(_steps(dataset))),
             f"<details><summary>Quality, subspaces and settings</summary>{''.join(details)}</details>",

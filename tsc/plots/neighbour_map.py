@@ -11,7 +11,8 @@ from scipy.spatial.distance import cdist
 from tsc.analysis.inspection import evenly, largest_clusters
 from tsc.analysis.names import shown_names
 from tsc.analysis.neighbour_map import Map
-from tsc.core.types import OUTLIER, Floats, Ints
+from tsc.core.result import Clustering
+from tsc.core.types import Floats, Ints
 from tsc.data.dataset import Dataset
 from tsc.plots.described import hover_columns
 from tsc.plots.embedding import Groups, cluster_groups, embedding_figure
@@ -59,10 +60,12 @@ def map_figure(
     return figure.update_layout(annotations=tags, showlegend=paint is not None)
 
 
-def about_map(found: Map, labels: Ints) -> str:
-    n_inliers = np.count_nonzero(labels != OUTLIER)
-    sample = f" A sample of {len(found.points):,} is drawn." if len(found.points) < n_inliers else ""
-    outliers = " Outliers are not drawn." if n_inliers < len(labels) else ""
+def about_map(found: Map, result: Clustering) -> str:
+    fit = result.fit
+    is_sample = len(found.points) < len(fit.labels) - fit.n_outliers
+    sample = f" A sample of {len(found.points):,} is drawn." if is_sample else ""
+    whose = "The fit's outliers" if result.corrections else "Outliers"
+    outliers = f" {whose} are not drawn." if fit.n_outliers else ""
     return (
         f"Neighbours lie close together. The sizes of groups and the gaps between them mean little.{sample}{outliers}"
     )

@@ -35,7 +35,7 @@ def load_project(source: Source, *, max_bytes: int | None = None, max_values: in
     Parameters
     ----------
     source : path, or binary file object
-        A file `NAME.tsc`, from `tsc-explorer cluster --out`.
+        A file `NAME.tsc`, from the dashboard or from `tsc-explorer cluster --out`.
     max_bytes : int or None
         The size above which it is refused, as for `read_dataset`.
     max_values : int or None

@@ -15,8 +15,8 @@ from tsc.core.types import OUTLIER, Bools, InputError, Ints, SettingError
 from tsc.data.dataset import Dataset
 from tsc.ui import state
 from tsc.ui.components.widgets import plain
-from tsc.ui.state import actions
-from tsc.ui.state.compute import CachedDataset, advice_on
+from tsc.ui.state import actions, files
+from tsc.ui.state.compute import CachedDataset, advice_on, known_clustering
 from tsc.ui.state.links import spell
 from tsc.wording import against, agreement_with, percentage, shorten
 
@@ -31,21 +31,22 @@ def headline(
     loaded: CachedDataset, result: Clustering, is_front: bool = False, knobs: Collection[str] | None = None
 ) -> None:
     """The figures of a result, then the reasons. A page without the sidebar names the `knobs` that it has."""
-    truth, flagged = _truth(loaded.data), result.labels == OUTLIER
+    truth, flagged, fit = _truth(loaded.data), result.labels == OUTLIER, result.fit
     clusters = "Clusters found", f"{result.n_clusters:,}", "" if truth is None else f"truth: {truth.max() + 1}", None
     outliers = _outliers(flagged, truth)
     if result.settings.c is None and (truth is None or OUTLIER not in truth):
-        outliers = outliers[0], outliers[1], "rows of zeros" if result.n_outliers else "the rule is off", None
+        why = "the rule is off" if not result.n_outliers else "" if result.corrections else "rows of zeros"
+        outliers = outliers[0], outliers[1], why, None
     _figures(loaded, [_verdict(loaded, result), clusters, outliers], is_front)
     with st.container(gap="xxsmall", key="notes"):
         with st.container(horizontal=True, vertical_alignment="center", key="explanation"):
-            sentence = loaded.cache.get(("explanation", result.settings), lambda: plain(explanation(result)))
-            st.markdown(sentence, width="stretch")
+            sentence = loaded.cache.get(("explanation", fit.settings, fit.key), lambda: plain(explanation(fit)))
+            st.markdown(f"{'Before your corrections: ' * bool(result.corrections)}{sentence}", width="stretch")
             if is_front:
-                alternatives(loaded, result)
-        _notes(loaded, result, is_front, knobs)
+                alternatives(loaded, fit)
+        _notes(loaded, fit, is_front, knobs)
         caveats(loaded.data)
-        if loaded.data.embeddable and not loaded.data.model:
+        if loaded.data.embeddable and not loaded.data.model and not files.is_project():
             label = (
                 f"A pretrained model usually clusters {loaded.data.embeddable} much better. Use one on the Data page."
             )
@@ -110,9 +111,8 @@ def _figures(loaded: CachedDataset, figures: list[Figure], is_front: bool) -> No
 
 
 def _notes(loaded: CachedDataset, result: Clustering, is_front: bool, knobs: Collection[str] | None) -> None:
-    found = loaded.cache.get(
-        ("notes", result.settings, is_front), lambda: notes(result, loaded.data.feature_names, runners_up=not is_front)
-    )
+    key = "notes", result.settings, result.key, is_front
+    found = loaded.cache.get(key, lambda: notes(result, loaded.data.feature_names, runners_up=not is_front))
     found = found + loaded.cache.get(
         ("batch notes", result.labels_key), lambda: batch_notes(loaded.data, result.labels)
     )
@@ -164,7 +164,7 @@ def offered_counts(loaded: CachedDataset, result: Clustering) -> tuple[int, ...]
     settings = replace(result.settings, n_clusters="auto")
     problem = loaded.cache.digest, settings
     last_problem, counts = st.session_state.get("offered_counts", (None, ()))
-    if (automatic := loaded.cache.peek(settings)) is not None:
+    if (automatic := known_clustering(loaded, settings)) is not None:
         counts = automatic.partition.counts
     elif problem != last_problem:
         counts = result.partition.counts

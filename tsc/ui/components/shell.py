@@ -7,8 +7,10 @@ from typing import Any
 
 import streamlit as st
 
+from tsc.core.settings import Settings
 from tsc.core.types import InputError
 from tsc.data.scene import Scene
+from tsc.project import Project
 from tsc.ui import state
 from tsc.ui.components.exercise import exercise_bar
 from tsc.ui.components.headline import show_error
@@ -19,9 +21,10 @@ from tsc.ui.runtime.fits import drawing_page
 from tsc.ui.runtime.guards import guard_uploads
 from tsc.ui.runtime.runner import Task
 from tsc.ui.runtime.waiting import Cancelled, begin_page, end_page
+from tsc.ui.state import corrections
 from tsc.ui.state.actions import finish_quick_reading
-from tsc.ui.state.files import served_file
-from tsc.ui.state.links import from_parameters
+from tsc.ui.state.files import OpenFile, served_file
+from tsc.ui.state.links import from_parameters, to_parameters
 
 #: The scripts in pages/, with their icons. A script's name is also its URL; the first is the front page.
 PAGES = {
@@ -76,10 +79,15 @@ def _welcome() -> None:
         st.stop()
     link = st.query_params.to_dict()
     # A link to a generated scene names it by its parameters alone.
-    if served and "source" not in link and from_parameters(link).scene.essential() == Scene():
-        st.query_params.from_dict({"source": "file", "c": "off"} | link)
+    if isinstance(served, OpenFile) and "source" not in link and from_parameters(link).scene.essential() == Scene():
+        settings = served.project.result.settings if served.project else Settings()
+        st.query_params.from_dict(to_parameters(Scene("file"), settings) | link)
     state.start(upload_store.recall())
-    state.work().file = state.work().file or served
+    if isinstance(served, Project):
+        state.work().rowless = state.work().rowless or served
+    elif served and not state.work().file:
+        state.work().file = served
+        corrections.hold_opened(served)
     for sweep in state.work().sweeps.values():
         sweep.task.hold(upload_store.this_tab())
 
@@ -89,8 +97,11 @@ def _to_front_page() -> None:
 
 
 @contextmanager
-def page(title: str) -> Iterator[None]:
-    """The frame of a page script. Bad input anywhere inside it ends the page with a message."""
+def page(title: str) -> Iterator[Any]:
+    """The frame of a page script. Bad input anywhere inside it ends the page with a message.
+
+    Gives the container at the top, for bars that say what is on show.
+    """
     if "navigation" not in st.session_state:
         # A direct link to a freshly started server runs the page without app.py, until pages are declared.
         navigation()
@@ -104,31 +115,42 @@ def page(title: str) -> Iterator[None]:
     begin_page()
     forget_strips()
     is_first = not state.page()
+    if is_first and title == "Explore" and not st.query_params and isinstance(served_file(), Project):
+        st.switch_page("pages/data.py")
     state.arrive(title)
     # The first run's link is the user's own, and writing it before HISTORY has run would add entries.
     if not is_first:
         state.write_link()
-    with st.container(key="link_notes"):
+    with (bars := st.container(key="link_notes", gap="xxsmall")):
         for note in state.link_notes():
             st.warning(plain(note), icon=":material/link_off:")
         if state.scene().is_hidden:
             exercise_bar()
-        if state.scene().rows:
-            _way_back()
+        keeps_split = bool(state.scene().rows) and _way_back()
     with drawing_page(), explained_errors():
         if title != "Data":
             finish_quick_reading()
-        yield
+        if keeps_split:
+            with bars, explained_errors():
+                corrections.keep_split()
+                st.rerun()
+        yield bars
     fill_strips()
     state.write_link()
     upload_store.touch(state.work())
     end_page()
 
 
-def _way_back() -> None:
-    with st.container(horizontal=True, vertical_alignment="center", key="subset"):
+def _way_back() -> bool:
+    """Says whether the user has asked to keep the selection's clusters."""
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="subset"):
         st.button("Back", icon=":material/arrow_back:", on_click=state.go_back, help="Return to the wider clustering.")
+        about = "Return to the wider clustering, in which these points keep the clusters that they have here."
+        # A second click must not reach the selection that this one was made from.
+        key = f"keep_split_{len(state.work().parents)}"
+        keeps = st.button("Keep this split", key=key, type="primary", icon=":material/call_split:", help=about)
         st.markdown("You are clustering **a selection** of the points.")
+    return keeps
 
 
 @contextmanager

@@ -334,4 +334,4 @@ def map_view(
     pictures = loaded.cache.get(("sprite", key), lambda: sprite(data, found.points)) if data.has_pictures else None
     lasso = on_lasso and partial(on_lasso, found)
     chart(figure, "map", "A map on which neighbours lie close together", height, on_click, lasso, pictures)
-    st.caption(f"{about_map(found, result.labels)} {hint}")
+    st.caption(f"{about_map(found, result)} {hint}")

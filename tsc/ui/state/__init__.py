@@ -7,9 +7,12 @@ from typing import TYPE_CHECKING, Any
 import streamlit as st
 
 from tsc.analysis.names import Name
+from tsc.core.result import Clustering
 from tsc.core.settings import Auto, Settings
-from tsc.core.types import InputError
+from tsc.core.types import InputError, Ints
+from tsc.data.dataset import Dataset
 from tsc.data.scene import Scene
+from tsc.project import Project
 from tsc.ui.state.links import from_parameters, parse_choice, spell_choice, to_parameters
 
 if TYPE_CHECKING:
@@ -17,6 +20,33 @@ if TYPE_CHECKING:
 
 #: The rows and settings to go back to from each selection that was clustered alone, the latest last.
 Parents = tuple[tuple[str, Settings], ...]
+#: The points that row numbers refer to: their scene without noise, and the rows of their file.
+Points = tuple[Scene, Hashable]
+
+
+@dataclass(frozen=True, eq=False)
+class Held:
+    """A result that was corrected, or opened from a project. No cache can drop it, and no change of a setting does."""
+
+    data: Dataset
+    result: Clustering
+    #: The colour number that each point has in the fit.
+    colours: Ints
+    #: The choices under which it is shown.
+    scene: Scene
+    settings: Settings
+    file: "OpenFile | None"
+    is_opened: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    """What a user has added to the clusters of some points."""
+
+    names: tuple[Name, ...] = ()
+    title: str = ""
+    notes: str = ""
+    held: Held | None = None
 
 
 @dataclass
@@ -29,14 +59,17 @@ class Work:
     parents: Parents = ()
     #: Where the user stood in their file, while they look at other data.
     left_file_at: tuple[Scene, Settings, Parents] | None = None
-    #: The names that the user gave to clusters, by `named_points`.
-    names: dict[tuple[Scene, Hashable], tuple[Name, ...]] = field(default_factory=dict)
+    #: An opened project that was saved without its rows, and so can only assign new ones.
+    rowless: Project | None = None
+    marks: dict[Points, Marks] = field(default_factory=dict)
+    #: The colour number that each point last had, by the selected rows.
+    colours: dict[str, Ints] = field(default_factory=dict)
     #: The latest sweep of each experiment.
     sweeps: dict[str, Any] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
         """Whether it holds more than a link does."""
-        return bool(self.file or self.scene.rows or self.names or self.sweeps)
+        return bool(self.file or self.rowless or self.scene.rows or self.marks or self.sweeps)
 
 
 @dataclass
@@ -69,7 +102,7 @@ def start(earlier: Work | None = None) -> None:
     link = from_parameters(st.query_params.to_dict())
     earlier = Work(link.scene, link.settings) if earlier is None else earlier
     # Another open tab may go on with the earlier work.
-    resumed = replace(earlier, names=dict(earlier.names), sweeps=dict(earlier.sweeps))
+    resumed = replace(earlier, marks=dict(earlier.marks), sweeps=dict(earlier.sweeps))
     st.session_state["state"] = _Visit(resumed, link.notes)
     if to_parameters(link.scene, link.settings) != to_parameters(earlier.scene, earlier.settings):
         apply(link.scene, link.settings)
@@ -143,18 +176,33 @@ def change_scene(**changes: Any) -> None:
     apply(replace(scene(), rows="", **changes))
 
 
-def named_points() -> tuple[Scene, Hashable]:
-    """The points that row numbers now refer to. Noise moves them, but they stay the same points."""
-    file = work().file if scene().source == "file" else None
-    return scene().with_noise(0.0).essential(), file and file.rows_identity
+def named_points(of: Scene | None = None) -> Points:
+    """Those of this scene, by default the user's. Noise moves them, but they stay the same points."""
+    of = of or scene()
+    file = work().file if of.source == "file" else None
+    return of.with_noise(0.0).essential(), file and file.rows_identity
 
 
-def names(points: tuple[Scene, Hashable] | None = None) -> tuple[Name, ...]:
-    return work().names.get(points or named_points(), ())
+def marks(points: Points | None = None) -> Marks:
+    return work().marks.get(points or named_points(), Marks())
 
 
-def set_names(names: tuple[Name, ...], points: tuple[Scene, Hashable] | None = None) -> None:
-    work().names[points or named_points()] = names
+def set_marks(points: Points | None = None, **changes: Any) -> None:
+    work().marks[points or named_points()] = replace(marks(points), **changes)
+
+
+def names(points: Points | None = None) -> tuple[Name, ...]:
+    return marks(points).names
+
+
+def set_names(names: tuple[Name, ...], points: Points | None = None) -> None:
+    set_marks(points, names=names)
+
+
+def set_colours(colours: Ints) -> None:
+    """Those of the wider clusterings wait for Back."""
+    wider = {"", *(rows for rows, _ in work().parents)}
+    work().colours = {rows: each for rows, each in work().colours.items() if rows in wider} | {scene().rows: colours}
 
 
 def cluster_alone(rows: str) -> None:
@@ -176,10 +224,16 @@ def switch_shape(shape: str) -> None:
     _start_afresh(replace(scene(), shape=shape, rows=""))
 
 
+def wider() -> tuple[Scene, Settings]:
+    """Where Back leads from a selection."""
+    rows, before = work().parents[-1] if work().parents else ("", settings())
+    return replace(scene(), rows=rows), before
+
+
 def go_back() -> None:
-    *parents, (rows, before) = work().parents or [("", settings())]
-    apply(replace(scene(), rows=rows), before)
-    work().parents = tuple(parents)
+    parents = work().parents[:-1]
+    apply(*wider())
+    work().parents = parents
 
 
 def set_file(file: "OpenFile | None") -> None:
@@ -194,7 +248,7 @@ def set_file(file: "OpenFile | None") -> None:
     if mine.scene.source == "file":
         mine.scene, mine.parents = replace(mine.scene, rows=""), ()
     if file is None or file.request.source is not before.request.source:
-        mine.names = {points: names for points, names in mine.names.items() if points[0].source != "file"}
+        mine.marks = {points: marks for points, marks in mine.marks.items() if points[0].source != "file"}
         _drop_sweeps(lambda origin: "file" in origin[:1])
 
 

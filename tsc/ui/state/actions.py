@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import streamlit as st
@@ -10,16 +10,16 @@ import streamlit as st
 from tsc.analysis.names import Name
 from tsc.core.settings import Settings
 from tsc.core.types import InputError
-from tsc.data.dataset import Dataset
 from tsc.data.pretrained import models
 from tsc.data.scene import Scene
 from tsc.data.selection import in_rows, spell_rows
 from tsc.export.settings_file import SettingsFile, from_json
+from tsc.project import Project
 from tsc.ui import state
 from tsc.ui.runtime.runner import EMBEDDING
 from tsc.ui.runtime.waiting import progress_bar
-from tsc.ui.state import compute, files
-from tsc.ui.state.files import Request, Upload
+from tsc.ui.state import compute, corrections, files
+from tsc.ui.state.files import OpenFile, Request, Upload
 from tsc.ui.state.links import linked_fields, parse, spell
 
 Choices = TypeVar("Choices", Scene, Settings)
@@ -52,13 +52,24 @@ def hide_truth(is_hidden: bool) -> None:
         return rows and spell_rows(np.sort(new[in_rows(old, rows)]))
 
     named, file = state.named_points()
-    for (scene, source), names in list(work.names.items()):
+    for (scene, source), marks in list(work.marks.items()):
         if (scene.unselected(), source) == (named.unselected(), file):
-            work.names[replace(scene, is_hidden=is_hidden, rows=moved(scene.rows)), file] = tuple(
-                Name(name.text, tuple(sorted(new[np.isin(old, name.rows)].tolist()))) for name in names
-            )
+            names = tuple(Name(each.text, tuple(sorted(new[np.isin(old, each.rows)].tolist()))) for each in marks.names)
+            work.marks[replace(scene, is_hidden=is_hidden, rows=moved(scene.rows)), file] = replace(marks, names=names)
     work.parents = tuple((moved(rows), settings) for rows, settings in work.parents)
     state.apply(replace(before, is_hidden=is_hidden, rows=moved(before.rows)))
+
+
+def return_to_held() -> None:
+    """Restore the choices under which the corrected or opened result is shown."""
+    if (held := state.marks().held) is None:
+        return
+    if held.scene.is_hidden != state.scene().is_hidden:
+        hide_truth(held.scene.is_hidden)
+    if held.file is not None and held.file is not files.open_file():
+        files.replace_file(held.file)
+    state.apply(held.scene, held.settings)
+    state.set_colours(held.colours)
 
 
 def open_upload(upload: Upload) -> None:
@@ -77,9 +88,12 @@ def finish_reading() -> None:
     before, awaited = files.open_file(), awaits_file()
     embeds = bool(request.options.get("embed"))
     with st.spinner("Embedding…" if embeds else "Reading the file…"):
-        if files.attempt(request, _read_with_model if embeds else Request.read):
+        if file := files.attempt(request, _read_with_model if embeds else Request.read):
             st.session_state.pop("awaited_options", None)
-            if not awaited and (before is None or before.request.source is not request.source):
+            if held := corrections.hold_opened(file):
+                st.session_state.pop("awaited_rows", None)
+                state.apply(held.scene, held.settings)
+            elif not awaited and (before is None or before.request.source is not request.source):
                 st.session_state.pop("awaited_rows", None)
                 state.switch_source("file")
             elif saved := st.session_state.pop("awaited_rows", None):
@@ -97,7 +111,7 @@ def finish_quick_reading() -> None:
         finish_reading()
 
 
-def _read_with_model(request: Request) -> Dataset:
+def _read_with_model(request: Request) -> OpenFile | Project:
     """The work stops after its current batch when the page is left or run again. What is done stays in the memo."""
     with progress_bar("embedding", lambda: st.session_state.pop("asked_read", None)) as progress:
         return EMBEDDING.run(request.read, progress)
@@ -169,18 +183,20 @@ def _find_rows(saved: SettingsFile, message: str) -> None:
 
 def _apply_read_options(saved: SettingsFile) -> str:
     file, options, advice = files.open_file(), dict(saved.read_options), ""
+    if file and file.project:
+        return " The project's data stays as it was read."
     labels_source = file.request.labels_source if file and saved.needs_labels_file else None
     column = None
     if saved.needs_labels_file and labels_source is None:
         column, advice = options.pop("labels", None), " Its labels came in a second file: add that as the labels file."
-    if (model := options.pop("embed", None)) and not _is_at_hand(model):
+    if (model := options.pop("embed", None)) and not is_at_hand(model):
         model, advice = None, f"{advice} It used a pretrained model that is not on this server: choose one below."
     if file is None:
         st.session_state["awaited_options"] = options | ({"embed": model} if model else {})
     else:
         request = replace(file.request, labels_source=labels_source, options=options)
         try:
-            files.replace_file(files.OpenFile(request, request.read()))
+            files.replace_file(cast(OpenFile, request.read()))
         except InputError as error:
             raise InputError(f"These settings do not fit the open file, so nothing changed. {error}") from None
         if model:
@@ -189,8 +205,8 @@ def _apply_read_options(saved: SettingsFile) -> str:
     return advice
 
 
-def _is_at_hand(model: bool | str) -> bool:
-    """A visitor's settings name no folder and no other model, and start no download."""
+def is_at_hand(model: bool | str) -> bool:
+    """A visitor's settings or project name no folder and no other model, and start no download."""
     defaults = [models.built_in(kind)[0].name for kind in ("texts", "photos")]
     names = defaults if model is True else [each.name for each in models.MODELS if each.name == model]
     return bool(names) and models.is_installed() and all(map(models.local_folder, names))

@@ -22,7 +22,7 @@ from tsc.ui.runtime.cache import DatasetCache, Store
 from tsc.ui.runtime.fits import fit, run_stages
 from tsc.ui.runtime.upload_store import this_tab
 from tsc.ui.runtime.waiting import cancellable_progress, when_ready
-from tsc.ui.state.files import current_file, served_file
+from tsc.ui.state.files import OpenFile, current_file, served_file
 from tsc.ui.state.links import RANGES, check_size
 
 #: Generated data and examples are the same for everyone, so their results are shared.
@@ -71,7 +71,7 @@ def load(scene: Scene | None = None) -> CachedDataset:
 
 
 def _store_of(file: Dataset) -> Store:
-    if (served := served_file()) is not None and file is served.data:
+    if isinstance(served := served_file(), OpenFile) and file is served.data:
         return _served_store()
     if st.session_state.get("private_store", (None,))[0] is not file:
         st.session_state["private_store"] = file, _new_store(file)
@@ -82,7 +82,7 @@ def _store_of(file: Dataset) -> Store:
 def _served_store() -> Store:
     """The file that the server's owner opened is public, so its visitors share their results."""
     served = served_file()
-    assert served is not None
+    assert isinstance(served, OpenFile)
     return _new_store(served.data, SHARED.max_bytes)
 
 
@@ -93,12 +93,20 @@ def _new_store(file: Dataset, least: int = PRIVATE_BYTES) -> Store:
 def clustering(loaded: CachedDataset, settings: Settings | None = None) -> Clustering:
     """The clustering of this data, by default with the user's settings. A long fit shows its progress."""
     settings = settings or state.settings()
-    if (result := loaded.cache.peek(settings)) is not None:
+    if (result := known_clustering(loaded, settings)) is not None:
         # This holds the progress bar's place. Otherwise all that follows would shift, and plots be mounted anew.
         st.empty()
         return result
     with cancellable_progress((loaded.cache.digest, settings)) as progress:
         return fit(loaded.data.X, settings, loaded.cache, loaded.largest_q + 1, this_tab(), progress)
+
+
+def known_clustering(loaded: CachedDataset, settings: Settings) -> Clustering | None:
+    """One that takes no fit. A held one goes before the cache, since a fit may no longer give what a project saved."""
+    for marks in state.work().marks.values():
+        if (held := marks.held) and held.settings == settings and held.data.digest == loaded.cache.digest:
+            return held.result.fit
+    return loaded.cache.peek(settings)
 
 
 def nearest_possible(loaded: CachedDataset, error: InputError, settings: Settings) -> Clustering | None:
@@ -151,13 +159,13 @@ def graph_space(result: Clustering) -> Hashable:
 
 def cluster_colours(loaded: CachedDataset, result: Clustering) -> Ints:
     """A colour number for each cluster: that of its true class, or else the one that it had last time."""
-    reference = loaded.data.labels
-    if reference is None:
-        last = st.session_state.get("point_colours")
-        reference = last if last is not None and len(last) == len(result.labels) else result.labels
-    numbers = colour_numbers(reference, result.labels)
-    st.session_state["point_colours"] = numbers[result.labels]
-    return numbers
+    labels = result.fit.labels
+    if loaded.data.labels is not None:
+        return result.colours(colour_numbers(loaded.data.labels, labels))
+    last = state.work().colours.get(state.scene().rows, labels)
+    numbers = colour_numbers(last if len(last) == len(labels) else labels, labels)
+    state.set_colours(numbers[labels])
+    return result.colours(numbers)
 
 
 def cluster_names(loaded: CachedDataset, result: Clustering) -> list[str]:

@@ -16,6 +16,7 @@ from tsc.core.types import InputError, Progress, silent
 from tsc.data.dataset import Dataset
 from tsc.data.pretrained import Memo
 from tsc.data.readers import LIMITS, OptionError, read_quietly
+from tsc.project import SUFFIX, Project, load_project
 from tsc.ui import state
 from tsc.ui.runtime import upload_store
 from tsc.ui.runtime.cache import buffers
@@ -48,21 +49,32 @@ class Request:
     #: Shared by every read of this file, so that it is embedded once.
     memo: Memo = field(default_factory=dict, repr=False)
 
+    @property
+    def is_project(self) -> bool:
+        return self.source.name.lower().endswith(SUFFIX)
+
     def with_options(self, **changes: Any) -> "Request":
         """None hands an option back to the reader."""
         options = {name: value for name, value in (self.options | changes).items() if value is not None}
         return replace(self, options=options)
 
-    def read(self, progress: Progress = silent) -> Dataset:
+    def read(self, progress: Progress = silent) -> "OpenFile | Project":
+        """A project that was saved without its rows comes as it is."""
         source = self.source.open() if isinstance(self.source, Upload) else self.source
+        if self.is_project:
+            project = load_project(source, **self.limits)
+            bare = Request(self.source, limits=self.limits)
+            return project if project.data is None else OpenFile(bare, project.data, project)
         labels = self.labels_source.open() if isinstance(self.labels_source, Upload) else self.labels_source
-        return read_quietly(source, labels, progress, self.memo, **self.options | self.limits)
+        return OpenFile(self, read_quietly(source, labels, progress, self.memo, **self.options | self.limits))
 
 
 @dataclass(frozen=True, eq=False)
 class OpenFile:
     request: Request
     data: Dataset
+    #: If the file is a project, that as it was saved. Its data cannot be read in another way.
+    project: Project | None = None
 
     @property
     def rows_identity(self) -> Hashable:
@@ -101,6 +113,11 @@ def current_file() -> Dataset | None:
     return file.data if (file := open_file()) else None
 
 
+def is_project() -> bool:
+    """Whether the data on show is that of an opened project."""
+    return state.scene().source == "file" and (file := open_file()) is not None and file.project is not None
+
+
 def current_options() -> dict[str, Any]:
     """The keywords with which `read_dataset` read the open file. `labels_file` is a bare name."""
     if (file := open_file()) is None:
@@ -113,27 +130,44 @@ def failure() -> Failure | None:
     return st.session_state.get("file_failure")
 
 
-def attempt(request: Request, read: Callable[[Request], Dataset] = Request.read) -> bool:
-    """Make this the open file if it can be read. If not, the open file stays, and `failure` says why."""
+def attempt(request: Request, read: Callable[[Request], OpenFile | Project] = Request.read) -> OpenFile | None:
+    """Make this the open file, and give it. If it cannot be read, the open file stays, and `failure` says why."""
     dismiss_failure()
     try:
-        data = read(request)
+        found = read(request)
     except OptionError as error:
         st.session_state["file_failure"] = Failure(str(error), request, error.option, error.choices)
     except InputError as error:
         st.session_state["file_failure"] = Failure(str(error), request)
     else:
-        replace_file(OpenFile(request, data))
-    return failure() is None
+        if isinstance(found, OpenFile):
+            replace_file(found)
+            return found
+        set_rowless(found)
+    return None
+
+
+def set_rowless(project: Project | None) -> None:
+    state.work().rowless = project
+    st.session_state.pop("new_rows", None)
+    remember()
+
+
+def remember() -> None:
+    """Keep the work for this browser, and tell the store how much memory it takes."""
+    work = state.work()
+    results = [marks.held.result for marks in work.marks.values() if marks.held], work.rowless
+    upload_store.remember(work, (work.file.n_bytes if work.file else 0) + sum(dict(buffers(results)).values()))
 
 
 def replace_file(file: OpenFile | None) -> None:
     """Put this in place of the open file, and let go of all that came from that one."""
     replaces = open_file() is not None
     state.set_file(file)
-    upload_store.remember(state.work(), file.n_bytes if file else 0)
+    remember()
     dismiss_failure()
-    st.session_state.pop("private_store", None)
+    for name in ("private_store", "new_rows"):
+        st.session_state.pop(name, None)
     if replaces:
         # Earlier runs may hold the old file in reference cycles, and the server does not collect after each run.
         gc.collect()
@@ -144,11 +178,13 @@ def dismiss_failure() -> None:
 
 
 @cache
-def served_file() -> OpenFile | None:
+def served_file() -> OpenFile | Project | None:
     if not (path := os.environ.get(FILE_VARIABLE)):
         return None
     options = json.loads(os.environ.get(OPTIONS_VARIABLE, "{}"))
     labels = Path(options.pop("labels_file")) if "labels_file" in options else None
     limits = {limit.name: options.pop(limit.name) for limit in LIMITS if limit.name in options}
     request = Request(Path(path), labels, options, limits)
-    return OpenFile(request, request.read())
+    if request.is_project and (labels or options):
+        raise InputError("A project holds its data as it was read. Leave out the reading options.")
+    return request.read()

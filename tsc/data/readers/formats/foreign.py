@@ -29,7 +29,7 @@ FOREIGN = (
             b"", (".pt", ".pth")),
     Foreign("a pickle, and pickles are never loaded, because they can run code", "Save the data as NPY or CSV.",
             rb"\x80[\x02-\x05]", (".pkl", ".pickle", ".joblib")),
-    Foreign("a saved project", "Open it with load_project, or give it to tsc-explorer assign.",
+    Foreign("a saved project", "Open it in the dashboard or with load_project.",
             b"", (".tsc",)),
     Foreign("a Feather or Arrow file", _EXPORT, rb"ARROW1\0|FEA1\0", (".feather", ".arrow")),
     Foreign("an ORC or Avro file", _EXPORT, rb"Obj\x01", (".orc", ".avro")),

@@ -23,10 +23,12 @@ from tsc.ui.components.evidence import evidence_view
 from tsc.ui.components.headline import headline, offered_counts
 from tsc.ui.components.views import cached_figure, map_view
 from tsc.ui.components.widgets import bound, view_choice
+from tsc.ui.pages.clusters.correcting import merge_menu
 from tsc.ui.pages.clusters.listing import point_table
 from tsc.ui.pages.clusters.selection import select, select_lasso
 from tsc.ui.pages.clusters.view import View, table, titled
 from tsc.ui.runtime.waiting import when_ready
+from tsc.ui.state.compute import cluster_colours, cluster_names
 from tsc.wording import counted
 
 #: Each alternative takes a fit, so with more points than this they wait to be asked for.
@@ -48,9 +50,9 @@ def show(view: View) -> None:
     with left, titled("From coarse to fine"):
         view_choice("Show", "counts_view", ["Flow", "Evidence"], label_visibility="collapsed")
         if weighs:
-            evidence_view(view.loaded, view.result)
+            evidence_view(view.loaded, view.result.fit)
         else:
-            _flow(view)
+            _flow(_uncorrected(view))
     with right, titled("Doubtful points"):
         _doubtful(view)
 
@@ -65,6 +67,11 @@ def _map(view: View) -> None:
 
     hint = "Drag a lasso to select points, or click one."
     map_view(view.loaded, view.result, draw, view.key, 420, hint, inspect, partial(select_lasso, view.digest))
+
+
+def _uncorrected(view: View) -> View:
+    fit = view.result.fit
+    return View(view.loaded, fit, cluster_colours(view.loaded, fit), cluster_names(view.loaded, fit))
 
 
 def _flow(view: View) -> None:
@@ -127,7 +134,11 @@ def _cards(view: View) -> None:
     facts = cache.get(("cards", result.key), lambda: cluster_cards(data, result, view.description, view.members))
     key = "card images", result.key, view.colours.tobytes()
     images = cache.get(key, lambda: card_images(data, result, view.members, view.colours))
-    stabilities = when_ready(cache, view.stability_key, partial(stability, result))
+    of_fit = when_ready(cache, view.stability_key, partial(stability, result.fit))
+    stabilities = None if of_fit is None else result.carried(of_fit)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="tools"):
+        st.caption("Click a name to change it. Select a cluster to split it.", width="stretch")
+        merge_menu(view)
     shown = _page(result.n_clusters)
     borders = "".join(f".st-key-card_{k} {{ --cluster: {colour(view.colours[k])}; }}" for k in shown)
     st.html(f"<style>{borders}</style>")
@@ -139,7 +150,7 @@ def _cards(view: View) -> None:
                     card_html(facts[cluster], images[cluster], None if stabilities is None else stabilities[cluster])
                 )
     order = " Pictures run from the most typical member to the least." if data.has_pictures else ""
-    st.caption(f"Each cluster is compared with all the others. Click a name to change it.{order} {ABOUT_STABILITY}")
+    st.caption(f"Each cluster is compared with all the others.{order} {ABOUT_STABILITY}")
 
 
 def _page(n_clusters: int) -> range:

@@ -25,6 +25,7 @@ from tsc.ui.components.chart import chart
 from tsc.ui.components.views import map_view, projection
 from tsc.ui.components.widgets import bound, plain, view_choice
 from tsc.ui.pages.clusters import listing
+from tsc.ui.pages.clusters.correcting import move_menu
 from tsc.ui.pages.clusters.selection import select_lasso
 from tsc.ui.pages.clusters.view import View, picture_row, table, titled
 from tsc.wording import correlation_text
@@ -53,7 +54,10 @@ def show(view: View) -> None:
             _search(view)
     with right:
         about = "The point to look at, by its row in the data, counting from 1."
-        bound(st.number_input, "Row", "row", row, _choose_row, min_value=1, max_value=n_rows, help=about)
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            bound(st.number_input, "Row", "row", row, _choose_row, min_value=1, max_value=n_rows, help=about)
+            if chosen is not None:
+                move_menu(view, np.array([chosen]))
         if chosen is None or near is None:
             st.info(f"Row {row} was left out: it has missing values (see the Data page), or is not in the selection.")
         else:
@@ -113,9 +117,9 @@ def _space(view: View, kind: str) -> tuple[Projection, list[str], str]:
     reading = "A cluster that the graph sets apart shrinks to a spot."
     if result.cut.n_clusters < 4:
         reading += " With under four clusters, spare axes spread out one of them."
-    if result.n_outliers:
+    if result.fit.n_outliers:
         reading += " Outliers are not in the graph."
-    space = view.loaded.cache.get(("spectral", result.key), lambda: spectral_embedding(result))
+    space = view.loaded.cache.get(("spectral", result.fit.key), lambda: spectral_embedding(result))
     return space, [f"spectral {number}" for number in (1, 2, 3)], reading
 
 

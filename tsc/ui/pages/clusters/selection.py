@@ -1,4 +1,4 @@
-"""Some of the points, chosen by a card or a lasso: to list, to download or to cluster alone."""
+"""Some of the points, chosen by a card or a lasso: to list, move, download or cluster alone."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +17,7 @@ from tsc.export.table import clustering_table, to_csv
 from tsc.ui import state
 from tsc.ui.components.transfers import download_button
 from tsc.ui.components.widgets import plain
+from tsc.ui.pages.clusters.correcting import move_menu
 from tsc.ui.pages.clusters.downloads import download_name
 from tsc.ui.pages.clusters.listing import point_table
 from tsc.ui.pages.clusters.view import View, picture_row, table
@@ -63,11 +64,12 @@ def _contents(view: View, points: Ints) -> None:
     traits = summary(telling_traits(data, inside, description, 1))
     st.markdown(f"**{len(points):,} of {counted(n_all, 'point')}.** {plain(traits)}")
     with st.container(horizontal=True):
-        about = "Look for clusters among these points only. Back returns to all of them."
+        about = "Look for clusters among these points only. You can then keep that split, or go back."
         if st.button("Cluster these alone", type="primary", disabled=not FEWEST <= len(points) < n_all, help=about):
             _clear()
             state.cluster_alone(spell_rows(data.positions[points] + 1))
             st.rerun()
+        move_menu(view, points)
         download_button(
             "Download these rows",
             lambda: to_csv(clustering_table(data, view.result, view.given).iloc[data.positions[points]]),

@@ -18,7 +18,9 @@ from tsc.export.cards import describe
 from tsc.export.measures import about_subspaces
 from tsc.plots.pictures import captioned, point_pictures
 from tsc.plots.points import row_numbers
+from tsc.project import Project
 from tsc.ui.components.widgets import view_choice
+from tsc.ui.state import corrections
 from tsc.ui.state.compute import CachedDataset
 from tsc.wording import decimals
 
@@ -69,7 +71,16 @@ class View:
 
     @property
     def stability_key(self) -> Hashable:
-        return "stability", self.result.key
+        return "stability", self.result.fit.key
+
+    @cached_property
+    def project(self) -> Project:
+        return corrections.project(self.loaded, self.result)
+
+    @property
+    def numbered_names(self) -> list[str]:
+        """For menus, in which no two clusters may read alike."""
+        return [f"{name} ({number})" if name else f"Cluster {number}" for number, name in enumerate(self.given)]
 
 
 def titled(title: str) -> Any:
@@ -85,7 +96,7 @@ def subspace_caution(result: Clustering) -> None:
 
 
 def cluster_choice(view: View, label: str, key: str, **options: Any) -> int:
-    names = [f"{name} ({number})" if name else f"Cluster {number}" for number, name in enumerate(view.given)]
+    names = view.numbered_names
     return view_choice(label, key, range(len(names)), st.selectbox, format_func=names.__getitem__, **options)
 
 

@@ -49,7 +49,7 @@ def preview() -> None:
     _summary(data, downloadable=source != "file" and not is_hidden)
     file = files.open_file() if source == "file" and not is_hidden else None
     # Above the caveats, which come and go with its ticks and would move it.
-    if file and (columns := own_columns(file.data)):
+    if file and not file.project and (columns := own_columns(file.data)):
         columns_table(file, loaded, columns)
     caveats(data)
     _model_panel(data)
@@ -186,7 +186,7 @@ def _short(cell: object) -> str:
 
 def _model_panel(data: Dataset) -> None:
     """The offer to cluster texts or photos by a pretrained model's vectors."""
-    if (kind := data.embeddable) is None:
+    if (kind := data.embeddable) is None or files.is_project():
         return
     with st.container(border=True, key="pretrained"):
         if data.model is None:

@@ -41,10 +41,11 @@ def failure_panel() -> None:
                 st.button("Forget column roles", on_click=actions.set_option, args=("roles", None, True))
             if "types" in request.options:
                 st.button("Forget column types", on_click=actions.set_option, args=("types", None, True))
-            with st.popover("Reading options", help="Tell the reader more about this file, and it tries again."):
-                for option in OPTIONS:
-                    if option.name != failure.option and option.kind not in ("columns", "model"):
-                        _option_control(option, request, (), "mend")
+            if not request.is_project:
+                with st.popover("Reading options", help="Tell the reader more about this file, and it tries again."):
+                    for option in OPTIONS:
+                        if option.name != failure.option and option.kind not in ("columns", "model"):
+                            _option_control(option, request, (), "mend")
             st.button("Dismiss", on_click=files.dismiss_failure, type="tertiary", help="Give up on this read.")
         st.caption("The data below is unchanged.")
 
@@ -56,6 +57,12 @@ def file_controls(file: OpenFile) -> None:
     with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
         st.markdown("**How the file was read**", width="content")
         st.button("Close file", icon=":material/close:", on_click=actions.close_file, help="Drop it from the server.")
+    if file.project:
+        st.caption("This is a project, which holds its data as it was read. To change that, open the original file.")
+        for decision in data.decisions:
+            if decision.level == "notice":
+                st.caption(plain(decision.text))
+        return
     with st.container(key="decisions"):
         wide, narrow = st.container(), st.container(horizontal=True, wrap=True)
         for option in CONTROLLED:

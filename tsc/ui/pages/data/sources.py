@@ -12,12 +12,14 @@ from tsc.data.scene import PER_SUBSPACE, SCENE_PARAMETERS, SOURCES
 from tsc.export.settings_file import MAX_BYTES, to_json
 from tsc.ui import state
 from tsc.ui.components.controls import is_table, noise_control, shape_control
+from tsc.ui.components.new_rows import new_rows_panel
 from tsc.ui.components.transfers import download_button, uploader
 from tsc.ui.components.widgets import bound, plain
 from tsc.ui.pages.data.reading import file_controls
-from tsc.ui.state import actions, files
+from tsc.ui.state import actions, corrections, files
 from tsc.ui.state.files import Upload
 from tsc.ui.state.links import RANGES, parse, spell
+from tsc.wording import counted
 
 EXAMPLES = {
     "digits": "Scans of handwritten digits, 8×8 pixels each, from scikit-learn. The pictures of one digit lie only "
@@ -55,9 +57,26 @@ def file_input() -> None:
             "Or open your own file",
             "upload",
             actions.open_upload,
-            help="A point in each row. The file stays in the server's memory, where no other visitor can see it.",
+            help="A point in each row, or a saved project. It stays in the server's memory, unseen by other visitors.",
         )
-        st.caption(", ".join(sorted({each.name for each in FORMATS}, key=str.lower)))
+        if corrections.file_has_own():
+            st.caption(":orange[**Your corrections go with this file.** To keep them, save a project under Clusters.]")
+        else:
+            st.caption(", ".join([*sorted({each.name for each in FORMATS}, key=str.lower), "or a project"]))
+
+
+def rowless_project() -> None:
+    if (project := state.work().rowless) is None:
+        return
+    with st.container(border=True, key="rowless"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            title = f"**{plain(project.title or 'This project')}**"
+            about = f"has {counted(len(project.names), 'cluster')} and no rows, so it only assigns new ones."
+            st.markdown(f"{title} {about}", width="stretch")
+            st.button("Close project", icon=":material/close:", on_click=files.set_rowless, args=(None,))
+        if project.notes:
+            st.text(project.notes)
+        new_rows_panel(project, project)
 
 
 def missing_file_notice() -> None:
