@@ -11,7 +11,7 @@ from tsc.cli.reading import (
     add_reading_arguments,
     errors_with_flags,
     given,
-    refuse_flags_without_file,
+    refuse_unused_flags,
     report_decisions,
     report_warnings,
 )
@@ -32,7 +32,7 @@ def run(arguments: argparse.Namespace) -> None:
 
         from tsc.ui.state.files import FILE_VARIABLE, OPTIONS_VARIABLE, OpenFile, served_file
 
-    refuse_flags_without_file(arguments)
+    refuse_unused_flags(arguments)
     if arguments.file:
         labels = {"labels_file": str(arguments.labels_file)} if arguments.labels_file else {}
         os.environ[FILE_VARIABLE] = str(arguments.file)

@@ -12,6 +12,7 @@ from tsc.cli.console import say
 from tsc.core.types import InputError
 from tsc.data.dataset import Dataset, Decision
 from tsc.data.readers import LIMITS, OPTIONS, Option, OptionError
+from tsc.project import SUFFIX
 
 FLAGS = {option.name: "--" + option.name.replace("_", "-") for option in OPTIONS + LIMITS}
 #: Messages are written for the library, so they name keywords. These are the method's that have other flags.
@@ -64,12 +65,15 @@ def recover_file(arguments: argparse.Namespace) -> None:
         arguments.file, arguments.embed = Path(model), True
 
 
-def refuse_flags_without_file(arguments: argparse.Namespace) -> None:
+def refuse_unused_flags(arguments: argparse.Namespace) -> None:
     unused = [FLAGS[name] for name in given(arguments, OPTIONS + LIMITS)]
     if arguments.labels_file:
         unused.append("--labels-file")
     if unused and arguments.file is None:
         raise InputError(f"{unused[0]} is for reading a file, and there is none. Give FILE.")
+    unused = [flag for flag in unused if flag not in (FLAGS[limit.name] for limit in LIMITS)]
+    if unused and arguments.file.suffix.lower() == SUFFIX:
+        raise InputError(f"A project holds its data as it was read. Leave out {unused[0]}.")
 
 
 def report_decisions(data: Dataset, verbose: bool) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from tsc.cli.console import say
-from tsc.cli.reading import given, refuse_flags_without_file, report_decisions
+from tsc.cli.reading import given, refuse_unused_flags, report_decisions
 from tsc.cli.shared import method_settings, progress_lines
 from tsc.core.settings import Settings
 from tsc.core.types import InputError
@@ -66,7 +66,7 @@ def input_paths(arguments: argparse.Namespace) -> list[Path]:
 
 def _plan(arguments: argparse.Namespace, usual: Scene) -> SettingsFile:
     """The settings file with the flags laid over it. With neither it nor FILE, the data is the `usual` scene."""
-    refuse_flags_without_file(arguments)
+    refuse_unused_flags(arguments)
     saved = SettingsFile(Scene("file") if arguments.file else usual, Settings())
     if arguments.settings:
         saved = _read_settings(arguments.settings)

@@ -184,7 +184,4 @@ def served_file() -> OpenFile | Project | None:
     options = json.loads(os.environ.get(OPTIONS_VARIABLE, "{}"))
     labels = Path(options.pop("labels_file")) if "labels_file" in options else None
     limits = {limit.name: options.pop(limit.name) for limit in LIMITS if limit.name in options}
-    request = Request(Path(path), labels, options, limits)
-    if request.is_project and (labels or options):
-        raise InputError("A project holds its data as it was read. Leave out the reading options.")
-    return request.read()
+    return Request(Path(path), labels, options, limits).read()
