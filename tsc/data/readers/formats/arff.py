@@ -137,8 +137,14 @@ def _cells(reading: Reading, text: IO[str], width: int) -> tuple[pa.Array, Spars
 def _rows(block: str) -> Iterator[tuple[list[str], bool]]:
     """The words of each row, and whether they are all bare values. Those are split far faster."""
     for line in block.split("\n"):
-        is_plain = line.isascii() and not (any(mark in line for mark in _MARKS) or _EMPTY_CELL.search(f",{line}"))
-        if words := line.replace(",", " ").split() if is_plain else _words(line):
+        is_sparse = line.startswith("{") and line.endswith("}")
+        inner = line[1:-1] if is_sparse else line
+        if not inner.isascii() or any(mark in inner for mark in _MARKS) or _EMPTY_CELL.search(f",{inner}"):
+            words, is_plain = _words(line), False
+        else:
+            words, is_plain = inner.replace(",", " ").split(), True
+            words = ["{", *words, "}"] if is_sparse else words
+        if words:
             yield words, is_plain
 
 
@@ -176,9 +182,11 @@ def _matrix(reading: Reading, attributes: list[Attribute], cells: pa.Array, plac
     """A nominal attribute has a column of 0 and 1 for each value but the first, which sparse rows leave out."""
     texts, names = cells.take(places.data - 1), list[str]()
     values, columns = np.ones(places.nnz), np.zeros(places.nnz, np.int64)
+    is_number = np.repeat([each.is_number for each in attributes], np.diff(places.indptr))
+    values[is_number] = _numbers(texts.filter(is_number))
     for each, start, end in zip(attributes, places.indptr, places.indptr[1:], strict=False):
         if each.is_number:
-            values[start:end], columns[start:end] = _numbers(texts[start:end]), len(names)
+            columns[start:end] = len(names)
             names.append(each.name)
         else:
             codes = _codes(each, texts[start:end]).to_numpy(zero_copy_only=False)
