@@ -113,6 +113,9 @@ LOSSES = {
     "'x0' .text": (csv(FRAME.assign(x0=[f"{x} ± 0.1" for x in X[:, 0]])), 11),
     "'x1' .text": (csv(FRAME.assign(x1=np.where(CODES, "below the limit", X[:, 1]))), 11),
     "as units": (csv(FRAME).replace("\n", "\n" + "mm," * 12 + "\n", 1), 12),
+    "descriptions: -, -": (csv(FRAME).replace("\n", "\n" + "-," * 12 + "\n", 1), 12),
+    "'joined' .dates": (csv(FRAME.assign(joined=SERIALS % 400 + 45_000)), 12),
+    "'lastLogin' .dates": (csv(FRAME.assign(lastLogin=SERIALS * 9 + 1_700_000_000)), 12),
     "first row, 400, 410": (csv(pd.DataFrame(X, columns=range(400, 520, 10))), 12),
     "'Total', as a summary": (csv(FRAME) + "Total" + ",1" * 12, 12),
     "and not 'b.csv'": (zipped({"a.csv": csv(FRAME), "b.csv": csv(FRAME[:9])}), 12),
@@ -131,7 +134,14 @@ def test_a_guess_that_removes_or_makes_up_numbers_warns(warning):
     assert pd.Series(data.warnings).str.contains(warning).any()
 
 
+def test_dashes_under_the_header_are_no_row_and_do_not_cost_the_guess_of_labels():
+    text = csv(FRAME.iloc[:, :12].assign(kind=WORDS))
+    assert list(read_quietly(upload(text.replace("\n", "\n" + "-," * 12 + "\n", 1))).labels) == list(CODES)
+
+
 def test_what_only_resembles_a_header_or_dates_is_kept():
+    like_dates = SERIALS % 400 + 45_000
+    assert read(csv(FRAME.assign(salary=like_dates, speed=like_dates, earned=SERIALS // 20))).X.shape == (30, 15)
     assert read("1,2,5\n" + bare(X[:, :3] * 3)).X[0].tolist() == [1, 2, 5]
     assert read(csv(FRAME.assign(salary=np.linspace(37_000, 51_000, 30).round()))).roles["salary"] == "feature"
 

@@ -164,6 +164,7 @@ def test_points_in_columns_with_a_row_of_labels():
         ("a,b\n1,2\n3,oops\n5,6\n", r"row 2 \(line 3\), column 'b' has 'oops'"),
         (gzip.compress(CLEAN.encode())[:-20], "truncated"),
         (bytes(range(256)), "not a table of text"),
+        (b"name,x\nAnn\0,1\nBob,2\n", "remove the zero bytes"),
     ],
 )
 def test_bad_text_names_the_cause(content, cause):

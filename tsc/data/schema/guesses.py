@@ -15,7 +15,7 @@ from tsc.core.types import Bools, Floats, InputError
 from tsc.data.dataset import STRINGS, Role
 from tsc.data.schema.answers import MOST_ANSWERS, in_order
 from tsc.data.schema.cells import MOST_CATEGORIES, Cells
-from tsc.data.schema.names import ABOUT_RESPONSE, BATCH, CODE, DATE, ID, LABEL, are_telling, is_unnamed, words
+from tsc.data.schema.names import ABOUT_RESPONSE, BATCH, CODE, DATE, EVENT, ID, LABEL, are_telling, is_unnamed, words
 
 Type: TypeAlias = Literal["number", "ordered", "category", "yes/no", "date", "code", "text", "vector"]
 TYPES: tuple[Type, ...] = get_args(Type)
@@ -53,6 +53,8 @@ def need_a_look(names: list[str], head: Floats) -> Bools:
     with np.errstate(invalid="ignore", over="ignore"):
         steps = np.diff(head, axis=0)
     as_clock = (steps >= 0).all(axis=0) & (head[0] >= _CLOCKS[0][0])
+    for at in np.flatnonzero((head >= _CLOCKS[0][0]).all(axis=0)):
+        as_clock[at] |= EVENT.fullmatch(words(names[at])) is not None
     as_digits = ((head >= 1900_00_00) & (head <= 2100_00_00)).any(axis=0)
     as_code = ((head >= 1e9) & (head == head.round())).all(axis=0)
     return are_telling(names) | as_code | (steps == 1).all(axis=0) | as_clock | as_digits | np.isnan(head).all(axis=0)
@@ -101,6 +103,8 @@ def _closer_guess(column: Cells, first: Guess) -> Guess:
         return (
             first._replace(type="date") if first.role == "ignored" else Guess("ignored", "dates or times", type="date")
         )
+    if first == NUMBERS and EVENT.fullmatch(name) and _are_unsorted_dates(column):
+        return Guess("ignored", "dates or times", True, "date")
     if only_named_alike(column):
         return NUMBERS
     if BATCH.fullmatch(name) and column.is_whole and column.repeats and column.n_distinct <= MOST_CATEGORIES:
@@ -233,6 +237,11 @@ def _are_dates(numbers: Floats) -> bool:
         return False
     month, day = numbers // 100 % 100, numbers % 100
     return bool(((month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)).all())
+
+
+def _are_unsorted_dates(column: Cells) -> bool:
+    """A mostly empty column is left out in any case, and the keys of the rows rest on that."""
+    return column.is_whole and len(column.numbers) > len(column.written) / 2 and _are_dates(np.sort(column.numbers))
 
 
 def _is_code(column: Cells) -> bool:

@@ -23,6 +23,10 @@ ID = re.compile(
     r"|index( \d+)?|idx|key|no|nr|name|file ?(name)?|unnamed 0( \d+)?|index level \d+"
 )
 DATE = re.compile(r"(.* )?(date|datetime|timestamp)( .*)?|time|year|month|day|datum|.*ed at")
+#: Names such as "joined" or "last login". They tell of dates only together with the values.
+EVENT = re.compile(
+    r"(.* )?([a-z]+[a-df-z]ed( on| up)?|since|due|expiry|dob)|(first|last) (seen|login|order|purchase|visit)"
+)
 #: Large whole numbers under such a name stand for something, and measure nothing.
 CODE = re.compile(
     r"(.* )?(no|nr|num|number|code|zip|zipcode|postcode|plz|(tele)?phone|tel|mobile|fax|ssn|sku|isbn|ean|upc|barcode)"

@@ -52,7 +52,8 @@ def whole_lines(reading: Reading, text: IO[str], size: int = MEGABYTE // 2) -> s
 
 def not_text(reading: Reading) -> Exception:
     return reading.refuse(
-        "it is not a table of text, nor in another known format. Save it as CSV, Excel, Parquet, NPY, NPZ or MAT."
+        "it is not a table of text, nor in another known format. Save it as CSV, Excel, Parquet, NPY, NPZ or MAT. "
+        "If it is text, remove the zero bytes (NUL) from it."
     )
 
 

@@ -35,6 +35,7 @@ def to_table(reading: Reading, grid: Grid, header: bool | None = None) -> Table:
         is_word_at[is_word_at] = ~are_missing(grid.cells.filter(is_word_at.ravel()))
 
     about, units, annotations = _rows_about_columns(grid, values, is_word_at), [], np.zeros(grid.width, bool)
+    about[0] |= header and _is_dashes(grid)
     if header and about[0] and reading.options.skip_rows is None and _are_titles(names, grid):
         reading.decide("skip_rows", f"Skipped the line {shorten(', '.join(names))!r}, as titles above the header.")
         return to_table(reading, grid, header=True)
@@ -85,6 +86,12 @@ def _rows_about_columns(grid: Grid, values: Floats, is_word_at: Bools) -> Bools:
     first = grid.column(0)[:20].to_pylist()
     about[: len(first)] |= [_ABOUT_GENES.fullmatch(words(name)) is not None for name in first]
     return about
+
+
+def _is_dashes(grid: Grid) -> bool:
+    """Whether the first row only says that the columns have no unit, or rules off the header."""
+    filled = list(filter(None, grid.row(0)))
+    return grid.lines is not None and len(filled) > 1 and not "".join(filled).strip("-–—")
 
 
 def _are_titles(names: list[str], below: Grid) -> bool:
