@@ -1,4 +1,7 @@
-"""Texts and photos as vectors, by pretrained models. PyTorch and Transformers are imported only when one runs."""
+"""Texts and photos as vectors, by pretrained models.
+
+PyTorch loads any model's safetensors weights, for both. It and Transformers are imported only when a model runs.
+"""
 
 import hashlib
 from collections.abc import Iterable, Iterator, MutableMapping
