@@ -4,7 +4,7 @@ OLDEST := .venv-oldest
 # The tests start many servers and commands, each of which would compile the package again if bytecode were not kept.
 PYTEST = OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(1)/pytest -q -n auto --maxprocesses 8 --dist worksteal
 
-.PHONY: run test test-all test-oldest lint
+.PHONY: run test test-all test-oldest lint docs
 
 run: .venv/.run
 	$(BIN)/tsc-explorer
@@ -26,6 +26,10 @@ lint: .venv/.lint
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
+# The manual as a site, in site/. `.venv/bin/mkdocs serve` shows it.
+docs: .venv/.docs
+	$(BIN)/mkdocs build --strict
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
@@ -33,7 +37,7 @@ $(BIN)/python:
 	$(BIN)/python -m pip install -q -e .
 	touch $@
 
-.venv/.test .venv/.lint: .venv/.%: pyproject.toml | $(BIN)/python
+.venv/.test .venv/.lint .venv/.docs: .venv/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q -e ".[$*]"
 	touch $@
 

@@ -10,12 +10,12 @@ from joblib import parallel_config
 from scipy.io import savemat
 from sklearn.datasets import load_wine
 
-from tsc import clustering_error, make_subspaces
+from tsc import __version__, clustering_error, make_subspaces
 from tsc.cli import main
 from tsc.export.settings_file import from_json
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(page, language):
@@ -82,6 +82,11 @@ def test_commands_find_the_classes(page, named_files, capsys):
 def test_the_example_settings_file_loads():
     (text,) = blocks(ROOT / "docs" / "command-line.md", "json")
     assert from_json(text).settings.n_clusters == 3
+
+
+def test_the_citation_and_the_upgrade_steps_are_for_this_version():
+    assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+    assert __version__ in (ROOT / "docs" / "upgrading.md").read_text(encoding="utf-8")
 
 
 def anchors(page):

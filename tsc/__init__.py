@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from tsc.estimator import TSC
     from tsc.project import load_project
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "TSC",
     "Dataset",
