@@ -24,15 +24,16 @@ from tests.browser.driver import CHROMIUM, DESKTOP, QUIET, ROOT, SOFTWARE_WEBGL,
 
 #: Resolves to the milliseconds from the next key press to the frame that shows all the new figures, `view` among them.
 STOPWATCH = """(view) => { window.stopwatch = new Promise((resolve) => {
+  const shown = (plot) => plot.shown ?? plot.drawn.figure;
   const plots = [...document.querySelectorAll('.tsc-plot')];
-  const changing = document.querySelector(`.st-key-${view} .tsc-plot`), before = changing.drawn.figure;
+  const changing = document.querySelector(`.st-key-${view} .tsc-plot`), before = shown(changing);
   document.addEventListener('keydown', () => {
     const start = performance.now();
     const look = () => {
-      const done = changing.drawn.figure !== before
-        && plots.every((plot) => plot.drawn.figure === (plot.frame ?? plot.wanted.data.figure))
+      const done = shown(changing) !== before
+        && plots.every((plot) => shown(plot) === (plot.frame ?? plot.wanted.data.figure))
         && document.querySelector('[data-test-script-state="notRunning"]');
-      done ? requestAnimationFrame(() => resolve(performance.now() - start)) : setTimeout(look, 4);
+      done ? requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - start))) : setTimeout(look, 4);
     };
     look();
   }, { once: true, capture: true });

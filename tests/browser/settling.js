@@ -36,12 +36,17 @@
   };
 
   const all = (selector) => [...document.querySelectorAll(selector)];
+  // Plotly need not wait to take over from a sketch, since no further move is coming.
+  function isDrawn(plot) {
+    if (plot.rest) plot.endRest();
+    return plot.shown === (plot.frame ?? plot.wanted.data.figure) && (plot.frame || plot.shown === plot.drawn.figure);
+  }
   const rests = () =>
     run === "ended" &&
     document.querySelector('[data-test-script-state="notRunning"]') &&
     !document.querySelector('[data-testid="stSkeleton"], .stSkeleton') &&
     all(".stBidiComponent").every((each) => each.querySelector(".tsc-plot, .tsc-script, .tsc-columns")) &&
-    (window.plotless || all(".tsc-plot").every((plot) => plot.drawn?.figure === (plot.frame ?? plot.wanted.data.figure)));
+    (window.plotless || all(".tsc-plot").map(isDrawn).every(Boolean));
 
   window.hasSettled = () => {
     quiet = rests() ? quiet + 1 : 0;

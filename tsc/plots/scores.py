@@ -53,6 +53,7 @@ def scores_figure(scores: Floats, threshold: float | None, truth: Ints | None, n
         traces,
         barmode="stack",
         bargap=0.1,
+        margin={"l": 56},
         showlegend=True,
         legend={"traceorder": "normal"},
         xaxis=axis("best correlation with another point", showgrid=False, **ticks),

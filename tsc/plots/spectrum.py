@@ -58,6 +58,8 @@ def spectrum_figure(eigenvalues: Floats, gap: int, root_scale: bool = False, nam
             dots,
         ],
         barmode="overlay",
+        # Room for the longest usual tick, so that the axes stay put as a slider moves.
+        margin={"l": 68},
         shapes=[line | {"line": {"color": ORANGE, "width": 1.5, "dash": "dot"}}],
         xaxis=axis("index i", showgrid=False, range=[0.3, len(values) + 0.7]),
         yaxis=axis("λ<sub>i</sub>", rangemode="tozero", **ticks),

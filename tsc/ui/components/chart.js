@@ -3,6 +3,8 @@
 // The camera of each 3D chart that has left the page, for when it returns.
 const cameras = (window.tscCameras ??= new Map());
 const RETRY_MS = 3000;
+// Plotly takes over from a sketch once the figures have rested this long.
+const REST_MS = 400;
 // A download is laid out at this size and then enlarged, so that on a slide its usual text is about 17 points high.
 const [SLIDE_WIDTH, SLIDE_HEIGHT, ENLARGEMENT] = [800, 450, 3.2];
 const SLIDE_MARGIN = { l: 72, r: 24, t: 20, b: 56 };
@@ -150,6 +152,14 @@ function pickOnlyUnderPointer(plot) {
   plot.onpointerenter = () => objects().forEach((object) => (object.dirty = true));
 }
 
+const isInUse = (plot) => plot.matches(":hover, :focus-within");
+
+// Notes the figure that is on the screen: Plotly's drawing, or else the sketch.
+function show(plot, source) {
+  plot.shown = source;
+  plot.toggleAttribute("data-sketched", source !== plot.drawn.figure);
+}
+
 async function draw(plot) {
   const { data, setTriggerValue } = plot.wanted;
   const Plotly = await plotlyFor(plot);
@@ -157,7 +167,18 @@ async function draw(plot) {
   const size = { width: plot.clientWidth, height: plot.clientHeight };
   const look = JSON.stringify([getComputedStyle(plot).getPropertyValue("--st-text-color"), size]);
   const source = plot.frame ?? data.figure;
-  if (!plot.isConnected || (plot.drawn?.figure === source && plot.drawn.look === look)) return;
+  if (!plot.isConnected) return;
+  if (plot.drawn?.figure === source && plot.drawn.look === look) return show(plot, source);
+
+  const isView = Boolean(plot.closest(".st-key-plots") && (plot.frame || data.name !== "map"));
+  if (isView && plot.drawn?.isView && plot.drawn.look === look && !isInUse(plot)) {
+    if (plot.shown !== source && sketch(plot, JSON.parse(source))) {
+      clearTimeout(plot.rest);
+      plot.rest = setTimeout(() => plot.endRest(), REST_MS);
+      return show(plot, source);
+    }
+    if (plot.shown === source && (plot.frame || plot.rest)) return;
+  }
 
   const figure = hasWebGL() ? JSON.parse(source) : flatten(JSON.parse(source));
   const layout = { ...themed(figure.layout, plot), ...(size.width && size) };
@@ -173,7 +194,8 @@ async function draw(plot) {
   const config = { displaylogo: false, scrollZoom: false, plotGlPixelRatio, ...toolbar(data.lasso, isTouch) };
   await Plotly.react(plot, figure.data, layout, config);
   if (!isTouch && !data.clickable) pickOnlyUnderPointer(plot);
-  plot.drawn = { figure: source, look };
+  plot.drawn = { figure: source, look, isView };
+  show(plot, source);
   plot.dataset.draws = Number(plot.dataset.draws ?? 0) + 1;
 
   for (const event of ["click", "selected", "hover", "unhover", "relayouting", "relayout"]) {
@@ -211,6 +233,8 @@ function mount(parent) {
   plot.setAttribute("role", "figure");
   // While a slider is played, a frame stands in for the server's figure.
   plot.showFrame = (frame) => ((plot.frame = frame), redraw(plot));
+  plot.endRest = () => ((plot.rest = clearTimeout(plot.rest)), redraw(plot));
+  for (const event of ["pointerenter", "focusin"]) plot.addEventListener(event, () => redraw(plot));
   const resizes = new ResizeObserver(() => plot.drawn && redraw(plot));
   resizes.observe(plot);
   // Nothing announces a change of theme, or that the element has left the page and its WebGL context is free.

@@ -14,7 +14,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-SCRIPT = Path(__file__).with_name("chart.js").read_text(encoding="utf-8")
+SCRIPT = "".join(Path(__file__).with_name(name).read_text(encoding="utf-8") for name in ("sketch.js", "chart.js"))
 
 
 @st.cache_resource(show_spinner=False)
