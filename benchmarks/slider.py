@@ -2,7 +2,8 @@
 
 RELEASE is a folder that holds that release, as `git archive 5739087 | tar -x -C RELEASE` makes it. The two take turns,
 so that other work on the machine slows both. The strips wait to be asked, so every value of q is new to the server.
-On digits, it also times a step of playing each slider.
+On digits, it also times a step of playing each slider. The time runs until the new figures have been painted, whether
+by Plotly or as the sketch that looks the same and comes first (see tsc/ui/components/chart.py).
 """
 
 import argparse
@@ -22,7 +23,7 @@ from benchmarks.common import print_head, print_row
 from benchmarks.datasets import add_fashion_argument, fashion_mnist
 from tests.browser.driver import CHROMIUM, DESKTOP, QUIET, ROOT, SOFTWARE_WEBGL, App, serve
 
-#: Resolves to the milliseconds from the next key press to the frame that shows all the new figures, `view` among them.
+#: Resolves to the milliseconds from the next key press until all the new figures are painted, `view` among them.
 STOPWATCH = """(view) => { window.stopwatch = new Promise((resolve) => {
   const shown = (plot) => plot.shown ?? plot.drawn.figure;
   const plots = [...document.querySelectorAll('.tsc-plot')];

@@ -39,7 +39,7 @@
   // Plotly need not wait to take over from a sketch, since no further move is coming.
   function isDrawn(plot) {
     if (plot.rest) plot.endRest();
-    return plot.shown === (plot.frame ?? plot.wanted.data.figure) && (plot.frame || plot.shown === plot.drawn.figure);
+    return plot.frame ? plot.shown === plot.frame : plot.drawn?.figure === plot.wanted.data.figure && !plot.matches("[data-sketched]");
   }
   const rests = () =>
     run === "ended" &&

@@ -4,14 +4,16 @@ import io
 import re
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageFilter
 
 from tests.browser.driver import PROJECTOR, expect
 from tests.browser.test_explore_page import CAMERA, VIEWS
 from tsc import TSC, make_subspaces
 
 SCENE = "?mode=paper&subspaces=4&d=5&n=40&outliers=40&q=12"
+ALL_DRAWN_ANEW = "old => [...document.querySelectorAll('.tsc-plot')].every((plot, at) => plot.drawn.figure !== old[at])"
 
 
 @pytest.mark.plotless
@@ -47,7 +49,39 @@ def test_on_large_data_a_strip_waits_to_be_asked(new_user):
 
 
 def shown(app):
-    return {view: app.plot(view).evaluate("plot => plot.drawn.figure") for view in VIEWS}
+    return {view: app.plot(view).evaluate("plot => plot.shown") for view in VIEWS}
+
+
+def pictures(app):
+    """What each plot looks like, slightly blurred, since text and edges may be smoothed in different ways."""
+    screen = (
+        Image.open(io.BytesIO(app.page.screenshot(animations="disabled")))
+        .convert("RGB")
+        .filter(ImageFilter.GaussianBlur(1.5))
+    )
+    boxes = [plot.bounding_box().values() for plot in app.page.locator(".tsc-plot").all()]
+    return [np.asarray(screen.crop((x, y, x + width, y + height)), int) for x, y, width, height in boxes]
+
+
+@pytest.mark.parametrize("link", ["?q=12", "?q=12&c=off&colour=mistakes&order=input", "?source=shapes&shape=moons&q=8"])
+def test_a_sketch_looks_like_the_drawing_that_takes_its_place(new_user, link):
+    app = new_user(viewport=PROJECTOR).open(link).finish()
+    plots, sketched = app.page.locator(".tsc-plot"), app.page.locator("[data-sketched]")
+    first = plots.evaluate_all("plots => plots.map((plot) => plot.shown)")
+    app.widget("sigma").get_by_role("slider").press("ArrowRight")
+    app.page.wait_for_function(ALL_DRAWN_ANEW, arg=first)
+    assert app.page.locator(".tsc-sketch").count() == 4
+    app.finish()
+
+    plots.evaluate_all("(plots, figures) => Promise.all(plots.map((plot, at) => plot.showFrame(figures[at])))", first)
+    assert sketched.count() == 4
+    sketches = pictures(app)
+    for number, plot in enumerate(plots.all(), 1):
+        plot.hover(position={"x": 2, "y": 2})
+        expect(sketched).to_have_count(4 - number)
+    app.page.mouse.move(0, 0)
+    differences = [np.abs(one - other).max(axis=2) for one, other in zip(sketches, pictures(app), strict=True)]
+    assert max(np.sum(each > 40) for each in differences) < 300
 
 
 def test_what_is_played_is_what_the_setting_gives_and_each_figure_can_be_saved(new_user):

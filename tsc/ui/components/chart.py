@@ -2,6 +2,9 @@
 
 `st.plotly_chart` mounts a new chart whenever the figure changes. That resets the 3D camera, takes several
 times as long, and uses up the browser's few WebGL contexts. This component keeps one chart per key.
+
+Even so, Plotly is too slow to follow a slider. The front page's four views are first painted by sketch.js, and
+Plotly takes over once they rest or the pointer reaches them. What is added to those figures must be added there too.
 """
 
 from collections.abc import Callable

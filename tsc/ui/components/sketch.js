@@ -1,11 +1,12 @@
-// Paints the front page's figures on a canvas, in a tenth of the time that Plotly takes. See chart.py.
+// Paints the front page's figures on a canvas, several times as fast as Plotly draws them. See chart.py.
 //
 // It knows only what those figures use. The plot area, the camera and the axes' style are those of Plotly's last
 // drawing, and ranges, ticks and distances follow Plotly's rules, so that nothing moves when Plotly takes over.
 
 const ARRAYS = { i1: Int8Array, u1: Uint8Array, i2: Int16Array, u2: Uint16Array, i4: Int32Array, u4: Uint32Array, f4: Float32Array, f8: Float64Array };
-// Half the length and half the width of a cross's bars, in radii. In three dimensions it is a plus sign.
-const CROSSES = { cross: [1.2, 0.4], plus: [0.8, 0.1] };
+// The corners of one quarter of a marker, in radii. They are slimmer in three dimensions.
+const FLAT_SYMBOLS = { diamond: [[1.3, 0]], cross: [[1.2, -0.4], [1.2, 0.4], [0.4, 0.4]] };
+const SPACE_SYMBOLS = { diamond: [[1, 0]], cross: [[0.8, -0.1], [0.8, 0.1], [0.1, 0.1]] };
 
 // From version 6, Plotly sends arrays in base 64. Before that, a gap is null.
 function numbers(array = []) {
@@ -43,12 +44,11 @@ function stroke(pen, points, colour, width = 1, dash = []) {
   pen.stroke();
 }
 
-function mark(pen, x, y, radius, colour, symbol) {
+function mark(pen, x, y, radius, colour, corners) {
   pen.fillStyle = colour;
   pen.beginPath();
-  if (symbol in CROSSES) for (const [across, up] of [CROSSES[symbol], [...CROSSES[symbol]].reverse()]) pen.rect(x - across * radius, y - up * radius, 2 * across * radius, 2 * up * radius);
-  else if (symbol === "diamond") for (const [across, up] of [[1.3, 0], [0, 1.3], [-1.3, 0], [0, -1.3]]) pen.lineTo(x + across * radius, y + up * radius);
-  else pen.arc(x, y, radius, 0, 2 * Math.PI);
+  if (!corners) pen.arc(x, y, radius, 0, 2 * Math.PI);
+  else for (const [cos, sin] of [[1, 0], [0, 1], [-1, 0], [0, -1]]) for (const [u, v] of corners) pen.lineTo(x + radius * (u * cos - v * sin), y + radius * (u * sin + v * cos));
   pen.fill();
 }
 
@@ -111,7 +111,7 @@ function paintSpace(pen, { data, layout }, { scene, width, height }) {
   });
   for (const { marker, colour, place } of points.sort((one, other) => other.place[2] - one.place[2])) {
     pen.globalAlpha = marker.opacity ?? 1;
-    mark(pen, place[0], place[1], 1.5 * marker.size, colour, marker.symbol?.replace("cross", "plus"));
+    mark(pen, place[0], place[1], 1.5 * marker.size, colour, SPACE_SYMBOLS[marker.symbol]);
   }
   return true;
 }
@@ -188,9 +188,9 @@ function paintAxis(pen, { tickvals, ticktext, title }, axis, range, place, { lef
     widest = Math.max(widest, text.width);
   });
   const text = label(pen, title.text, axis.title.font);
-  const distance = gap + (isY ? widest : 1.3 * size) + axis.title.standoff + (isY ? 0.7 : 0.47) * axis.title.font.size;
-  isY ? text.paint(left - distance, (top + bottom) / 2, 0.5, -Math.PI / 2) : text.paint((left + right) / 2, bottom + distance, 0.5);
-  return largest >= 1e-3 && largest < 1e6 && (isY ? left - distance > size / 3 : widest * values.length < axis._length);
+  const titleAt = isY ? left - gap - widest - axis.title.standoff - 0.7 * size : pen.canvas.parentElement.querySelector(".xtitle").getAttribute("y");
+  isY ? text.paint(titleAt, (top + bottom) / 2, 0.5, -Math.PI / 2) : text.paint((left + right) / 2, Number(titleAt), 0.5, 0, 0);
+  return largest >= 1e-3 && largest < 1e6 && (isY ? titleAt > size / 3 : widest * values.length < axis._length);
 }
 
 function paintPlane(pen, { data, layout }, full) {
@@ -216,7 +216,7 @@ function paintPlane(pen, { data, layout }, full) {
     pen.globalAlpha = trace.opacity ?? marker?.opacity ?? 1;
     if (trace.z) paintCells(pen, trace, across, up);
     else if (line) stroke(pen, places, line.color, line.width);
-    else if (!trace.bars) colours(marker, x.length).forEach((colour, at) => mark(pen, ...places[at], marker.size / 2, colour, marker.symbol));
+    else if (!trace.bars) colours(marker, x.length).forEach((colour, at) => mark(pen, ...places[at], marker.size / 2, colour, FLAT_SYMBOLS[marker.symbol]));
     for (const bar of trace.bars ?? []) {
       const [x0, x1, y0, y1] = bar.map((value, at) => Math.round(at < 2 ? across(value) : up(value)));
       Object.assign(pen, { fillStyle: marker.color }).fillRect(x0, y0, x1 - x0, y1 - y0 || -(bar[3] > bar[2]));
@@ -237,5 +237,11 @@ function sketch(plot, figure) {
   Object.assign(canvas, { className: "tsc-sketch", width: full.width * devicePixelRatio, height: full.height * devicePixelRatio });
   const pen = canvas.getContext("2d");
   pen.scale(devicePixelRatio, devicePixelRatio);
-  return (layout.scene ? paintSpace : paintPlane)(pen, figure, full);
+  try {
+    return (layout.scene ? paintSpace : paintPlane)(pen, figure, full);
+  } catch (error) {
+    // A later Plotly may keep its camera or its axes elsewhere.
+    console.error(error);
+    return false;
+  }
 }
