@@ -1,7 +1,6 @@
 """Correcting clusters, keeping them in a project, and assigning new rows."""
 
 import io
-import os
 import sys
 
 import numpy as np
@@ -9,16 +8,16 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import serve
+from tests.browser.driver import ROOT, serve
 from tsc import load_project
 
 pytestmark = pytest.mark.plotless
 
 
 def marketing_table():
-    """The public marketing_campaign.csv if TSC_MARKETING_CSV names it, or else simulated customers in its columns."""
-    if path := os.environ.get("TSC_MARKETING_CSV"):
-        return pd.read_csv(path, sep=None, engine="python")
+    """The public table where the research data is at hand, or else simulated customers in some of its columns."""
+    if (path := ROOT.parent / "shared" / "data" / "files" / "marketing_campaign.csv").exists():
+        return pd.read_csv(path, sep=";")
     rng = np.random.default_rng(0)
     kind = rng.integers(5, size=400)
     centres = [[25, 30, 20, 2], [25, 30, 200, 9], [60, 500, 60, 2], [90, 900, 500, 5], [90, 900, 700, 12]]

@@ -64,7 +64,8 @@ def columns_table(file: OpenFile, loaded: CachedDataset, columns: dict[str, list
     data, place, has_labels_file = file.data, st.container(key="columns"), file.request.labels_source is not None
     with st.container(horizontal=True, vertical_alignment="center", key="columns_menu"):
         n_ticked = sum(_is_ticked(parts[0]) for parts in columns.values())
-        st.caption(f"Clustered: {n_ticked:,} of {counted(len(columns), 'column')}.", width="stretch")
+        count = f"Clustered: {n_ticked:,} of {counted(len(columns), 'column')}."
+        st.caption(count if n_ticked else "The file's matrix is clustered. These describe its rows.", width="stretch")
         names = _shown(columns)
         shares = _shares(loaded)
     content = {
