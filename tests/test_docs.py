@@ -84,6 +84,12 @@ def test_the_example_settings_file_loads():
     assert from_json(text).settings.n_clusters == 3
 
 
+def test_the_readme_has_the_first_table_of_the_benchmarks():
+    pages = (ROOT / "README.md", ROOT / "docs" / "benchmarks.md")
+    ours, theirs = (re.search(r"(\n\|.*)+", page.read_text(encoding="utf-8"))[0] for page in pages)
+    assert ours == theirs
+
+
 def test_the_citation_and_the_upgrade_steps_are_for_this_version():
     assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
     assert __version__ in (ROOT / "docs" / "upgrading.md").read_text(encoding="utf-8")
