@@ -49,7 +49,8 @@ def explanation(result: Clustering) -> str:
         found = f"{MAKERS[candidate.origin]} gives {wanted}, which beat every cut of the graph"
     elif settings.n_clusters != "auto":
         found = f"The graph is cut into the {clusters} asked for"
-    if candidate.moves_points and (moved := int(misclassified(result.partition.labels, cut.labels).sum())):
+    has_choice = candidate.moves_points and result.n_clusters > 1
+    if has_choice and (moved := int(misclassified(result.partition.labels, cut.labels).sum())):
         found += f", after moving {counted(moved, 'point')} to a nearer subspace"
     return f"{done}. {found}{' (neighbours by approximate search)' if result.search == 'approximate' else ''}."
 
