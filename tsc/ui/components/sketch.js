@@ -9,14 +9,15 @@ const FLAT_SYMBOLS = { diamond: [[1.3, 0]], cross: [[1.2, -0.4], [1.2, 0.4], [0.
 const SPACE_SYMBOLS = { diamond: [[1, 0]], cross: [[0.8, -0.1], [0.8, 0.1], [0.1, 0.1]] };
 
 // From version 6, Plotly sends arrays in base 64. Before that, a gap is null.
-function numbers(array = []) {
+function decoded(array = []) {
   if (Array.isArray(array)) return array.flat().map((value) => value ?? NaN);
   const text = atob(array.bdata);
   const bytes = new Uint8Array(text.length);
   for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-  return Array.from(new ARRAYS[array.dtype](bytes.buffer));
+  return new ARRAYS[array.dtype](bytes.buffer);
 }
 
+const numbers = (array) => Array.from(decoded(array));
 const extent = (values) => values.reduce(([low, high], value) => [value < low ? value : low, value > high ? value : high], [Infinity, -Infinity]);
 const clip = (value, low, high) => Math.min(Math.max(value, low), high);
 const scale = ([low, high], from, to) => (value) => from + ((to - from) * (value - low)) / (high - low);
@@ -77,11 +78,11 @@ function label(pen, text, { size, family, color }) {
 
 function paintSpace(pen, { data, layout }, { scene, width, height }) {
   const { cameraParams, axes: cube } = scene._scene.glplot;
-  const times = (matrix, [x, y, z, w = 1]) => [0, 1, 2, 3].map((row) => matrix[row] * x + matrix[4 + row] * y + matrix[8 + row] * z + matrix[12 + row] * w);
+  const m = new DOMMatrix([...cameraParams.projection]).multiply(new DOMMatrix([...cameraParams.view])).toFloat64Array();
   // From the cube of side 1 around the origin, to the screen and the distance from it.
-  function project(point) {
-    const [x, y, , depth] = times(cameraParams.projection, times(cameraParams.view, point));
-    return [(width * (1 + x / depth)) / 2, (height * (1 - y / depth)) / 2, depth];
+  function project([x, y, z]) {
+    const row = (at) => m[at] * x + m[4 + at] * y + m[8 + at] * z + m[12 + at];
+    return [(width * (1 + row(0) / row(3))) / 2, (height * (1 - row(1) / row(3))) / 2, row(3)];
   }
   const traces = data.map((trace) => [..."xyz"].map((name) => numbers(trace[name])));
   const walls = Array.from(cube.lastCubeProps.axis, (side) => (side > 0 ? 0.5 : -0.5));
@@ -141,12 +142,12 @@ function fittingRange(traces, name, { _length: length, rangemode }) {
 }
 
 function paintCells(pen, { z, colorscale, x0, dx, y0, dy }, across, up) {
-  const [codes, palette] = [numbers(z), shades(colorscale)];
+  const [codes, palette] = [decoded(z), shades(colorscale)];
   const nRows = z.length ?? parseInt(z.shape);
   const cells = new OffscreenCanvas(Math.max(codes.length / nRows, palette.length), nRows).getContext("2d", { willReadFrequently: true });
   palette.forEach((colour, at) => Object.assign(cells, { fillStyle: colour }).fillRect(at, 0, 1, 1));
   const pixels = new Uint32Array(cells.getImageData(0, 0, palette.length, 1).data.buffer);
-  const image = new ImageData(new Uint8ClampedArray(new Uint32Array(codes.map((code) => pixels[code])).buffer), codes.length / nRows);
+  const image = new ImageData(new Uint8ClampedArray(new Uint32Array(codes).map((code) => pixels[code]).buffer), codes.length / nRows);
   cells.putImageData(image, 0, 0);
   const [left, right] = [-0.5, image.width - 0.5].map((at) => Math.round(across(x0 + at * dx)));
   const [top, bottom] = [-0.5, nRows - 0.5].map((at) => Math.round(up(y0 + at * dy)));
@@ -200,9 +201,9 @@ function paintPlane(pen, { data, layout }, full) {
   const [left, top] = [xaxis._offset, yaxis._offset];
   const [right, bottom] = [left + xaxis._length, top + yaxis._length];
   let ranges = [..."xy"].map((name) => layout[`${name}axis`].range ?? fittingRange(traces, name, full[`${name}axis`]));
-  if (layout.yaxis.scaleratio) {
-    const unit = Math.max(...ranges.map(([low, high], at) => (high - low) / [xaxis, yaxis][at]._length));
-    ranges = ranges.map(([low, high], at) => [-1, 1].map((side) => (low + high + side * unit * [xaxis, yaxis][at]._length) / 2));
+  if (layout.yaxis.scaleanchor) {
+    const unit = Math.max(...ranges.map(([low, high], at) => Math.abs(high - low) / [xaxis, yaxis][at]._length));
+    ranges = ranges.map(([low, high], at) => [-1, 1].map((side) => (low + high + side * Math.sign(high - low) * unit * [xaxis, yaxis][at]._length) / 2));
   }
   const [across, up] = [scale(ranges[0], left, right), scale(ranges[1], bottom, top)];
 
