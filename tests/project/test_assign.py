@@ -86,6 +86,14 @@ def test_gaps_and_new_categories_are_reported(rows):
     assert found.cluster[:4].tolist() == [0, 1, -1, 2]
 
 
+@either_file
+def test_a_column_in_other_units_is_reported(project, rows):
+    project = reopened(project, rows)
+    assert not any(project.assignment(customers(40, seed=seed)[0].iloc[::seed]).notes for seed in range(1, 21))
+    (note,) = project.assignment(NEW.assign(age=NEW["age"] * 12)).notes
+    assert "Most values of 'age' lie outside" in note
+
+
 def test_shares(project):
     shares = project_of(OLD, {"n_clusters": 3}).shares([0, 0, 2, -1])
     assert shares.index.tolist() == [0, 1, 2, -1]

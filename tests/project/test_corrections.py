@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.project.support import customers, project_of, upload
-from tsc import InputError, clustering_error
+from tsc import InputError, clustering_error, load_project
 from tsc.analysis.confidence import confidence
 from tsc.core.pipeline import cluster
 from tsc.core.settings import Settings
@@ -105,3 +105,18 @@ def test_merging_removes_the_doubt_between_the_halves_of_a_group():
 def test_what_cannot_be_done_says_why(three, change, message):
     with pytest.raises(InputError, match=message):
         change(three)
+
+
+def test_a_cluster_that_is_moved_away_whole_gives_its_name_to_no_other(three):
+    points = np.r_[np.flatnonzero(three.labels == 0), np.flatnonzero(three.labels == 1)[:-3]]
+    moved = three.move(points, 2)
+    assert moved.names == ["Old", "Rich"]
+    assert moved.undo().names == ["Young", "Old", "Rich"]
+    assert moved.rename(1, "Most").undo().names == ["Young", "Old", "Most"]
+
+
+def test_undoing_gives_back_the_names_that_a_merge_or_a_split_took_even_after_saving(three):
+    merged = three.merge([0, 1]).rename(0, "Both").rename(1, "Wealthy")
+    assert load_project(upload(merged.to_bytes(), "work.tsc")).undo().names == ["Young", "Old", "Wealthy"]
+    assert three.split(2, 2).rename(2, "P").rename(3, "Q").undo().names == ["Young", "Old", "Rich"]
+    assert three.rename(0, "").merge([0, 1]).undo().names == ["Cluster 0", "Old", "Rich"]

@@ -22,9 +22,9 @@ class Name:
 
 def given_names(names: Sequence[Name], rows: Ints, labels: Ints) -> list[str]:
     """For each cluster its name, or "". `rows` has the row of each point. Clusters that have merged get both."""
-    homes = [_home(name, rows, labels) for name in names]
+    homes = [home(name, rows, labels) for name in names]
     return [
-        " + ".join(dict.fromkeys(name.text for name, home in zip(names, homes, strict=True) if home == cluster))
+        " + ".join(dict.fromkeys(name.text for name, at in zip(names, homes, strict=True) if at == cluster))
         for cluster in range(labels.max() + 1)
     ]
 
@@ -35,12 +35,16 @@ def shown_names(given: Sequence[str]) -> list[str]:
 
 def renamed(names: Sequence[Name], rows: Ints, labels: Ints, cluster: int, text: str) -> tuple[Name, ...]:
     """The names with this one for `cluster`, in place of any that it had. An empty text leaves it without."""
-    others = tuple(name for name in names if _home(name, rows, labels) != cluster)
+    others = tuple(name for name in names if home(name, rows, labels) != cluster)
     text = " ".join(text.split())[:LONGEST]
-    return (*others, Name(text, tuple(evenly(rows[labels == cluster], N_ANCHORS).tolist()))) if text else others
+    return (*others, anchored(text, rows[labels == cluster])) if text else others
 
 
-def _home(name: Name, rows: Ints, labels: Ints) -> int:
+def anchored(text: str, rows: Ints) -> Name:
+    return Name(text, tuple(evenly(rows, N_ANCHORS).tolist()))
+
+
+def home(name: Name, rows: Ints, labels: Ints) -> int:
     """The cluster that holds most of a name's points."""
     found = labels[np.isin(rows, name.rows) & (labels != OUTLIER)]
     return int(np.bincount(found).argmax()) if len(found) else OUTLIER

@@ -36,6 +36,8 @@ class Correction:
     identities: Ints
     #: Of a split, each point's confidence among the parts.
     confidence: Floats | None = None
+    #: The names that it joined, divided or left without a cluster, each with its rows. Undoing it gives them back.
+    names: tuple[tuple[str, tuple[int, ...]], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

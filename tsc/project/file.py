@@ -98,6 +98,7 @@ def to_bytes(project: Project) -> bytes:
         return pack(saved | {"data": None, "layout": _save_layout(project.layout), "model": _save_model(project.model)})
     corrections = [
         {"kind": e.kind, "text": e.text, "points": e.points, "clusters": e.identities, "confidence": e.confidence}
+        | {"anchors": [{"name": name, "rows": rows} for name, rows in e.names]}
         for e in project.corrections
     ]
     return pack(
@@ -119,7 +120,7 @@ def _load_whole(saved: Saved) -> Project:
     options = {name: value for name in KEPT_OPTIONS if (value := saved["read_options"][name]) is not None}
     Options(**options)
     corrections = tuple(_load_correction(each, len(fit.labels)) for each in saved["corrections"])
-    anchors = tuple(Name(text(each["name"]), tuple(map(int, each["rows"]))) for each in saved["anchors"])
+    anchors = tuple(Name(*each) for each in _load_anchors(saved["anchors"]))
     colours = _load_colours(saved["fit_colours"], fit.n_clusters)
     project = Project(data, fit, corrections, anchors, read_options=options, fit_colours=colours)
     is_same = np.array_equal(project.labels, saved["labels"]) and project.labels.max() >= 0
@@ -131,9 +132,12 @@ def _load_correction(saved: Saved, n_points: int) -> Correction:
     require(saved["kind"] in ("merge", "split", "move"), "a correction is of an unknown kind")
     points = indices(saved["points"], (None,), n_points)
     clusters = indices(saved["clusters"], points.shape, n_points + 10**6, OUTLIER)
-    return Correction(
-        saved["kind"], text(saved["text"]), points, clusters, optional(floats, saved["confidence"], points.shape)
-    )
+    confidence, names = optional(floats, saved["confidence"], points.shape), _load_anchors(saved.get("anchors", []))
+    return Correction(saved["kind"], text(saved["text"]), points, clusters, confidence, names)
+
+
+def _load_anchors(saved: list[Saved]) -> tuple[tuple[str, tuple[int, ...]], ...]:
+    return tuple((text(each["name"]), tuple(map(int, each["rows"]))) for each in saved)
 
 
 def _load_colours(saved: list[int], n_clusters: int) -> np.ndarray:
@@ -160,6 +164,7 @@ def _save_layout(layout: Layout) -> Saved:
         "image_order": layout.image_order,
         "pretrained": layout.model,
         "pivot": layout.pivot,
+        "ranges": layout.ranges,
     }
 
 
@@ -175,6 +180,7 @@ def _load_layout(saved: Saved) -> Layout:
         image_order=text(saved["image_order"]),
         model=optional(text, saved["pretrained"]),
         pivot=optional(text, saved["pivot"]),
+        ranges=optional(floats, saved.get("ranges"), (2, None)),
     )
     require(0 < layout.width <= value_limit(), "its rows have an impossible length")
     return layout

@@ -8,16 +8,14 @@ from typing import ClassVar
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial import KDTree
 from scipy.special import softmax
 
 from tsc.core.automatic.candidates import Subspaces
 from tsc.core.automatic.representations.base import Representation
-from tsc.core.automatic.whitening import MOST_AXES
+from tsc.core.automatic.whitening import whitening_matrix
 from tsc.core.numerics.neighbours import nearest
 from tsc.core.numerics.rows import dense, sample_rows, stratified_sample, unit_rows, zero_rows
 from tsc.core.numerics.threads import in_threads, single_threaded_blas, slabs
-from tsc.core.numerics.tree_search import TREE_DIM
 from tsc.core.result import Clustering
 from tsc.core.types import OUTLIER, Floats, Ints, Matrix, Sparse
 
@@ -83,7 +81,7 @@ class Model:
         if inliers is not None and threshold is not None:
             inliers, others = inliers[labels != OUTLIER], known if averaged else np.setdiff1d(known, rows)
             if len(others := others[result.labels[others] != OUTLIER]):
-                best = _nearest(fit.prepared.scored[others[sample_rows(len(others), MOST_EXAMPLES)]], inliers, 1)[1]
+                best = nearest(fit.prepared.scored[others[sample_rows(len(others), MOST_EXAMPLES)]], inliers, 1)[1]
                 threshold = min(threshold, float(np.quantile(best, FALSE_ALARMS, method="lower")))
         n_voters = min(fit.cut.q, AVERAGED_VOTERS if averaged else VOTERS)
         return cls(
@@ -106,13 +104,13 @@ class Model:
         labels = shares.argmax(axis=1)
         is_outlier = (labels == self.n_clusters) | zero_rows(points)
         if self.threshold is not None:
-            is_outlier |= _nearest(scored, self.inliers, 1)[1][:, 0] < self.threshold - 1e-7
+            is_outlier |= nearest(scored, self.inliers, 1)[1][:, 0] < self.threshold - 1e-7
         return np.where(is_outlier, OUTLIER, labels), np.where(is_outlier, 0, shares.max(axis=1).clip(0, 1))
 
     def _votes(self, points: Matrix, voters: Ints) -> Floats:
         """Each cluster's share among a point's nearest examples. The last column is the outliers'."""
         examples = self.examples if len(voters) == len(self.labels) else self.examples[voters]
-        found, correlations = _nearest(_whitened(points, self.whitening), examples, min(self.n_voters, len(voters)))
+        found, correlations = nearest(_whitened(points, self.whitening), examples, min(self.n_voters, len(voters)))
         # The vote is weighted by distance, so an example keeps its own cluster.
         weights, width = (1 + 1e-7 - correlations.astype(np.float64)) ** -2, self.n_clusters + 1
         cells = np.arange(len(found))[:, None] * width + self.labels[voters][found] % width
@@ -133,10 +131,7 @@ class Model:
 
 def _whitening(result: Clustering) -> Floats | None:
     axes, ridge = result.partition.axes, result.cut.ridge
-    if axes is None or ridge is None:
-        return None
-    directions = axes.directions[:, :MOST_AXES]
-    return (directions / np.sqrt(axes.energies[: directions.shape[1]] / axes.energies[0] + ridge)).astype(np.float32)
+    return None if axes is None or ridge is None else whitening_matrix(axes, ridge)
 
 
 def _whitened(points: Matrix, whitening: Floats | None) -> Matrix:
@@ -150,15 +145,6 @@ def _gaussians(fit: Clustering) -> Gaussians | None:
     order[fit.labels[fit.nodes.rows]] = candidate.labels
     offsets = np.log(mixture.sizes) - mixture.log_volumes / 2
     return Gaussians(candidate.refinement.directions, mixture.whiteners[order], offsets[order])
-
-
-def _nearest(queries: Matrix, examples: Matrix, depth: int) -> tuple[Ints, Floats]:
-    if not sparse.issparse(examples) and examples.shape[1] <= TREE_DIM:
-        examples, queries = (unit_rows(dense(each).astype(np.float64)) for each in (examples, queries))
-        distances, found = KDTree(np.vstack([examples, -examples])).query(queries, list(range(1, depth + 1)))
-        return found % len(examples), np.abs(1 - distances**2 / 2)
-    # Whether sparse rows stay so depends on their number.
-    return nearest(sparse.csr_array(queries) if sparse.issparse(examples) else dense(queries), examples, depth)
 
 
 def _groups(points: Matrix, pairs: Ints, labels: Ints) -> list[Ints]:

@@ -36,6 +36,8 @@ ATTEMPTS: tuple[dict[str, Any], ...] = (
     {"header": False, "points_in": "rows"},
     {"points_in": "columns"},
 )
+#: The quantiles that bound a column's usual range. If most of this many new rows or more lie outside it, that is told.
+USUAL, FEWEST_UNUSUAL = (0.02, 0.98), 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +58,8 @@ class Layout:
     #: The pretrained model, whose vectors are the columns.
     model: str | None = None
     pivot: str | None = None
+    #: For a table, the two ends of each numeric column's usual range.
+    ranges: Floats | None = None
     #: It holds rows, so it is never saved.
     imputer: Imputer | None = None
 
@@ -77,7 +81,8 @@ class Layout:
         elif 0 < len(scalars) <= MOST_COLUMNS:
             imputer = Imputer.fit(dense(sample[:, : len(scalars)]))
         schema = replace(data.schema, columns=(*scalars, *data.schema.categories))
-        return replace(layout, schema=schema, names=None, imputer=imputer)
+        ranges = np.quantile(dense(sample[:, : len(scalars)]), USUAL, axis=0) if scalars else None
+        return replace(layout, schema=schema, names=None, ranges=ranges, imputer=imputer)
 
     @property
     def needed(self) -> Sequence[str]:
@@ -89,7 +94,7 @@ class Layout:
         if self.text and not self.model:
             return "the words that were counted and how common each is"
         categories = ", every category" if self.schema and self.schema.categories else ""
-        return "the model's name" if self.model else f"the columns' names and typical values{categories}"
+        return "the model's name" if self.model else f"the columns' names, typical values and ranges{categories}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -250,6 +255,11 @@ def _of_table(layout: Layout, frame: pd.DataFrame, notes: list[str]) -> tuple[Ma
         schema = Schema(tuple(Column(name, fill=fill) for name, fill in zip(names, fills.tolist(), strict=True)))
     encoded = schema.transform(frame, layout.imputer)
     notes += encoded.notes
+    if layout.ranges is not None and len(frame) >= FEWEST_UNUSUAL:
+        values = dense(encoded.X[sample_rows(len(frame), N_DONORS)][:, : layout.ranges.shape[1]])
+        shares = ((values < layout.ranges[0]) | (values > layout.ranges[1])).mean(axis=0)
+        if unusual := [each.name for each, share in zip(schema.scalars, shares, strict=False) if share > 0.5]:
+            notes.append(f"Most values of {listing(unusual)} lie outside the clustered rows' range. Check the units.")
     rows = np.arange(len(frame))
     for name in schema.spans:
         cells = frame[name].iloc[rows]

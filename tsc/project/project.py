@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tsc.analysis.confidence import confidence
-from tsc.analysis.names import Name, given_names, renamed, shown_names
+from tsc.analysis.names import Name, anchored, given_names, home, renamed, shown_names
 from tsc.core.numerics.labels import match_clusters
 from tsc.core.pipeline import cluster as fit_clusters
 from tsc.core.result import Clustering, Correction
@@ -92,7 +92,7 @@ class Project:
         """The user's name for each cluster, or ""."""
         if self.summary:
             return list(self.summary.given)
-        return given_names(self.anchors, self._with_rows()[0].positions + 1, self.labels)
+        return given_names(self.anchors, self._rows, self.labels)
 
     @property
     def names(self) -> list[str]:
@@ -163,25 +163,48 @@ class Project:
         return self._with(Correction("move", text, points, np.full(len(points), identity)))
 
     def undo(self) -> "Project":
-        """Take back the last correction, if there is one."""
-        return replace(self, corrections=self.corrections[:-1])
+        """Take back the last correction, if there is one, and what it did to the names."""
+        if not self.corrections:
+            return self
+        undone, rows = replace(self, corrections=self.corrections[:-1]), self._rows
+        earlier = [Name(*each) for each in self.corrections[-1].names]
+        homes, texts = {home(each, rows, undone.labels) for each in earlier}, {each.text for each in earlier}
+        others = [
+            name
+            for name in filter(None, self._followed(undone))
+            if name.text not in texts and home(name, rows, undone.labels) not in homes
+        ]
+        return replace(undone, anchors=(*earlier, *others))
 
     def rename(self, cluster: int, name: str) -> "Project":
-        rows = self._with_rows()[0].positions + 1
-        return replace(self, anchors=renamed(self.anchors, rows, self.labels, self._cluster(cluster), name))
+        return replace(self, anchors=renamed(self.anchors, self._rows, self.labels, self._cluster(cluster), name))
 
     def _with(self, correction: Correction) -> "Project":
-        """A name lets go of the points that leave its cluster, so that they never draw it after them."""
         changed = replace(self, corrections=(*self.corrections, correction))
-        rows, anchors = self._with_rows()[0].positions + 1, []
-        for name in self.anchors:
-            own = np.flatnonzero(np.isin(rows, name.rows) & (changed.labels != OUTLIER))
-            if correction.kind == "move":
-                own = np.setdiff1d(own, correction.points)
-            elif len(own):
-                own = own[changed.labels[own] == np.bincount(changed.labels[own]).argmax()]
-            anchors.append(replace(name, rows=tuple(rows[own].tolist())) if len(own) else name)
-        return replace(changed, anchors=tuple(anchors))
+        followed = list(zip(self.anchors, self._followed(changed), strict=True))
+        # A move only makes clusters larger or smaller, unless it empties one.
+        is_move = correction.kind == "move"
+        taken = tuple((old.text, old.rows) for old, new in followed if new is None or not (new is old or is_move))
+        anchors = [new or old for old, new in followed if new or correction.kind == "merge"]
+        return replace(self, corrections=(*self.corrections, replace(correction, names=taken)), anchors=tuple(anchors))
+
+    def _followed(self, changed: "Project") -> list[Name | None]:
+        """Each name, tied to the points that keep its cluster in the changed project. None where none does."""
+        before, after = (np.append(each.result.identities, OUTLIER)[each.labels] for each in (self, changed))
+
+        def followed(name: Name) -> Name | None:
+            if (cluster := home(name, self._rows, self.labels)) == OUTLIER:
+                return name
+            was, is_now = (each == self.result.identities[cluster] for each in (before, after))
+            if np.array_equal(was, is_now):
+                return name
+            return anchored(name.text, self._rows[was & is_now]) if (was & is_now).any() else None
+
+        return [followed(name) for name in self.anchors]
+
+    @cached_property
+    def _rows(self) -> Ints:
+        return self._with_rows()[0].positions + 1
 
     def _cluster(self, number: int) -> int:
         if number not in range(count := self.result.n_clusters):

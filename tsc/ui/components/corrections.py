@@ -43,7 +43,12 @@ def _waiting(held: state.Held) -> None:
     count = len(held.result.corrections)
     what = "The project's clusters" if held.is_opened else f"Your {counted(count, 'correction')}"
     verb, them = ("belong", "them") if held.is_opened or count > 1 else ("belongs", "it")
+    why = "These give other clusters."
+    if held.scene.is_hidden != state.scene().is_hidden:
+        why = "An exercise has the rows in another order."
     with _bar():
-        st.markdown(f"**{what} {verb} to other settings.** These give other clusters.", width="stretch")
-        st.button(f"Back to {them}", type="primary", icon=":material/history:", on_click=actions.return_to_held)
+        st.markdown(f"**{what} {verb} to other settings.** {why}", width="stretch")
+        # To go back would end the exercise.
+        if held.scene.is_hidden or not state.scene().is_hidden:
+            st.button(f"Back to {them}", type="primary", icon=":material/history:", on_click=actions.return_to_held)
         st.button(f"Discard {them}", on_click=state.set_marks, kwargs={"held": None})

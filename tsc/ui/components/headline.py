@@ -116,8 +116,9 @@ def _notes(loaded: CachedDataset, result: Clustering, is_front: bool, knobs: Col
     found = found + loaded.cache.get(
         ("batch notes", result.labels_key), lambda: batch_notes(loaded.data, result.labels)
     )
-    has_controls = knobs is None or any(name in PARAMETERS for name in knobs)
-    advice = [each for each in advice_on(loaded, result) if not knobs or each.setting in knobs] if has_controls else []
+    # In an exercise, advice would give the answer away.
+    is_wanted = not state.scene().is_hidden if knobs is None else any(name in PARAMETERS for name in knobs)
+    advice = [each for each in advice_on(loaded, result) if not knobs or each.setting in knobs] if is_wanted else []
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         if found or advice:
             st.info(plain(" ".join([*found, *(each.text for each in advice)])), icon=":material/info:")

@@ -67,11 +67,15 @@ def _file() -> files.OpenFile | None:
     return files.open_file() if state.scene().source == "file" else None
 
 
-def file_has_own() -> bool:
-    """Whether the open file's points have corrections that the file itself does not hold."""
-    saved = file.project.corrections if (file := files.open_file()) and file.project else ()
-    results = [each.held.result for each in state.work().marks.values() if each.held and each.held.file]
-    return any(result.corrections not in ((), saved) for result in results)
+def has_unsaved_marks() -> bool:
+    """Whether the open file's clusters have names or corrections that the file itself does not hold."""
+    saved = (file.project if (file := files.open_file()) else None) or Project(None, None)
+    return any(
+        marks.names not in ((), saved.anchors)
+        or (marks.held is not None and marks.held.result.corrections not in ((), saved.corrections))
+        for (scene, _), marks in state.work().marks.items()
+        if scene.source == "file"
+    )
 
 
 def keep_split() -> None:

@@ -9,7 +9,7 @@ from tsc.data.readers.reading import Reading
 _EXPORT = "Export the table as CSV or Parquet."
 _UNPACK = "Unpack it, or pack it as ZIP."
 _AS_NPY = "Save the array as NPY."
-_PICTURES = "Put two pictures or more in a ZIP, as PNG or JPEG."
+_PICTURES = "Put the pictures in a ZIP, as PNG or JPEG."
 
 
 class Foreign(NamedTuple):

@@ -1,5 +1,6 @@
 """The results as files. Each is built when its button is clicked, outside the run that drew the page."""
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -22,9 +23,10 @@ from tsc.ui.components.transfers import download_button
 from tsc.ui.components.views import map_key
 from tsc.ui.components.widgets import bound, plain
 from tsc.ui.pages.clusters.view import View, titled
-from tsc.ui.state import files
+from tsc.ui.state import corrections, files
 
 LONGEST_TITLE, LONGEST_NOTES = 200, 20_000
+TYPING_SECONDS = 0.4
 
 
 def download_name(data: Dataset, ending: str) -> str:
@@ -55,7 +57,8 @@ def _project_and_report(view: View) -> None:
         state.set_marks(points, **{name: text[:longest]})
 
     def latest() -> Project:
-        """A click on a button also ends the typing, and may come before the page has been drawn again."""
+        """A click on a button also ends the typing, and may arrive before the text does."""
+        time.sleep(TYPING_SECONDS)
         marks = work.marks.get(points, state.Marks())
         return replace(project, title=marks.title, notes=marks.notes)
 
@@ -80,6 +83,10 @@ def _project_and_report(view: View) -> None:
     about = "Your data, clusters, corrections and names. Upload it on the Data page to go on exactly here."
     if is_bare:
         about = plain(view.loaded.cache.get(("revealed", view.result.key), project.revealed))
+    if corrections.is_waiting(view.loaded, view.result):
+        about = f":orange[**This leaves out the clusters that wait under other settings.**] {about if is_bare else ''}"
+    elif state.scene().rows:
+        about = f":orange[**This holds only the selection.** To save all, go back first.] {about if is_bare else ''}"
     with place:
         ending = f"{'model' if is_bare else 'project'}{SUFFIX}"
         _button(view, "Save the project", ending, lambda: latest().to_bytes(rows=not is_bare), about)

@@ -59,8 +59,8 @@ def file_input() -> None:
             actions.open_upload,
             help="A point in each row, or a saved project. It stays in the server's memory, unseen by other visitors.",
         )
-        if corrections.file_has_own():
-            st.caption(":orange[**Your corrections go with this file.** To keep them, save a project under Clusters.]")
+        if corrections.has_unsaved_marks():
+            st.caption(":orange[**Another file discards your names and corrections.** Save a project first.]")
         else:
             st.caption(", ".join([*sorted({each.name for each in FORMATS}, key=str.lower), "or a project"]))
 
