@@ -62,7 +62,9 @@ def _imputed(reading: Reading, points: Points) -> tuple[Points, Ints | None]:
     missing = np.isnan(points.X)
     if len(empty := np.flatnonzero(missing.all(axis=1) & ~points.known_otherwise)):
         kept, missing[empty] = _rest(reading, points.X, empty), False
-        reading.warn("missing", f"Left out {counted(len(empty), 'row')} with none of the numbers: {_rows(empty)}.")
+        reading.warn(
+            "missing", f"Left out {counted(len(empty), 'row')} with a gap in every numeric column: {_rows(empty)}."
+        )
     X, unfilled = points.X if kept is None else points.X[kept], None
     if missing.any():
         imputer = Imputer.fit(X)
