@@ -63,6 +63,11 @@ class Clustering:
         """For each cluster, its number in the fit, or a higher one if a correction made it. Ascending."""
         return np.arange(self.n_clusters)
 
+    @property
+    def point_identities(self) -> Ints:
+        """For each point, its cluster's identity, or −1."""
+        return self.labels
+
     def corrected(self, corrections: tuple[Correction, ...]) -> "Clustering":
         """The fit with these corrections, in place of any that this result has."""
         fit = self.fit
@@ -70,7 +75,7 @@ class Clustering:
 
     def carried(self, values: Floats) -> Floats:
         """A value for each cluster of the fit, such as its stability, as one for each of these: NaN if it changed."""
-        old, new = self.fit.labels, np.append(self.identities, OUTLIER)[self.labels]
+        old, new = self.fit.labels, self.point_identities
         is_same = ~np.isin(self.identities, [old[old != new], new[old != new]])
         return np.where(is_same, np.asarray(values)[self.identities.clip(max=len(values) - 1)], np.nan)
 
@@ -234,7 +239,7 @@ class Corrected(Clustering):
         return self._corrections
 
     @cached_property
-    def _replayed(self) -> Ints:
+    def point_identities(self) -> Ints:
         found = self.fit.labels.copy()
         for each in self.corrections:
             found[each.points] = each.identities
@@ -242,12 +247,14 @@ class Corrected(Clustering):
 
     @cached_property
     def identities(self) -> Ints:
-        return np.unique(self._replayed[self._replayed != OUTLIER])
+        return np.unique(self.point_identities[self.point_identities != OUTLIER])
 
     @cached_property
     def labels(self) -> Ints:
         """The clusters keep their order, and their numbers close up."""
-        return np.where(self._replayed == OUTLIER, OUTLIER, np.searchsorted(self.identities, self._replayed))
+        return np.where(
+            self.point_identities == OUTLIER, OUTLIER, np.searchsorted(self.identities, self.point_identities)
+        )
 
     @cached_property
     def key(self) -> Hashable:

@@ -32,9 +32,7 @@ def clustering_table(dataset: Dataset, result: Clustering, given: Sequence[str] 
     if any(given):
         extras["cluster_name"] = pd.array([*shown_names(given), "outlier"], STRINGS)[result.labels]
     if result.corrections:
-        extras[CORRECTED] = pd.array(
-            np.append(result.identities, OUTLIER)[result.labels] != result.fit.labels, "boolean"
-        )
+        extras[CORRECTED] = pd.array(result.point_identities != result.fit.labels, "boolean")
     return results_table(dataset, result.labels, result.outlier_scores, result.residuals, extras)
 
 

@@ -190,7 +190,7 @@ class Project:
 
     def _followed(self, changed: "Project") -> list[Name | None]:
         """Each name, tied to the points that keep its cluster in the changed project. None where none does."""
-        before, after = (np.append(each.result.identities, OUTLIER)[each.labels] for each in (self, changed))
+        before, after = self.result.point_identities, changed.result.point_identities
 
         def followed(name: Name) -> Name | None:
             if (cluster := home(name, self._rows, self.labels)) == OUTLIER:

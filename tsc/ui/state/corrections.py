@@ -40,7 +40,7 @@ def is_waiting(loaded: CachedDataset, result: Clustering, scene: Scene | None = 
 
 def project(loaded: CachedDataset, result: Clustering) -> Project:
     """This result with all that the user has added to it."""
-    marks, file = state.marks(), _file()
+    marks, file = state.marks(), files.shown_file()
     options = {} if file is None else file.project.read_options if file.project else file.request.options
     colours = compute.cluster_colours(loaded, result.fit)
     return Project(loaded.data, result.fit, result.corrections, marks.names, marks.title, marks.notes, options, colours)
@@ -58,13 +58,11 @@ def _hold(loaded: CachedDataset, changed: Project) -> None:
         held = replace(held, result=held.result.fit) if held.is_opened else None
     else:
         colours, is_opened = compute.cluster_colours(loaded, fit)[fit.labels], held is not None and held.is_opened
-        held = Held(loaded.data, changed.result, colours, state.scene(), state.settings(), _file(), is_opened)
+        held = Held(
+            loaded.data, changed.result, colours, state.scene(), state.settings(), files.shown_file(), is_opened
+        )
     state.set_marks(names=changed.anchors, held=held)
     files.remember()
-
-
-def _file() -> files.OpenFile | None:
-    return files.open_file() if state.scene().source == "file" else None
 
 
 def has_unsaved_marks() -> bool:

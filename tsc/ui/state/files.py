@@ -113,9 +113,14 @@ def current_file() -> Dataset | None:
     return file.data if (file := open_file()) else None
 
 
+def shown_file() -> OpenFile | None:
+    """The open file, unless the user is looking at other data."""
+    return open_file() if state.scene().source == "file" else None
+
+
 def is_project() -> bool:
     """Whether the data on show is that of an opened project."""
-    return state.scene().source == "file" and (file := open_file()) is not None and file.project is not None
+    return (file := shown_file()) is not None and file.project is not None
 
 
 def current_options() -> dict[str, Any]:

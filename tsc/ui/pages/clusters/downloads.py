@@ -113,7 +113,7 @@ def _tables(view: View) -> None:
 
 def _recipes(view: View) -> None:
     scene, settings, names = state.scene(), view.result.settings, state.names()
-    file = files.open_file() if scene.source == "file" else None
+    file = files.shown_file()
     name, options = (file.request.source.name, files.current_options()) if file else ("", None)
     if view.result.corrections:
         st.caption("These repeat the fit, **without your corrections**. Only the project keeps those.")

@@ -52,7 +52,7 @@ def show(view: View) -> None:
         if weighs:
             evidence_view(view.loaded, view.result.fit)
         else:
-            _flow(_uncorrected(view))
+            _flow(_uncorrected(view) if view.result.corrections else view)
     with right, titled("Doubtful points"):
         _doubtful(view)
 

@@ -47,7 +47,7 @@ def preview() -> None:
     data, is_hidden = loaded.data, state.scene().is_hidden
     # An exercise has its download in its bar, and the file's own columns would show its labels.
     _summary(data, downloadable=source != "file" and not is_hidden)
-    file = files.open_file() if source == "file" and not is_hidden else None
+    file = None if is_hidden else files.shown_file()
     # Above the caveats, which come and go with its ticks and would move it.
     if file and not file.project and (columns := own_columns(file.data)):
         columns_table(file, loaded, columns)
